@@ -2,7 +2,6 @@ from . import testing as testing
 from .core.batch import Batch as Batch
 from .core.batch import Broadcast as Broadcast
 from .core.checks import Check as Check
-from .core.checks import Outcome as Outcome
 from .core.errors import AnonymityError as AnonymityError
 from .core.errors import AwaitError as AwaitError
 from .core.errors import BandwidthError as BandwidthError
@@ -18,6 +17,8 @@ from .core.graph import Graph as Graph
 from .core.guest import Guest as Guest
 from .core.node import Inbox as Inbox
 from .core.node import Node as Node
+from .core.outcome import Outcome as Outcome
+from .core.outcome import Vertex as Vertex
 from .core.parameters import exact as exact
 from .core.parameters import whole as whole
 from .core.picture import Picture as Picture

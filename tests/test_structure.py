@@ -36,6 +36,7 @@ Picture Trace open_trace replay view
 Fault Guest reliable
 Batch Broadcast
 Problem Stream testing
+Vertex
 """
 
 

@@ -1,19 +1,21 @@
-"""What a checker is given and what it gives back. A checker stands outside the network and sees it all."""
+"""What a checker gives back. A slip in making a `Check` is refused, since it could turn into a false OK."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass
+from inspect import isawaitable
+from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netsim.core.errors import plural, some
-from netsim.core.graph import Graph
+from netsim.core.errors import InputError, quote, suggest
 
 Status = Literal["passed", "failed", "vacuous", "not applicable"]
 Kind = Literal["safety", "liveness", "bound"]
 MOST_CULPRITS = 100
+
+
+class Slip(InputError):
+    """A checker used `Check` or `Outcome` in a way that cannot be what its author meant."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,55 +29,51 @@ class Check:
     vertices: tuple[Hashable, ...] = ()
     edges: tuple[tuple[Hashable, Hashable], ...] = ()
 
+    def __post_init__(self) -> None:
+        _require_name(self.name)
+        if not isinstance(self.status, str) or self.status not in get_args(Status):
+            raise Slip(
+                f"a Check's status is one of {', '.join(map(repr, get_args(Status)))}, not "
+                f"{quote(self.status)}. For a condition, write Check.that(name, condition)."
+            )
+        if not isinstance(self.kind, str) or self.kind not in get_args(Kind):
+            raise Slip(f"a Check's kind cannot be {quote(self.kind)}. {suggest(self.kind, get_args(Kind))}")
+        if isinstance(self.detail, bool | np.bool_):
+            raise Slip(f"a Check's detail is text, not {self.detail}. The order is name, condition, detail.")
+        object.__setattr__(self, "detail", "" if self.detail is None else str(self.detail))
+
     @classmethod
     def that(cls, name: str, holds: object, detail: str = "", kind: Kind = "safety") -> "Check":
-        return cls(name, "passed" if holds else "failed", detail, kind)
+        """Passed if the condition `holds`, and otherwise failed."""
+        _require_name(name)
+        return cls(name, "passed" if truth(holds) else "failed", detail, kind)
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A run that has ended. Lists and arrays go by vertex number; `outputs` goes by label.
-
-    A checker may add figures to `metrics`, and lines for the report to `remarks`.
-    """
-
-    graph: Graph
-    params: Mapping[str, Any]
-    values: list[Any]  # None for a vertex with no output
-    inputs: Mapping[int, Any]
-    ids: NDArray[np.int64]
-    rounds: int
-    judged: NDArray[np.bool_]  # whose outputs count: all but crashed and Byzantine vertices
-    disturbed: bool = False  # faults reached the program, so theorems about it do not apply
-    metrics: dict[str, Any] = field(default_factory=dict)
-    remarks: dict[str, str] = field(default_factory=dict)
-
-    @cached_property
-    def outputs(self) -> dict[Hashable, Any]:
-        return {self.graph.labels[v]: self.values[v] for v in np.flatnonzero(self.judged).tolist()}
-
-    def _passed(self, name: str, kind: Kind) -> Check:
-        if self.judged.any():
-            return Check(name, "passed", kind=kind)
-        return Check(name, "vacuous", "every vertex was faulty", kind)
-
-    def no_vertex(self, name: str, bad: Iterable[int], problem: str, kind: Kind = "safety") -> Check:
-        """A check that fails if any judged vertex is among the vertex numbers `bad`, and names them."""
-        culprits = [vertex for vertex in bad if self.judged[vertex]]
-        if not culprits:
-            return self._passed(name, kind)
-        labels = tuple(self.graph.labels[vertex] for vertex in culprits[:MOST_CULPRITS])
-        detail = f"{plural(len(culprits), 'vertex', 'vertices')} {problem}: {some(labels, len(culprits))}"
-        return Check(name, "failed", detail, kind, vertices=labels)
-
-    def no_edge(self, name: str, bad: Iterable[tuple[int, int]], problem: str) -> Check:
-        """A check that fails if any edge between judged vertices is among `bad`, and names them."""
-        culprits = [(u, v) for u, v in bad if self.judged[u] and self.judged[v]]
-        if not culprits:
-            return self._passed(name, "safety")
-        edges = tuple((self.graph.labels[u], self.graph.labels[v]) for u, v in culprits[:MOST_CULPRITS])
-        named = some((f"{u}–{v}" for u, v in edges), len(culprits))
-        return Check(name, "failed", f"{plural(len(culprits), 'edge')} {problem}: {named}", edges=edges)
+def _require_name(name: object) -> None:
+    if not isinstance(name, str):
+        raise Slip(f"a Check's first argument is its name, not {quote(name)}: Check.that(name, condition).")
 
 
-Checker = Callable[[Outcome], Iterable[Check] | Check | bool]
+def truth(condition: object) -> bool:
+    """`bool(condition)`, unless it is something that Python would call true whatever it says."""
+    if isinstance(condition, bool | np.bool_):
+        return bool(condition)
+    if isinstance(condition, Check):
+        problem = "a Check. Yield that itself"
+    elif isinstance(condition, str):
+        problem = f"the text {quote(condition)}. The order is name, condition, detail"
+    elif isinstance(condition, Iterator):
+        problem = "a generator, which always counts as true. Put all(...) or any(...) around it"
+    elif callable(condition) or isawaitable(condition):
+        getattr(condition, "close", lambda: None)()
+        problem = "a function that has not run, which always counts as true. Call a plain `def`"
+    elif isinstance(condition, Collection) and not isinstance(condition, np.ndarray) and _has_bool(condition):
+        problem = "a collection of conditions, which counts as true. Put all(...) or any(...) around it"
+    else:
+        return bool(condition)
+    raise Slip(f"the condition is {problem}.")
+
+
+def _has_bool(items: Collection[object]) -> bool:
+    values = items.values() if isinstance(items, dict) else items
+    return any(isinstance(item, bool | np.bool_) for item in values)

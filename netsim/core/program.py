@@ -2,17 +2,17 @@
 
 import copy
 import inspect
-from collections.abc import Callable, Coroutine, Hashable, Mapping
+from collections.abc import Callable, Coroutine, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Generic, TypeVar, overload
 
 from netsim.core.batch import Kernel
-from netsim.core.checks import Checker
 from netsim.core.errors import InputError, quote
 from netsim.core.frames import locate
 from netsim.core.graph import Graph
 from netsim.core.node import Node
+from netsim.core.outcome import Checker
 from netsim.core.parameters import bind, named_parameters, takes_any_name, whole
 from netsim.core.picture import Picture
 from netsim.core.randomness import Stream
@@ -47,7 +47,11 @@ class Setting:
 class Problem:
     """A task that any program can be held to. `resolve`, `requires` and `picture` are as in `@netsim.program`.
 
-    For a grader, `inputs(graph, rng)` makes a case's inputs, and `rounds(networkx_graph)` is its budget.
+    inputs: `inputs(graph, rng)` makes the inputs by label, for the grader and for `--inputs problem`.
+    rounds: `rounds(networkx_graph)` is the most rounds that a solution may take.
+    params: `params(graph, rng)` gives the parameters that the grader varies, as a user would type them.
+    graphs: specs that the grader tries besides its own.
+    anonymous: a solution may not read `node.id`.
     """
 
     name: str
@@ -58,6 +62,9 @@ class Problem:
     picture: Picture | None = None
     inputs: Callable[[Graph, Stream], Mapping[Hashable, Any]] | None = None
     rounds: Callable[[Any], int] | None = None
+    params: Callable[[Graph, Stream], Params] | None = None
+    graphs: Sequence[str] = ()
+    anonymous: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +106,13 @@ class Program(Generic[T]):
 
     def solving(self, problem: Problem) -> "Program[T]":
         """This program, judged by the problem's checker and given those of its parameters that it names."""
-        return replace(self, problem=problem, check=problem.check, picture=self.picture or problem.picture)
+        return replace(
+            self,
+            problem=problem,
+            check=problem.check,
+            picture=self.picture or problem.picture,
+            anonymous=self.anonymous or problem.anonymous,
+        )
 
     def resolved(self, setting: Setting, given: Params) -> dict[str, Any]:
         if self.problem is None or self.problem.resolve is None:

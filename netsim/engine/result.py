@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from netsim.core.checks import Check, Outcome
+from netsim.core.checks import Check
 from netsim.core.errors import InputError, quote
 from netsim.core.events import FaultCount, FaultEvent
 from netsim.core.graph import Graph
+from netsim.core.outcome import Outcome
 from netsim.engine.setup import Setup, blaming
 from netsim.files.values import jsonable
 

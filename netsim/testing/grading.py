@@ -24,6 +24,7 @@ from netsim.faults.spec import Fault
 from netsim.runner.simulation import run
 from netsim.testing import cases
 from netsim.testing.cases import Case
+from netsim.testing.graphs import DEFAULT_GRAPHS
 from netsim.testing.isolation import Aborted, isolated
 from netsim.testing.submission import fresh, problem_argument, program_argument
 from netsim.trace.literals import Opaque
@@ -205,7 +206,7 @@ def grade(
     posed = find_problem(problem)
     given = [graphs] if isinstance(graphs, str | os.PathLike | Graph) or hasattr(graphs, "edges") else graphs
     named = sorted(
-        map(cases.named_graph, cases.DEFAULT_GRAPHS if given is None else given),
+        map(cases.named_graph, DEFAULT_GRAPHS if given is None else given),
         key=lambda pair: (pair[1].n, pair[1].m),
     )
     variations = cases.variations(range(seeds) if isinstance(seeds, int) else seeds, shuffle)
