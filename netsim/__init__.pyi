@@ -29,10 +29,10 @@ from .core.program import Setting as Setting
 from .core.program import program as program
 from .core.randomness import Stream as Stream
 from .engine.plan import plan as plan
-from .engine.result import Result as Result
 from .faults.spec import Fault as Fault
 from .faults.synchronizer import reliable as reliable
 from .graphs.load import load_graph as load_graph
+from .result.result import Result as Result
 from .runner.simulation import Simulation as Simulation
 from .runner.simulation import arun as arun
 from .runner.simulation import run as run

@@ -12,6 +12,7 @@ LAYERS = [
     "core",
     "files",
     "graphs",
+    "result",
     "engine",
     "faults",
     "trace",
@@ -26,8 +27,6 @@ LAYERS = [
     "viewer",
     "cli",
 ]
-# Notebooks need Result itself to know how it is displayed.
-EXCEPTIONS = {"engine": {"netsim.report.notebook"}}
 RELEASED = """
 AnonymityError AwaitError BandwidthError Check EncodingError Graph Inbox InputError ModelError NetsimError
 Node Notice Outcome Params PortError Program ProgramError Result Setting Simulation VertexError arun exact
@@ -56,7 +55,7 @@ def test_the_public_names():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    modules = set(imported_by(ROOT / "netsim" / layer)) - EXCEPTIONS.get(layer, set())
+    modules = set(imported_by(ROOT / "netsim" / layer))
     used = {module.split(".")[1] for module in modules if module.startswith("netsim.")}
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
     assert not [module for module in modules if module.split(".")[0] == "nodes"]

@@ -2,15 +2,18 @@
 
 import difflib
 import os
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
 
 from netsim.core.errors import InputError, quote
 from netsim.core.graph import Graph
+from netsim.core.options import GraphOptions, Options
 from netsim.core.parameters import parse_value
 from netsim.engine.catalog import installed, split_reference
 from netsim.faults.spec import to_fault
+from netsim.files.atomic import StrPath, require_distinct
 from netsim.scenario.scenario import Scenario, bundled, load_scenario
 
 
@@ -35,15 +38,28 @@ def split_labels(graph: Graph, items: list[str]) -> list[str]:
     return labels
 
 
+def options_from(flags: Mapping[str, Any], base: Options) -> dict[str, Any]:
+    """The options that these flags set. Parameters and single inputs are added to those of `base`."""
+    given = dict(flags)
+    if "params" in given:
+        given["params"] = {**base.params, **assignments("-p", given["params"])}
+    if "input" in given:
+        table = given.get("inputs", base.inputs)
+        if isinstance(table, str):
+            raise InputError(f"--input cannot be added to the inputs {table}. Give one or the other.")
+        given["inputs"] = {**table, **assignments("--input", given.pop("input"))}
+    if "faults" in given:
+        given["faults"] = [to_fault(text, f"--fault {text}") for text in given["faults"] if text != "none"]
+    return given
+
+
 def scenario_from(
-    target: str,
-    graph: str | None,
-    params: list[str] | None,
-    inputs: list[str] | None,
-    faults: list[str] | None,
-    **flags: Any,
+    target: str, graph: str | None, flags: Mapping[str, Any], outputs: Iterable[StrPath | None] = ()
 ) -> Scenario:
-    """The scenario named by `target`, or one made of a program and a graph, with the flags applied."""
+    """The scenario named by `target`, or one made of a program and a graph, with the flags applied.
+
+    None of the command's `outputs` may be a file that it reads.
+    """
     is_program = split_reference(target) is not None or target in installed()
     if target.lower().endswith(".toml") or (graph is None and not is_program):
         scenario = _load(target)
@@ -53,14 +69,14 @@ def scenario_from(
         raise InputError(f"{target} needs a graph to run on. For example: netsim run {target} ring:12")
     else:
         scenario = Scenario(program=target, graph=graph)
-    changes = {name: value for name, value in {"graph": graph, **flags}.items() if value is not None}
-    if graph is not None:
-        changes["format"] = flags.get("format")  # the scenario's format went with its own graph
-    changes["params"] = {**scenario.params, **assignments("-p", params)}
-    changes["inputs"] = {**scenario.inputs, **assignments("--input", inputs)}
-    if faults:
-        changes["faults"] = [to_fault(text, f"--fault {text}") for text in faults if text != "none"]
-    return msgspec.structs.replace(scenario, **changes)
+    changes = options_from(flags, scenario)
+    if graph is not None:  # the scenario's way of reading went with its own graph
+        changes = {"graph": graph, **Options().arguments(GraphOptions), **changes}
+    scenario = Scenario(**{**msgspec.structs.asdict(scenario), **changes})
+    require_distinct(
+        outputs, [target, bundled().get(target.removesuffix(".toml"), target), *scenario.files()]
+    )
+    return scenario
 
 
 def _load(target: str) -> Scenario:

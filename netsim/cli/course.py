@@ -61,8 +61,8 @@ def grade(
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Seeds for each graph.")] = 3,
     param: options.Params = None,
-    fault: options.Faults = None,
-    max_rounds: options.MaxRounds = None,
+    fault: list[str] | None = None,
+    max_rounds: int | None = None,
     bits: Annotated[int | None, typer.Option(metavar="N", help="The budget per message.")] = None,
     time_limit: Annotated[float, typer.Option(metavar="S", min=0.001, help="Seconds for one run.")] = 20,
 ) -> None:

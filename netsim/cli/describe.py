@@ -9,6 +9,7 @@ import typer
 
 from netsim.cli import options
 from netsim.core.errors import quote, some
+from netsim.core.options import GraphOptions
 
 
 def plan(
@@ -22,8 +23,8 @@ def plan(
     from netsim.cli.arguments import assignments
     from netsim.engine.plan import plan
     from netsim.files.values import jsonable
-    from netsim.report.summary import parameters
     from netsim.report.terminal import columns, show, text
+    from netsim.result.summary import parameters
 
     with redirect_stdout(sys.stderr):
         found = plan(program, n=n, max_degree=max_degree, params=assignments("-p", param))
@@ -36,13 +37,14 @@ def plan(
     show(text(f"{found.program} with n = {n:,}, Δ = {max_degree:,}", "bold"), columns(rows.items()))
 
 
-def graph(graph: options.Graph, format: options.Format = None, json: options.Json = False) -> None:
+@options.with_flags(GraphOptions)
+def graph(graph: options.Graph, flags: options.Flags, json: options.Json = False) -> None:
     """Show a graph's size, and what was dropped or merged."""
-    from netsim.engine.result import describe_graph
     from netsim.graphs.load import load_graph
     from netsim.report.terminal import columns, show, text
+    from netsim.result.findings import describe_graph
 
-    found = load_graph(graph, format)
+    found = load_graph(graph, **flags)
     if json:
         print(dumps(describe_graph(found)))
         return

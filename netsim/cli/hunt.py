@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 _MOST_LISTED = 12
 
 
+@options.with_flags()
 def hunt(
     target: options.ProgramOrScenario,
     graph: options.OptionalGraph = None,
-    fault: options.Faults = None,
+    *,
+    flags: options.Flags,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE.toml", help="Save the failure as a scenario."),
@@ -29,18 +31,6 @@ def hunt(
     seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Stop searching after this long.")
     ] = None,
-    format: options.Format = None,
-    param: options.Params = None,
-    input: options.Inputs = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="The first seed.  [default: 0]")] = None,
-    reliable: options.Reliable = None,
-    bandwidth: options.Bandwidth = None,
-    max_rounds: options.MaxRounds = None,
-    problem: options.Problem = None,
-    ids: options.Ids = None,
-    ports: options.Ports = None,
-    n_bound: options.NBound = None,
-    degree_bound: options.DegreeBound = None,
 ) -> None:
     """Find the fewest faults that break a program.
 
@@ -54,26 +44,7 @@ def hunt(
     from netsim.report.terminal import show
     from netsim.scenario.saving import save_scenario, scenario_text
 
-    limits = {
-        "bandwidth": bandwidth,
-        "max_rounds": max_rounds,
-        "n_bound": n_bound,
-        "degree_bound": degree_bound,
-    }
-    scenario = scenario_from(
-        target,
-        graph,
-        param,
-        input,
-        fault,
-        format=format,
-        problem=problem,
-        ids=ids,
-        ports=ports,
-        seed=seed,
-        reliable=reliable,
-        **limits,
-    )
+    scenario = scenario_from(target, graph, flags, outputs=[output])
     if output is not None:
         if output.suffix.lower() != ".toml":
             raise InputError(f"a scenario's name must end in .toml, unlike {output}.")

@@ -1,8 +1,12 @@
 """Flags that several commands share."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, cast
 
 import typer
+
+from netsim.core.options import Flag, GraphOptions, Options, defaults, flag_names, flags
 
 ProgramOrScenario = Annotated[
     str,
@@ -17,52 +21,49 @@ _GRAPH_HELP = (
 )
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=_GRAPH_HELP, show_default=False)]
 OptionalGraph = Annotated[str | None, typer.Argument(metavar="GRAPH", help=_GRAPH_HELP)]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="The graph file's format, if not detected: edgelist, csv, matrix, dimacs, metis, mtx, graphml, "
-        "gexf, gml, pajek, dot, json or graph6.",
-    ),
-]
 Params = Annotated[
     list[str] | None,
     typer.Option("-p", "--param", metavar="NAME=VALUE", help="A program parameter. Repeatable."),
 ]
-Inputs = Annotated[
-    list[str] | None,
-    typer.Option("--input", metavar="VERTEX=VALUE", help="A vertex's node.input. Repeatable."),
-]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the run.  [default: 0]")]
-Bandwidth = Annotated[
-    str | None,
-    typer.Option(metavar="BITS|none", help="The budget per message.  [default: 16 lg n, at least 128]"),
-]
-MaxRounds = Annotated[int | None, typer.Option(metavar="N", help="Give up after this many rounds.")]
-NBound = Annotated[int | None, typer.Option(metavar="N", help="Tell the vertices this bound instead of n.")]
-DegreeBound = Annotated[
-    int | None, typer.Option(metavar="D", help="Tell the vertices this bound instead of the maximum degree.")
-]
-Faults = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--fault",
-        metavar="KIND:KEY=VALUE,...",
-        help="Inject drop, delay, duplicate, corrupt, crash, pause, partition or byzantine, as in "
-        "drop:rate=0.2,rounds=3..5. Repeatable. These replace a scenario's faults; `none` removes them.",
-    ),
-]
-Reliable = Annotated[
-    bool | None,
-    typer.Option(
-        "--reliable/--no-reliable", help="Run under the retransmitting synchronizer.", show_default=False
-    ),
-]
-Problem = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Judge the outputs by this problem's checker.")
-]
-Ids = Annotated[
-    str | None, typer.Option(metavar="labels|shuffled|random", help="How vertices get their ids.")
-]
-Ports = Annotated[str | None, typer.Option(metavar="sorted|shuffled", help="How ports are numbered.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Flags = dict[str, Any]
+Command = TypeVar("Command", bound=Callable[..., None])
+
+# Not an option of its own, but another way to write `inputs`.
+_ONE_INPUT = Flag("One vertex's node.input. Repeatable.", "VERTEX=VALUE", list[str], ("--input",))
+
+
+def with_flags(
+    kind: type[GraphOptions] = Options, *, but: tuple[str, ...] = ()
+) -> Callable[[Command], Command]:
+    """Give a command a flag for each option that `kind` declares. Its parameter `flags` gets those typed."""
+    declared = {}
+    for name, flag in flags(kind).items():
+        if name not in but:
+            declared[name] = _parameter(name, flag, flag_names(name))
+        if name == "inputs":
+            declared["input"] = _parameter("input", _ONE_INPUT, _ONE_INPUT.names)
+
+    def decorate(command: Command) -> Command:
+        def call(**given: Any) -> None:
+            typed = {name: given.pop(name) for name in declared}
+            command(**given, flags={name: value for name, value in typed.items() if value not in (None, [])})
+
+        own = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(command).parameters.values()]
+        parameters = [*(p for p in own if p.name != "flags"), *declared.values()]
+        call.__doc__, call.__name__ = command.__doc__, command.__name__
+        call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return cast(Command, call)
+
+    return decorate
+
+
+def _parameter(name: str, flag: Flag, names: tuple[str, ...]) -> inspect.Parameter:
+    default = defaults().get(name)
+    if flag.kind is bool:
+        names = (f"{names[0]}/--no-{names[0].removeprefix('--')}",)
+    shown = f"  [default: {default}]" if type(default) in (int, str) and default != "default" else ""
+    option = typer.Option(*names, metavar=flag.metavar, help=flag.help + shown, show_default=False)
+    annotation = Annotated[flag.kind | None, option]  # type: ignore[name-defined]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

@@ -1,7 +1,6 @@
 """Running a scenario for the command line, and reporting however it ends."""
 
 import json
-import os
 import shlex
 import sys
 from contextlib import redirect_stdout
@@ -11,16 +10,17 @@ from typing import Any
 import typer
 
 from netsim.cli.arguments import split_labels
-from netsim.core.errors import InputError, VertexError
+from netsim.core.errors import VertexError
 from netsim.core.graph import Graph
+from netsim.core.options import RunOptions
 from netsim.core.program import Program
-from netsim.engine.result import Result
-from netsim.engine.setup import Options, prepare
+from netsim.engine.setup import prepare
 from netsim.files.values import jsonable
 from netsim.report.outputs import require_output_path, write_outputs
 from netsim.report.progress import ProgressLine
 from netsim.report.screen import show_result
 from netsim.report.terminal import complain, show, text
+from netsim.result.result import Result
 from netsim.runner.simulation import run
 from netsim.scenario.scenario import Scenario
 from netsim.vector.execution import obstacle
@@ -32,8 +32,6 @@ def run_and_report(scenario: Scenario, extra: dict[str, Any], *, output: Path | 
     """Whether the run went well, or as the scenario expects."""
     if output is not None:
         require_output_path(output)
-        if output.exists() and os.path.exists(scenario.graph) and output.samefile(scenario.graph):
-            raise InputError(f"{output} is the graph, and would be overwritten. Choose another --output.")
     if scenario.description and not as_json:
         show(text(scenario.description.strip(), "italic"), "")
     # A program's own print() must not spoil the JSON.
@@ -68,7 +66,7 @@ def _attempt(scenario: Scenario, extra: dict[str, Any]) -> Result | VertexError:
             options: Any = {**scenario.options(), **extra, "progress": progress}
             if extra["trace_nodes"]:
                 options["trace_nodes"] = split_labels(graph, extra["trace_nodes"])
-            _suggest_vector_engine(program, graph, options)
+            _suggest_vector_engine(program, graph, RunOptions.of(options))
             return run(program, graph, **options)
     except VertexError as error:
         return error
@@ -79,8 +77,8 @@ def _attempt(scenario: Scenario, extra: dict[str, Any]) -> Result | VertexError:
         raise typer.Exit(130) from None
 
 
-def _suggest_vector_engine(program: Program[Any], graph: Graph, options: Options) -> None:
-    if options.get("engine") != "asyncio" or obstacle(program, graph, options) is not None:
+def _suggest_vector_engine(program: Program[Any], graph: Graph, options: RunOptions) -> None:
+    if options.engine != "asyncio" or obstacle(program, graph, options) is not None:
         return
     rounds = prepare(program, graph, options).scheduled_rounds or 0
     if (graph.n + 2 * graph.m) * rounds > _LONG_RUN_MESSAGES:

@@ -4,13 +4,12 @@ import inspect
 import linecache
 import traceback
 from collections.abc import Iterable
-from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
 
 from netsim.core.errors import Location
 
-_CORE = str(Path(__file__).parent)
+_MACHINERY = ("netsim.core.", "netsim.engine.", "asyncio.", "contextlib")
 
 
 def locate(code: CodeType, line: int) -> Location:
@@ -51,11 +50,10 @@ def _innermost_program_line(stack: Iterable[tuple[FrameType, int]]) -> Location 
 
 def program_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
     # The program is the files that define its coroutines; deeper frames belong to libraries it called.
-    lines = [(frame, line) for frame, line in stack if not _is_machinery(frame)]
+    lines = [(frame, line) for frame, line in stack if not is_machinery(frame)]
     files = {frame.f_code.co_filename for frame, _ in lines if frame.f_code.co_flags & inspect.CO_COROUTINE}
     return [(frame, line) for frame, line in lines if frame.f_code.co_filename in files] or lines
 
 
-def _is_machinery(frame: FrameType) -> bool:
-    module = str(frame.f_globals.get("__name__"))
-    return frame.f_code.co_filename.startswith(_CORE) or module.startswith("asyncio.")
+def is_machinery(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith(_MACHINERY)

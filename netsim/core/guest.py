@@ -5,6 +5,7 @@ from collections.abc import Callable, Coroutine
 from typing import Any, Self
 
 from netsim.core.codec import decode
+from netsim.core.frames import awaiting_frames
 from netsim.core.node import Inbox, Node, packets_by_port
 from netsim.core.solo import Solo, Suspension
 
@@ -32,3 +33,12 @@ class Guest(Solo):
         outbox = self.step(self.round, inbox) if is_due else None
         self.round += 1
         return {port: decode(data) for port, (data, _) in packets_by_port(outbox, self.node.degree)}
+
+
+def hosted(coroutine: Any) -> Any:
+    """The innermost guest that a suspended program hosts and that is still running, or else the program."""
+    for frame in awaiting_frames(coroutine)[-1:]:
+        for value in frame.f_locals.values():
+            if type(value) is Guest and not value.returned:
+                return hosted(value.coroutine)
+    return coroutine

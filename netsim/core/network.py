@@ -17,7 +17,7 @@ from netsim.core import mistakes
 from netsim.core.frames import raised_at
 from netsim.core.interpreter import current_vertex
 from netsim.core.links import Links, Sent
-from netsim.core.node import NEVER, Inbox, Node
+from netsim.core.node import NEVER, Inbox, Node, is_new
 from netsim.core.randomness import Stream
 
 Behaviour = Callable[[Node], Coroutine[Any, Any, Any]]
@@ -49,6 +49,8 @@ class Network:
         self.sent: Sent = []
         self.outputs: dict[int, Any] = {}
         self.decisions: dict[int, Any] = {}
+        self._announced: dict[int, tuple[Any, ...]] = {}  # in its present life, by a vertex that has decided
+        self._announced_before: dict[int, tuple[Any, ...]] = {}
         self.unfinished = set(range(len(labels)))
         self.nodes: dict[int, Node] = {}
         self.coroutines: dict[int, Coroutine[Any, Any, Any]] = {}
@@ -86,8 +88,11 @@ class Network:
         """End a vertex's program between rounds, and forget its state."""
         if (node := self.nodes.pop(vertex, None)) is not None:
             self._streams[vertex] = node.rng  # its next life draws on from here
+            node._retire()
             self._stopped.append(self._tasks.pop(vertex))
             self._stopped[-1].cancel()
+        if announced := self._announced.pop(vertex, ()):
+            self._announced_before[vertex] = self._announced_before.get(vertex, ()) + announced
         for table in (self.coroutines, self.unborn, self.asleep, self.outputs, self.decisions):
             table.pop(vertex, None)
         for ordered in (self._awake, self.postponed):
@@ -101,9 +106,25 @@ class Network:
         self.unborn[vertex] = program
         insort(self._awake, vertex)
 
+    def announcements(self) -> dict[int, tuple[Any, ...]]:
+        """For each vertex that has called `decide`, its outputs over all its lives, without repeats in a row."""
+        found = dict(self._announced)
+        for vertex, outputs in self._announced_before.items():
+            returned = (self.outputs[vertex],) if vertex in self.outputs else ()
+            found[vertex] = ()
+            for output in outputs + self._announced.get(vertex, returned):
+                found[vertex] += (output,) * is_new(output, found[vertex])
+        return found
+
+    def retire(self) -> None:
+        """Keep every program from going on, whatever happens to its task."""
+        for node in self.nodes.values():
+            node._retire()
+        self.nodes.clear()
+
     async def close(self) -> None:
         """End every task that is left."""
-        self.nodes.clear()
+        self.retire()
         tasks = [*self._tasks.values(), *self._stopped]
         for task in tasks:
             task.cancel()
@@ -153,7 +174,7 @@ class Network:
             output = await coroutine
             if self.nodes.get(vertex) is node:
                 mistakes.check_output(output, node, coroutine)
-                self.outputs[vertex] = node._decision[0] if node._decision else output
+                self.outputs[vertex] = node._conclude(output)
         except KeyboardInterrupt as interrupt:
             if (where := raised_at(interrupt)) is not None:
                 interrupt.add_note(f"vertex {self.labels[vertex]!r}, round {self.round}, at {where}")
@@ -173,7 +194,7 @@ class Network:
                 sent.append((vertex, node._outbox))
                 node._outbox = None
             if node._decision:
-                (self.decisions[vertex],) = node._decision
+                self.decisions[vertex], self._announced[vertex] = node._decision[0], node._decision
                 self.unfinished.discard(vertex)
             if node._wait is None:
                 self._retire(vertex)

@@ -10,10 +10,13 @@ import sys
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from types import CodeType
-from typing import Any, Final
+from typing import Any, Final, cast
+
+import numpy as np
 
 from netsim.core.codec import Codec, Packet
 from netsim.core.errors import AnonymityError, AwaitError, ModelError, PortError, quote
+from netsim.core.eviction import evicting
 from netsim.core.frames import locate_instruction
 from netsim.core.randomness import Stream
 
@@ -21,6 +24,7 @@ Inbox = dict[int, Any]
 # A broadcast is one packet for all ports; anything else maps port to packet.
 Outbox = Packet | dict[int, Packet]
 NEVER: Final = sys.maxsize
+_MOST_DECISIONS = 16
 
 
 @dataclass(slots=True)
@@ -35,6 +39,7 @@ class Brief:
     id_bound: int | None = None
     weights: tuple[float, ...] | None = None
     successor: int | None = None
+    predecessor: int | None = None
 
 
 class Node:
@@ -65,7 +70,7 @@ class Node:
         self._outbox: Outbox | None = None
         self._wait: Any = None
         self._alarm: int | None = None
-        self._decision: tuple[Any, ...] = ()
+        self._decision: tuple[Any, ...] = ()  # the first counts; any others are changes of mind
 
     def __repr__(self) -> str:
         return f"<Node of degree {self.degree}>"
@@ -100,7 +105,7 @@ class Node:
         if self._brief.id is None:
             raise AnonymityError(
                 "an anonymous program cannot read node.id. Break symmetry with node.rng, or remove "
-                "anonymous=True from @netsim.program."
+                "anonymous=True from @netsim.program, unless it is the problem that requires it."
             )
         return self._brief.id
 
@@ -116,17 +121,23 @@ class Node:
 
     @property
     def successor(self) -> int:
-        """On a ring, the port to the next vertex. All vertices agree on the direction."""
-        if self._brief.successor is None:
-            raise PortError(
-                "only a ring has a direction, and this graph is none. Run on one, such as ring:8."
-            )
-        return self._brief.successor
+        """On a ring or a path, the port to the next vertex: None at a path's end. All agree on the direction."""
+        return cast(int, self._directions()[0])  # programs for rings are spared the None
 
     @property
     def predecessor(self) -> int:
-        """On a ring, the other port."""
-        return 1 - self.successor
+        """On a ring or a path, the port to the vertex before: None at a path's start."""
+        return cast(int, self._directions()[1])
+
+    def _directions(self) -> tuple[Any, Any]:
+        brief = self._brief
+        if brief.degree and brief.successor is None and brief.predecessor is None:
+            raise PortError(
+                "only a ring or a path has a direction, and this graph is neither. Run on one, such as ring:8."
+            )
+        if brief.degree == 2 and brief.successor is not None:  # an older trace keeps only the successor
+            return brief.successor, 1 - brief.successor
+        return brief.successor, brief.predecessor
 
     @property
     def input(self) -> Any:
@@ -184,9 +195,24 @@ class Node:
     def decide(self, output: object) -> None:
         """Fix this vertex's output now, and keep running for the neighbours' sake.
 
-        The run ends once every vertex has decided or returned. Only the first decision counts.
+        The run ends once every vertex has decided or returned. Only the first decision counts, though
+        a checker sees any later one that differs.
         """
-        self._decision = self._decision or (copy.deepcopy(output),)
+        if len(self._decision) < _MOST_DECISIONS and is_new(output, self._decision):
+            self._decision += (copy.deepcopy(output),)
+
+    def _conclude(self, returned: object) -> Any:
+        """The output of a program that has returned this."""
+        if not self._decision:
+            return returned
+        if returned is not None and is_new(returned, self._decision):
+            self._decision += (returned,)
+        return self._decision[0]
+
+    def _retire(self) -> None:
+        """This life is over. A program that ignores that must not get to go on."""
+        self._wait = self._outbox = None
+        self._new_wait = evicting(self._new_wait)
 
     def _missing_await(self) -> AwaitError:
         call = "node.next_round()" if self._alarm is None else "node.sleep()"
@@ -203,6 +229,17 @@ class Node:
             f"port {quote(port)} does not exist: {has}. The call is send(port, message), and a port is "
             "a local number from node.ports, not a neighbour's name."
         )
+
+
+def is_new(output: object, earlier: tuple[Any, ...]) -> bool:
+    """Whether `output` differs from the last of the `earlier` ones, or is the first."""
+    if not earlier:
+        return True
+    try:
+        same = output == earlier[-1]
+        return not (same if isinstance(same, bool) else np.all(same))
+    except Exception:
+        return True
 
 
 def _second_message(port: int) -> PortError:

@@ -31,6 +31,9 @@ class TypedFloat(float):
         number.text = str(text)
         return number
 
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.text,)
+
 
 def parse_float(text: str) -> float:
     number = float(text)
@@ -49,6 +52,23 @@ def parse_value(text: str) -> Any:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return text
+
+
+def value_text(value: object) -> str:
+    """What to type for `parse_value` to give this value."""
+    return value.text if isinstance(value, TypedFloat) else repr(value)
+
+
+def split_values(text: str) -> list[Any]:
+    """The values in "0+1". A + inside quotes, brackets or a number such as 1e+3 parts nothing."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""'[^']*'|"[^"]*"|(?<![A-Za-z])\d[eE]\+|.""", text, re.DOTALL):
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token == "+" and not depth:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [parse_value(part) for part in parts]
 
 
 def is_finite_number(value: Any) -> bool:

@@ -1,6 +1,7 @@
 """One vertex's program, driven by hand with no network and no event loop."""
 
 from collections.abc import Callable, Coroutine, Generator
+from contextlib import suppress
 from typing import Any
 
 from netsim.core import mistakes
@@ -37,7 +38,7 @@ class Solo:
         outbox, self.alarm = node._outbox, node._alarm
         node._outbox = node._alarm = None
         if node._decision:
-            (self.output,) = node._decision
+            self.output = node._decision[0]
         return outbox
 
     def _resume(self, inbox: Inbox) -> None:
@@ -48,8 +49,11 @@ class Solo:
             self.returned, self.output = True, stop.value
         if self.returned:
             mistakes.check_output(self.output, self.node, self.coroutine)
+            self.output = self.node._conclude(self.output)
         elif not isinstance(awaited, Suspension):
             raise mistakes.foreign_await(self.coroutine)
 
     def close(self) -> None:
-        self.coroutine.close()
+        self.node._retire()
+        with suppress(Exception):  # whatever it does on its way out is no part of the run
+            self.coroutine.close()

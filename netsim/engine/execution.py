@@ -6,11 +6,14 @@ from collections.abc import Hashable, Sequence
 from netsim.core.checks import MOST_CULPRITS, Check
 from netsim.core.errors import InputError, plural, some
 from netsim.core.frames import waiting_at
+from netsim.core.guest import hosted
 from netsim.core.interpreter import tuned_for_runs
 from netsim.core.links import Links
 from netsim.core.network import Network
-from netsim.engine.result import Tally
-from netsim.engine.setup import Options, Progress, Setup
+from netsim.core.options import RunOptions
+from netsim.core.outcome import Fates
+from netsim.engine.judging import Tally
+from netsim.engine.setup import Progress, Setup
 
 MAX_TASKS = 5_000_000  # at about 4 kB each
 _MOST_PLACES = 4
@@ -19,9 +22,9 @@ _MOST_PLACES = 4
 class Execution:
     """Make it inside the event loop that will run it."""
 
-    def __init__(self, setup: Setup, options: Options) -> None:
+    def __init__(self, setup: Setup, options: RunOptions) -> None:
         self.setup = setup
-        self._progress = options.get("progress")
+        self._progress = options.progress
         graph = setup.graph
         if graph.n > MAX_TASKS:
             raise InputError(f"the asyncio engine's limit is {MAX_TASKS:,} vertices. Try --engine vector.")
@@ -48,6 +51,7 @@ class Execution:
                 messages=links.messages,
                 bits=links.bits,
                 max_message_bits=links.max_message_bits,
+                fates=Fates(unfinished=set(self.network.unfinished), decisions=self.network.announcements()),
                 checks=[*filter(None, [self._unfinished()])],
             )
 
@@ -62,7 +66,7 @@ class Execution:
         waiting = sorted(network.unfinished)
         places = defaultdict(list)
         for vertex in waiting:
-            places[waiting_at(network.coroutines.get(vertex))].append(network.labels[vertex])
+            places[waiting_at(hosted(network.coroutines.get(vertex)))].append(network.labels[vertex])
         lines = [
             f"{some(labels, len(labels))} at {where}: {where.text}".removesuffix(": ")
             for where, labels in sorted(places.items(), key=lambda place: -len(place[1]))[:_MOST_PLACES]

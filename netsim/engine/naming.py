@@ -1,4 +1,4 @@
-"""The names that a run gives things: identifiers, port numbers, and a ring's direction."""
+"""The names that a run gives things: identifiers, port numbers, and the direction of a ring or a path."""
 
 import dataclasses
 from collections.abc import Hashable, Mapping, Sequence
@@ -81,13 +81,22 @@ def number_ports(graph: Graph, given: Ports, seed: int) -> Graph:
     return dataclasses.replace(graph, targets=graph.targets[order], weights=weights, sorted_ports=False)
 
 
-def ring_successors(graph: Graph) -> list[int] | None:
-    """On a ring, each vertex's port to the next. It runs from the first vertex towards its smaller neighbour."""
-    if graph.max_degree != 2 or graph.m != graph.n:
+def directions(graph: Graph) -> list[tuple[int | None, int | None]] | None:
+    """On a ring or a path, each vertex's ports to the next vertex and to the one before.
+
+    A ring runs from the first vertex towards its smaller neighbour, and a path from its smaller end.
+    """
+    if graph.max_degree > 2 or graph.m < graph.n - 1:
         return None
-    neighbors, ports = graph.targets.reshape(-1, 2).tolist(), [-1] * graph.n
-    previous, vertex = max(neighbors[0]), 0
-    while ports[vertex] < 0:
-        ports[vertex] = 1 - neighbors[vertex].index(previous)
-        previous, vertex = vertex, neighbors[vertex][ports[vertex]]
-    return None if -1 in ports else ports
+    neighbors = graph.by_vertex(graph.targets)
+    is_ring = graph.m == graph.n
+    vertex: int | None = 0 if is_ring else int(np.argmin(graph.degrees))
+    previous = max(neighbors[0]) if is_ring else None
+    found: dict[int, tuple[int | None, int | None]] = {}
+    while vertex is not None and vertex not in found:
+        others = neighbors[vertex]
+        back = None if previous is None else others.index(previous)
+        forward = next((port for port in range(len(others)) if port != back), None)
+        found[vertex] = forward, back
+        previous, vertex = vertex, None if forward is None else others[forward]
+    return [found[vertex] for vertex in range(graph.n)] if len(found) == graph.n else None

@@ -8,8 +8,9 @@ from netsim.core.codec import default_bandwidth
 from netsim.core.errors import InputError
 from netsim.core.parameters import whole
 from netsim.core.program import Setting
+from netsim.engine.blame import blaming
 from netsim.engine.catalog import find_program
-from netsim.engine.setup import blaming, resolve
+from netsim.engine.setup import resolve
 
 
 @dataclass(frozen=True)

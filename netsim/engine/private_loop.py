@@ -1,22 +1,28 @@
 """An event loop that synchronous code can drive, even when another loop is running in the thread."""
 
 import asyncio
+import signal
+import threading
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any, TypeVar
+
+from netsim.core.eviction import raise_past_handlers
+from netsim.core.interpreter import current_vertex
 
 T = TypeVar("T")
 
 
 class PrivateLoop:
-    """Unlike `asyncio.run`, this leaves Ctrl-C alone, so it interrupts a vertex that never awaits."""
+    """Unlike `asyncio.run`, this lets Ctrl-C interrupt a vertex that never awaits."""
 
     def __init__(self) -> None:
         self._loop = asyncio.new_event_loop()
         self._loop.set_debug(False)  # debug mode would record a traceback for every vertex and round
 
     def run(self, coroutine: Coroutine[Any, Any, T]) -> T:
-        with _outer_loop_set_aside():
+        with _outer_loop_set_aside(), _insistent_ctrl_c():
             return self._loop.run_until_complete(coroutine)
 
     def close(self, cleanup: Coroutine[Any, Any, None] | None = None) -> None:
@@ -29,6 +35,26 @@ class PrivateLoop:
             self.run(self._loop.shutdown_asyncgens())
         finally:
             self._loop.close()
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    if current_vertex.get(None) is None:
+        raise KeyboardInterrupt
+    raise_past_handlers(KeyboardInterrupt, frame)
+
+
+@contextmanager
+def _insistent_ctrl_c() -> Iterator[None]:
+    """Keep a program's bare `except:` from swallowing Ctrl-C, unless the caller handles that itself."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager

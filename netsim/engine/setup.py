@@ -1,30 +1,25 @@
 """Everything that determines a run, checked and resolved before the first round."""
 
-from collections.abc import Callable, Coroutine, Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from os import PathLike
-from typing import Any, Literal, TypedDict
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netsim.core.codec import Codec, default_bandwidth
-from netsim.core.errors import InputError, NetsimError, quote, suggest
-from netsim.core.frames import raised_at
+from netsim.core.errors import InputError, quote
 from netsim.core.graph import Graph
 from netsim.core.node import Brief, Node
+from netsim.core.options import Options, parse_bandwidth
 from netsim.core.parameters import whole
-from netsim.core.program import Params, Program, Setting, private_copy
+from netsim.core.program import Params, Problem, Program, Setting, private_copy
 from netsim.core.randomness import Stream, vertices_key, word
-from netsim.core.window import Window
-from netsim.engine.catalog import find_program
-from netsim.engine.naming import Ids, Ports, assign_ids, number_ports, ring_successors
-from netsim.graphs.load import load_graph
+from netsim.engine.blame import blaming
+from netsim.engine.inputs import assign_inputs
+from netsim.engine.naming import assign_ids, directions, number_ports
 
-Bandwidth = int | Literal["default"] | None
-ENGINES = ("asyncio", "vector")
 _LEAST_ROUND_LIMIT = 10_000
 _ROUND_LIMIT_PER_VERTEX = 20
 _SYNCHRONIZER_SLOWDOWN = 20
@@ -32,26 +27,6 @@ _SYNCHRONIZER_SLOWDOWN = 20
 
 class Unsuitable(InputError):
     """The graph or the inputs break a precondition."""
-
-
-class Options(TypedDict, total=False):
-    """The keyword arguments of `run`, `arun` and `Simulation`. docs/python.md explains each."""
-
-    params: Mapping[str, Any] | None
-    seed: int
-    inputs: Mapping[Hashable, Any] | None
-    bandwidth: Bandwidth
-    max_rounds: int | None
-    n_bound: int | None
-    degree_bound: int | None
-    ids: Ids
-    ports: Ports
-    faults: Iterable[Any] | None
-    trace: str | PathLike[str] | None
-    trace_nodes: Iterable[Hashable] | None
-    trace_rounds: Window
-    engine: str
-    progress: Callable[["Progress"], None] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,10 +51,11 @@ class Setup:
     scheduled_rounds: int | None
     max_rounds: int
     ids: NDArray[np.int64]
+    round_budget: int | None  # the problem's
 
     @cached_property
-    def _successors(self) -> list[int] | None:
-        return ring_successors(self.graph)
+    def _directions(self) -> list[tuple[int | None, int | None]] | None:
+        return directions(self.graph)
 
     @cached_property
     def stream_key(self) -> int:
@@ -91,6 +67,7 @@ class Setup:
 
     def brief(self, vertex: int) -> Brief:
         graph, weights = self.graph, self.graph.weights
+        successor, predecessor = (None, None) if self._directions is None else self._directions[vertex]
         return Brief(
             degree=graph.degrees.item(vertex),
             n=self.setting.n,
@@ -101,7 +78,8 @@ class Setup:
             weights=None
             if weights is None
             else tuple(weights[graph.offsets[vertex] : graph.offsets[vertex + 1]].tolist()),
-            successor=None if self._successors is None else self._successors[vertex],
+            successor=successor,
+            predecessor=predecessor,
         )
 
     def make_node(self, vertex: int, new_wait: Callable[[], Any]) -> Node:
@@ -111,41 +89,38 @@ class Setup:
         return self.program.start(node, self.params)
 
 
-def prepare(program: Any, graph: Any, options: Options) -> Setup:
-    _require_known(options)
-    require_engine(options.get("engine", "asyncio"))
-    found = find_program(program)
-    seed = whole("seed", options.get("seed", 0))
-    network = number_ports(load_graph(graph), options.get("ports", "sorted"), seed)
-    ids = assign_ids(network, options.get("ids", "labels"), seed)
+def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
+    """The program is already wrapped and given its problem, and the graph is loaded."""
+    seed = whole("seed", options.seed)
+    network = number_ports(graph, options.ports, seed)
+    ids = assign_ids(network, options.ids, seed)
     setting = Setting(
-        n=_bound("n_bound", options.get("n_bound"), network.n, "the number of vertices"),
-        max_degree=_bound(
-            "degree_bound", options.get("degree_bound"), network.max_degree, "the maximum degree"
-        ),
+        n=_bound("n_bound", options.n_bound, network.n, "the number of vertices"),
+        max_degree=_bound("degree_bound", options.degree_bound, network.max_degree, "the maximum degree"),
         true_n=network.n,
         id_bound=int(ids.max()) + 1,
         id_of=lambda label: ids.item(0 if label is None else network.index(label)),
     )
-    params, scheduled = resolve(found, setting, _mapping("params", options.get("params")))
-    inputs = {
-        network.index(label): value for label, value in _mapping("inputs", options.get("inputs")).items()
-    }
+    if not isinstance(options.params, Mapping):
+        raise InputError(f"params must be a dict, not {quote(options.params)}.")
+    params, scheduled = resolve(program, setting, options.params)
+    inputs = assign_inputs(options.inputs, graph, seed, program.problem)
     _require_copyable({"params": params, "inputs": inputs})
-    _require_precondition(found, network, params, inputs)
-    limit = options.get("max_rounds")
+    _require_precondition(program, network, params, inputs)
+    limit = options.max_rounds
     if limit is None:
-        limit = _round_limit(found, setting, params)
+        limit = _round_limit(program, setting, params)
     return Setup(
-        program=found,
+        program=program,
         graph=network,
         setting=setting,
         params=params,
         seed=seed,
         ids=ids,
         inputs=inputs,
-        bandwidth=_bandwidth(options.get("bandwidth", "default"), setting, found),
+        bandwidth=_bandwidth(options.bandwidth, setting, program),
         scheduled_rounds=scheduled,
+        round_budget=_round_budget(program.problem, graph),
         max_rounds=min(whole("max_rounds", limit, least=0), 1 << 62),
     )
 
@@ -159,37 +134,11 @@ def resolve(
         return params, program.rounds(setting, params) if program.rounds else None
 
 
-@contextmanager
-def blaming(activity: str) -> Iterator[None]:
-    """Report an exception in a program's helper, such as its checker, as bad input with its line."""
-    try:
-        yield
-    except NetsimError:
-        raise
-    except Exception as error:
-        where = raised_at(error)
-        at = f"\n  at {where}\n    {where.text}" if where else ""
-        raise InputError(f"{activity} raised {type(error).__name__}: {error}{at}") from error
-
-
-def require_engine(name: str) -> None:
-    if name not in ENGINES:
-        raise InputError(f"there is no engine {quote(name)}. {suggest(name, ENGINES)}")
-
-
-def _require_known(options: Mapping[str, Any]) -> None:
-    for name in options:
-        if name not in Options.__annotations__:
-            offer = suggest(name, Options.__annotations__, most=0)
-            raise InputError(
-                f"there is no option {name!r}. {offer} A program's parameters go in params={{...}}."
-            )
-
-
-def _mapping(name: str, value: object) -> Mapping[Any, Any]:
-    if value is not None and not isinstance(value, Mapping):
-        raise InputError(f"{name} must be a dict, not {quote(value)}.")
-    return value or {}
+def _round_budget(problem: Problem | None, graph: Graph) -> int | None:
+    if problem is None or problem.rounds is None:
+        return None
+    with blaming(f"the round budget of {problem.name}"):
+        return int(problem.rounds(graph.to_networkx()))
 
 
 def _require_copyable(groups: Mapping[str, object]) -> None:
@@ -228,7 +177,6 @@ def _round_limit(program: Program[Any], setting: Setting, params: Params) -> int
     return max(_LEAST_ROUND_LIMIT, _ROUND_LIMIT_PER_VERTEX * setting.true_n, 2 * scheduled)
 
 
-def _bandwidth(given: Bandwidth, setting: Setting, program: Program[Any]) -> int | None:
-    if given == "default":
-        return default_bandwidth(setting.n) + program.header_bits
-    return None if given is None else whole("bandwidth (in bits)", given, least=1)
+def _bandwidth(given: object, setting: Setting, program: Program[Any]) -> int | None:
+    bits = parse_bandwidth(given)
+    return default_bandwidth(setting.n) + program.header_bits if isinstance(bits, str) else bits

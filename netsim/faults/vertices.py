@@ -24,6 +24,7 @@ def impostor(fault: BoundFault, setup: Setup) -> Any:
     def behaviour_of(vertex: int) -> Behaviour:
         def start(node: Node) -> Coroutine[Any, Any, Any]:
             node._brief.id = None if program.anonymous else setup.ids.item(vertex)
+            node._brief.id_bound = None if program.anonymous else setup.setting.id_bound
             return program.start(node, params)
 
         return start

@@ -2,11 +2,13 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from netsim.core.errors import InputError
+
+StrPath = str | os.PathLike[str]
 
 
 def require_writable(path: Path) -> None:
@@ -41,3 +43,20 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode(encoding, "backslashreplace"))
+
+
+def require_distinct(outputs: Iterable[StrPath | None], inputs: Iterable[StrPath] = ()) -> None:
+    """Refuse to write a file twice, or over one that the same command reads, under whatever names."""
+    roles = [(path, "is read by this command, and would be overwritten") for path in inputs]
+    for path in filter(None, outputs):
+        for other, role in roles:
+            if _is_same_file(path, other):
+                raise InputError(f"{path} {role}. Choose another name to write to.")
+        roles.append((path, "is named for two outputs, and the first would be overwritten"))
+
+
+def _is_same_file(first: StrPath, second: StrPath) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except (OSError, ValueError):
+        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))

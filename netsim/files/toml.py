@@ -10,6 +10,7 @@ import msgspec
 
 from netsim.core.errors import InputError, Notice, quote, suggest
 from netsim.core.parameters import parse_float
+from netsim.files.literals import from_toml
 from netsim.files.text import read_bytes, to_utf8
 
 MAX_BYTES = 16 << 20
@@ -37,7 +38,10 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     for notice in notices:
         warnings.warn(notice, Notice, stacklevel=3)
     _require_version(table, newest_version, path)
-    return table
+    try:
+        return {key: from_toml(value) for key, value in table.items()}
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _syntax_hint(text: str, problem: str) -> str:

@@ -11,10 +11,10 @@ import msgspec
 
 from netsim.core.errors import InputError, Notice, VertexError
 from netsim.core.events import FaultEvent
-from netsim.engine.result import Result
 from netsim.faults.log import MOST_EVENTS
 from netsim.faults.spec import Fault
 from netsim.hunt.shrink import shrink
+from netsim.result.result import Result
 from netsim.runner.simulation import Simulation
 from netsim.scenario.expectation import Expectation
 from netsim.scenario.scenario import Scenario
@@ -32,7 +32,7 @@ class Trial:
     def failures(self) -> list[str]:
         """The error's name, or the failed checks with those of safety first."""
         if isinstance(self.ending, VertexError):
-            return [type(self.ending).__name__]
+            return [type(self.ending.__cause__ or self.ending).__name__]
         failed = [check for check in self.ending.checks.values() if check.status == "failed"]
         return [check.name for check in sorted(failed, key=lambda check: check.kind != "safety")]
 
@@ -136,7 +136,10 @@ def _pin(event: FaultEvent, fault: Fault) -> Fault:
 def _as_scenario(scenario: Scenario, seed: int, faults: list[Fault], trial: Trial) -> Scenario:
     ending = trial.ending
     if isinstance(ending, VertexError):
-        expect, reason = Expectation(ok=False, error=type(ending).__name__), ending.problem
+        # The rest of an exception's text may hold an address or a path, which would not repeat.
+        cause = f" the program raised {type(ending.__cause__).__name__}" if ending.__cause__ else ""
+        gist = f"vertex {ending.vertex!r}, round {ending.round}:{cause}"
+        expect, reason = Expectation(ok=False, error=type(ending).__name__, reason=gist), ending.problem
     else:
         expect = Expectation(ok=False, failed=trial.failures, rounds=ending.rounds, messages=ending.messages)
         reason = trial.reason.partition("\n")[0]

@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 
 from netsim.core.errors import InputError
-from netsim.engine.result import Result
 from netsim.files.atomic import replacing, require_writable, write_text
 from netsim.files.values import as_text, cell, jsonable, label_texts
+from netsim.result.result import Result
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

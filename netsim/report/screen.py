@@ -2,10 +2,10 @@
 
 from rich.text import Text
 
-from netsim.engine.result import Result
 from netsim.files.values import printable
-from netsim.report import summary
 from netsim.report.terminal import columns, show, text
+from netsim.result import summary
+from netsim.result.result import Result
 
 _STYLES = {"OK": "bold green", "passed": "green", "FAILED": "bold red", "failed": "red"}
 

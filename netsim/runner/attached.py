@@ -7,21 +7,23 @@ from netsim.core.checks import Check
 from netsim.core.errors import Notice, plural, some
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
+from netsim.core.options import RunOptions
 from netsim.core.window import parse_window
 from netsim.engine.execution import Execution
-from netsim.engine.result import Result, Tally, judge
-from netsim.engine.setup import Options, Setup
+from netsim.engine.judging import Tally, judge
+from netsim.engine.setup import Setup
 from netsim.faults.adversary import Adversary, listed_faults
 from netsim.faults.spec import Fault
+from netsim.result.result import Result
 from netsim.trace.literals import to_text
 from netsim.trace.recorder import Recorder
 from netsim.trace.writer import open_writer
 
 
 class AttachedExecution(Execution):
-    def __init__(self, setup: Setup, options: Options) -> None:
-        faults = listed_faults(options.get("faults"))
-        if options.get("max_rounds") is None:
+    def __init__(self, setup: Setup, options: RunOptions) -> None:
+        faults = listed_faults(options.faults)
+        if options.max_rounds is None:
             limit = setup.max_rounds + max(map(_horizon, faults), default=0)
             setup = dataclasses.replace(setup, max_rounds=min(limit, NEVER - 1))
         super().__init__(setup, options)
@@ -48,13 +50,18 @@ class AttachedExecution(Execution):
     async def finish(self) -> Result:
         tally = await self.run_to_end()
         if self._adversary is not None:
-            tally.excluded = self._adversary.vertices.down | self._adversary.vertices.byzantine
+            vertices = self._adversary.vertices
+            tally.fates = dataclasses.replace(
+                tally.fates,
+                crashed=vertices.down,
+                byzantine=vertices.byzantine,
+            )
             tally.disturbed = bool(self.fault_events)
         if self.setup.program.wraps is not None:
             _compare(tally, await _run_unwrapped(self.setup), self.setup)
         result = judge(self.setup, tally)
         if self._adversary is not None:
-            result = _with_faults(result, self._adversary, tally)
+            result = _with_faults(result, self._adversary)
         return result if self._writer is None else self._writer.finished(result)
 
     async def close(self) -> None:
@@ -76,7 +83,7 @@ async def _run_unwrapped(setup: Setup) -> Tally:
     program = setup.program
     while program.wraps is not None:
         program = program.wraps
-    execution = Execution(dataclasses.replace(setup, program=program), {})
+    execution = Execution(dataclasses.replace(setup, program=program), RunOptions())
     try:
         return await execution.run_to_end()
     finally:
@@ -87,11 +94,11 @@ def _compare(tally: Tally, plain: Tally, setup: Setup) -> None:
     def times(cost: int, plain_cost: int) -> str:
         return f"{cost:,} against {plain_cost:,}" + (f" ({cost / plain_cost:.1f}×)" if plain_cost else "")
 
+    faulty = tally.fates.faulty
     differing = [
         setup.graph.labels[vertex]
         for vertex, output in sorted(tally.outputs.items())
-        if vertex not in tally.excluded
-        and to_text(output, NEVER) != to_text(plain.outputs.get(vertex), NEVER)
+        if vertex not in faulty and to_text(output, NEVER) != to_text(plain.outputs.get(vertex), NEVER)
     ]
     detail = (
         f"outputs differ from the fault-free run's at {some(differing, len(differing))}" if differing else ""
@@ -102,20 +109,24 @@ def _compare(tally: Tally, plain: Tally, setup: Setup) -> None:
         f"rounds {times(tally.rounds, plain.rounds)}, messages {times(tally.messages, plain.messages)}"
     )
     tally.program_rounds = plain.rounds
+    # The host passes on only its guest's first decision.
+    changed = {
+        v: outputs for v, outputs in plain.fates.decisions.items() if outputs[1:] and v in tally.outputs
+    }
+    tally.fates = dataclasses.replace(tally.fates, decisions={**tally.fates.decisions, **changed})
     tally.disturbed = tally.disturbed and (bool(differing) or len(tally.outputs) < setup.graph.n)
 
 
-def _with_faults(result: Result, adversary: Adversary, tally: Tally) -> Result:
-    log, labels = adversary.log, result.graph.labels
+def _with_faults(result: Result, adversary: Adversary) -> Result:
+    log = adversary.log
     if idle := [count.fault for count in log.counts if not count.hits]:
         listed = f"{plural(len(idle), 'fault')} hit nothing: {some(idle, len(idle), most=3)}"
         warnings.warn(f"{listed}. A pass says nothing about what never happened.", Notice, stacklevel=2)
-    if len(tally.excluded) == len(labels):
+    if len(result.faulty) == result.graph.n:
         warnings.warn("every vertex was faulty, so the checks had nothing to judge.", Notice, stacklevel=2)
     return dataclasses.replace(
         result,
         faults=log.counts,
         fault_events=log.events,
-        faulty=[labels[vertex] for vertex in sorted(tally.excluded)],
         remarks={**log.blame(result.checks.values()), **result.remarks},
     )

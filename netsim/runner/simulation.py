@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Hashable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Self, Unpack
+from typing import Any, Self
 
 from netsim.core.codec import decode
 from netsim.core.errors import InputError
@@ -13,25 +13,28 @@ from netsim.core.events import FaultEvent
 from netsim.core.frames import awaiting_frames
 from netsim.core.interpreter import tuned_for_runs
 from netsim.core.node import Node, packets_by_port
+from netsim.core.options import RunOptions
 from netsim.engine.private_loop import PrivateLoop
-from netsim.engine.result import Result
-from netsim.engine.setup import Options, Setup, prepare
+from netsim.engine.setup import Setup
+from netsim.result.result import Result
 from netsim.runner.attached import AttachedExecution
+from netsim.runner.loading import set_up
 from netsim.vector.execution import VectorExecution
 
 
-def run(program: Any, graph: Any, **options: Unpack[Options]) -> Result:
+def run(program: Any, graph: Any, **options: Any) -> Result:
     """Run `program` on every vertex of `graph`.
 
     `program` is an async function, an installed program's name or "file.py:function". `graph` is a
     networkx graph, a `Graph`, a path or a spec. The usual options are `params`, `seed`, `inputs`,
-    `bandwidth`, `max_rounds`, `faults`, `trace` and `engine`; docs/python.md lists them all.
+    `bandwidth`, `max_rounds`, `faults`, `trace` and `engine`; docs/running.md lists them all.
 
     A failed check, a stall or the round limit gives `ok == False`. Breaking the model, or an exception
     in the program, raises a `VertexError`.
     """
-    if options.get("engine") == "vector":
-        with closing(VectorExecution(prepare(program, graph, options), options)) as vector:
+    given = RunOptions.of(options)
+    if given.engine == "vector":
+        with closing(VectorExecution(set_up(program, graph, given), given)) as vector:
             for _ in vector.rounds():
                 pass
             return vector.result()
@@ -39,14 +42,15 @@ def run(program: Any, graph: Any, **options: Unpack[Options]) -> Result:
         return simulation.finish()
 
 
-async def arun(program: Any, graph: Any, **options: Unpack[Options]) -> Result:
+async def arun(program: Any, graph: Any, **options: Any) -> Result:
     """`run` on the caller's event loop. Cancelling it ends every vertex's task."""
-    if options.get("engine") == "vector":
-        with closing(VectorExecution(prepare(program, graph, options), options)) as vector:
+    given = RunOptions.of(options)
+    if given.engine == "vector":
+        with closing(VectorExecution(set_up(program, graph, given), given)) as vector:
             for _ in vector.rounds():
                 await asyncio.sleep(0)
             return vector.result()
-    execution = AttachedExecution(prepare(program, graph, options), options)
+    execution = AttachedExecution(set_up(program, graph, given), given)
     try:
         return await execution.finish()
     finally:
@@ -67,16 +71,17 @@ class Message:
 class Simulation:
     """A run that advances one round at a time. It takes the arguments of `run`; use it in a `with`."""
 
-    def __init__(self, program: Any, graph: Any, **options: Unpack[Options]) -> None:
-        if options.get("engine") == "vector":
+    def __init__(self, program: Any, graph: Any, **options: Any) -> None:
+        given = RunOptions.of(options)
+        if given.engine == "vector":
             raise InputError(
                 "stepping, and so hunting, needs the asyncio engine. A vector run can be traced instead."
             )
-        setup = prepare(program, graph, options)
+        setup = set_up(program, graph, given)
         self.graph = setup.graph
         self._loop = PrivateLoop()
         try:
-            self._execution = self._loop.run(_execution(setup, options))
+            self._execution = self._loop.run(_execution(setup, given))
         except BaseException:
             self._loop.close()
             raise
@@ -157,9 +162,10 @@ class Simulation:
             raise
 
 
-async def _execution(setup: Setup, options: Options) -> AttachedExecution:
+async def _execution(setup: Setup, options: RunOptions) -> AttachedExecution:
     return AttachedExecution(setup, options)
 
 
 def _close(loop: PrivateLoop, execution: AttachedExecution) -> None:
+    execution.network.retire()
     loop.close(execution.close())

@@ -5,8 +5,8 @@ from typing import Any
 import msgspec
 
 from netsim.core.errors import VertexError, quote
-from netsim.engine.result import Result
 from netsim.files.values import jsonable
+from netsim.result.result import Result
 
 
 class Expectation(msgspec.Struct, kw_only=True, omit_defaults=True):
@@ -14,6 +14,7 @@ class Expectation(msgspec.Struct, kw_only=True, omit_defaults=True):
 
     ok: bool | None = None
     error: str | None = None  # the name of the error's class, or of a base class
+    reason: str | None = None  # text that the reason for the failure contains
     failed: list[str] | None = None  # exactly these checks
     rounds: int | None = None
     messages: int | None = None
@@ -28,13 +29,16 @@ class Expectation(msgspec.Struct, kw_only=True, omit_defaults=True):
         if isinstance(ending, VertexError):
             names = [kind.__name__ for kind in type(ending).__mro__]
             actual: dict[str, Any] = {"ok": False, "error": self.error if self.error in names else names[0]}
+            actual["reason"] = str(ending)
         else:
             actual = ending.to_json()
             actual["failed"] = sorted(
                 name for name, check in ending.checks.items() if check.status == "failed"
             )
             expected["failed"] = self.failed and sorted(self.failed)
-        if self.ok is None and self.error is None and self.failed is None:
+        if self.reason is not None and self.reason in (actual["reason"] or ""):
+            actual["reason"] = self.reason
+        if all(value is None for value in (self.ok, self.error, self.failed, self.reason)):
             expected["ok"] = True  # a failure is only as expected if the table says so
         pairs = []
         for key, value in expected.items():

@@ -1,90 +1,92 @@
 """Reading a scenario, and turning it into the arguments of a run."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import msgspec
 
 from netsim.core.errors import InputError, quote, suggest
 from netsim.core.graph import Graph
+from netsim.core.options import Options, parse_bandwidth
 from netsim.core.program import Program
-from netsim.engine.catalog import find_problem, find_program, split_reference
-from netsim.engine.result import Result
-from netsim.engine.setup import Bandwidth, Options, require_engine
+from netsim.engine import inputs
+from netsim.engine.catalog import split_reference
+from netsim.faults.adversary import listed_faults
 from netsim.faults.spec import Fault, to_fault
-from netsim.faults.synchronizer import reliable
 from netsim.files.toml import read_toml, to_record
-from netsim.graphs.load import load_graph
 from netsim.graphs.specs import is_spec
+from netsim.result.result import Result
+from netsim.runner.loading import LOADING_OPTIONS, graph_for, program_for
 from netsim.runner.simulation import run
 from netsim.scenario.expectation import Expectation
 
-VERSION = 1
+VERSION = 2
 
 
-class Scenario(msgspec.Struct, kw_only=True, omit_defaults=True):
+class Scenario(Options, kw_only=True):
     """A run written down. Once loaded, its paths are relative to the current folder."""
 
     version: int = VERSION
     description: str = ""
     program: str
-    problem: str | None = None
     graph: str
-    format: str | None = None  # of the graph's file
-    seed: int = 0
-    bandwidth: int | str = "default"
-    max_rounds: int | None = None
-    n_bound: int | None = None
-    degree_bound: int | None = None
-    engine: str = "asyncio"
-    reliable: bool = False
-    ids: str | dict[str, int] = "labels"
-    ports: str | dict[str, list[Any]] = "sorted"
-    params: dict[str, Any] = {}
-    inputs: dict[str, Any] = {}
-    faults: list[Any] = []  # Faults, once loaded
     expect: Any = None  # an Expectation, once loaded
 
-    def __post_init__(self) -> None:
-        parse_bandwidth(self.bandwidth)
-        require_engine(self.engine)
-
-    def options(self) -> Options:
-        return Options(
-            params=self.params,
-            seed=self.seed,
-            inputs=dict(self.inputs.items()),
-            bandwidth=parse_bandwidth(self.bandwidth),
-            max_rounds=self.max_rounds,
-            n_bound=self.n_bound,
-            degree_bound=self.degree_bound,
-            faults=self.faults,
-            ids=self.ids if isinstance(self.ids, str) else dict(self.ids.items()),
-            ports=self.ports if isinstance(self.ports, str) else dict(self.ports.items()),
-            engine=self.engine,
-        )
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments that go with `load_program()` and `load_graph()`."""
+        given = {name: value for name, value in self.arguments().items() if name not in LOADING_OPTIONS}
+        return {**given, "bandwidth": parse_bandwidth(self.bandwidth)}
 
     def load_graph(self) -> Graph:
-        return load_graph(self.graph, self.format)
+        return graph_for(self.graph, self)
 
     def load_program(self) -> Program[Any]:
-        program = reliable(self.program) if self.reliable else find_program(self.program)
-        return program if self.problem is None else program.solving(find_problem(self.problem))
+        return program_for(self.program, self)
 
     def run(self, **overrides: Any) -> Result:
         """Run it, with any of `netsim.run`'s options replaced."""
-        options: Any = {**self.options(), **overrides}
-        return run(self.load_program(), self.load_graph(), **options)
+        return run(self.program, self.graph, **{**self.arguments(), **overrides})
 
+    def with_paths(self, move: Callable[[str], str], is_file: Callable[[str], bool] = os.path.isfile) -> Self:
+        """A copy with `move(path)` for each file that it names. `is_file` tells a graph's file from a spec."""
 
-def parse_bandwidth(value: int | str) -> Bandwidth:
-    text = str(value).strip().lower()
-    if text in ("none", "default"):
-        return None if text == "none" else "default"
-    if not (text.isdecimal() and len(text) < 20 and int(text) > 0):
-        raise InputError(f"bandwidth is a positive number of bits, or none for no limit; not {quote(value)}.")
-    return int(text)
+        def code(reference: Any) -> Any:
+            parts = split_reference(reference) if isinstance(reference, str) else None
+            return reference if parts is None else f"{move(parts[0])}:{parts[1]}".removesuffix(":")
+
+        return msgspec.structs.replace(
+            self,
+            program=code(self.program),
+            problem=code(self.problem),
+            faults=[
+                msgspec.structs.replace(fault, program=code(fault.program)) if fault.program else fault
+                for fault in listed_faults(self.faults)
+            ],
+            graph=move(self.graph) if is_file(self.graph) else self.graph,
+            inputs=move(str(self.inputs)) if inputs.is_file(self.inputs) else self.inputs,
+        )
+
+    def files(self) -> list[str]:
+        """The files that it names."""
+        found: list[str] = []
+
+        def note(path: str) -> str:
+            found.append(path)
+            return path
+
+        self.with_paths(note)
+        return found
+
+    def beside(self, folder: Path) -> Self:
+        """A copy whose paths, written for a file in `folder`, are relative to the current folder."""
+
+        def is_file(graph: str) -> bool:
+            looks_like_path = "." in graph.partition(":")[0] or "/" in graph or "\\" in graph
+            return os.path.isfile(folder / graph) or (looks_like_path and not is_spec(graph))
+
+        return self.with_paths(lambda path: str(folder / path.replace("\\", "/")), is_file)
 
 
 def bundled_folder() -> Path:
@@ -116,32 +118,11 @@ def load_scenario(path_or_name: str | os.PathLike[str]) -> Scenario:
     scenario = to_record(table, Scenario, str(path))
     if scenario.expect is not None:
         scenario.expect = to_record(scenario.expect, Expectation, f"{path}, [expect]")
-    scenario.program = program_beside(path.parent, scenario.program)
-    scenario.problem = scenario.problem and program_beside(path.parent, scenario.problem)
-    scenario.graph = graph_beside(path.parent, scenario.graph)
+    if not isinstance(scenario.problem, str | None):
+        raise InputError(f"{path}: problem cannot be {quote(scenario.problem)}. It must be text.")
     scenario.faults = faults_in(path, scenario.faults)
-    return scenario
+    return scenario.beside(path.parent)
 
 
 def faults_in(path: Path, tables: list[Any]) -> list[Fault]:
-    faults = [to_fault(table, f"{path}, fault {number}") for number, table in enumerate(tables, 1)]
-    return [
-        msgspec.structs.replace(fault, program=program_beside(path.parent, str(fault.program)))
-        if fault.program
-        else fault
-        for fault in faults
-    ]
-
-
-def program_beside(folder: Path, reference: str) -> str:
-    return reference if split_reference(reference) is None else _beside(folder, reference)
-
-
-def graph_beside(folder: Path, graph: str) -> str:
-    looks_like_path = "." in graph.partition(":")[0] or "/" in graph or "\\" in graph
-    is_path = os.path.isfile(folder / graph) or (looks_like_path and not is_spec(graph))
-    return _beside(folder, graph) if is_path else graph
-
-
-def _beside(folder: Path, path: str) -> str:
-    return str(folder / path.replace("\\", "/"))
+    return [to_fault(table, f"{path}, fault {number}") for number, table in enumerate(tables, 1)]

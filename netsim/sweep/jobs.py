@@ -18,7 +18,7 @@ from netsim.core.window import parse_window
 from netsim.engine.catalog import find_problem, find_program, split_reference
 from netsim.files.values import jsonable
 from netsim.graphs.load import require_findable
-from netsim.scenario.scenario import Scenario, faults_in, graph_beside, program_beside
+from netsim.scenario.scenario import Scenario, faults_in
 from netsim.sweep.formulas import fill, names_in
 from netsim.sweep.spec import Grid, Sweep
 
@@ -105,17 +105,17 @@ class _Expander:
         path, values = self._sweep.path, {**variables, "seed": seed}
         filled = fill(point, values)
         scenario = Scenario(
-            program=program_beside(path.parent, filled["program"]),
-            graph=graph_beside(path.parent, filled["graph"]),
+            program=filled["program"],
+            graph=filled["graph"],
             seed=seed,
-            problem=grid.problem and program_beside(path.parent, grid.problem),
+            problem=grid.problem,
             ids=grid.ids,
             ports=grid.ports,
             params=fill(params, values),
             faults=faults_in(path, [fault for fault in _each(filled["faults"]) if fault != "none"]),
             **{name: filled[name] for name in ("engine", "reliable", "bandwidth")},
             **{name: getattr(grid, name) for name in ("max_rounds", "n_bound", "degree_bound", "format")},
-        )
+        ).beside(path.parent)
         program = self._program(scenario.program)
         if scenario.problem is None:  # a problem supplies parameters of its own
             bind(program.name, program.resolve or program.function, scenario.params)

@@ -15,6 +15,7 @@ from typing import Any
 
 from netsim.core.errors import InputError, Notice, VertexError, plural
 from netsim.core.graph import Graph
+from netsim.core.options import RunOptions
 from netsim.core.program import Problem, Program
 from netsim.core.randomness import Stream, root_key
 from netsim.engine.catalog import find_problem
@@ -150,7 +151,7 @@ class _Grader:
     def _is_posed(self, program: Program[Any], graph: Graph, options: Any) -> bool:
         """Whether it was only the program's own precondition that refused."""
         with contextlib.suppress(Unsuitable):
-            return bool(prepare(dataclasses.replace(program, requires=None), graph, options))
+            return bool(prepare(dataclasses.replace(program, requires=None), graph, RunOptions.of(options)))
         return False
 
     def _rerun(self, program: Program[Any], label: Any) -> str | None:

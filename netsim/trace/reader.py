@@ -21,8 +21,8 @@ from netsim.core.errors import InputError, some
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
 from netsim.core.node import NEVER
-from netsim.engine.result import Result
 from netsim.graphs.build import as_weights
+from netsim.result.result import Result
 from netsim.trace import format
 from netsim.trace.format import ALL_PORTS, Frame, Header, Hit, Record, Standing
 from netsim.trace.literals import from_text

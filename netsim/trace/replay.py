@@ -14,8 +14,8 @@ from netsim.core.program import Program
 from netsim.core.randomness import Stream, vertices_key, word
 from netsim.core.solo import Suspension
 from netsim.engine.catalog import find_program, split_reference
-from netsim.engine.result import Result
 from netsim.faults.synchronizer import reliable
+from netsim.result.result import Result
 from netsim.trace.literals import Opaque, from_text
 from netsim.trace.reader import Trace, open_trace
 from netsim.trace.rerun import Rerun

@@ -17,12 +17,13 @@ import msgspec
 
 from netsim.core.errors import InputError
 from netsim.core.events import FaultEvent
+from netsim.core.options import RunOptions
 from netsim.core.window import parse_window
 from netsim.engine.catalog import loading, reference_to
-from netsim.engine.result import Result
-from netsim.engine.setup import Options, Setup
+from netsim.engine.setup import Setup
 from netsim.faults.synchronizer import HEADER_BITS
 from netsim.files.atomic import replacing, require_writable
+from netsim.result.result import Result
 from netsim.trace import format
 from netsim.trace.format import Header, Hit, Record, Standing
 from netsim.trace.literals import to_text
@@ -31,8 +32,8 @@ _SAVE_EVERY_SECONDS = 0.25
 _SAVE_EVERY_BYTES = 4 << 20
 
 
-def open_writer(setup: Setup, options: Options) -> "Writer | None":
-    path, labels, rounds = options.get("trace"), options.get("trace_nodes"), options.get("trace_rounds")
+def open_writer(setup: Setup, options: RunOptions) -> "Writer | None":
+    path, labels, rounds = options.trace, options.trace_nodes, options.trace_rounds
     if path is None:
         if labels is not None or rounds is not None:
             raise InputError("choosing vertices or rounds to trace needs a trace file too: --trace FILE.")

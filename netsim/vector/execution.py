@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 from netsim.core.batch import Batch, Broadcast
 from netsim.core.errors import InputError, NetsimError
 from netsim.core.graph import Graph
+from netsim.core.options import RunOptions
+from netsim.core.outcome import Fates
 from netsim.core.parameters import named_parameters, takes_any_name
 from netsim.core.program import Program
 from netsim.core.randomness import StreamArray
 from netsim.engine.execution import unfinished_check
-from netsim.engine.result import Result, Tally, judge
-from netsim.engine.setup import Options, Progress, Setup
+from netsim.engine.judging import Tally, judge
+from netsim.engine.setup import Progress, Setup
+from netsim.result.result import Result
 from netsim.trace.writer import open_writer
 from netsim.vector.shadow import Shadow
 
@@ -23,13 +26,13 @@ MOST_TRACED = 10_000
 _WIDENINGS = ((1 << 7, 1), (1 << 8, 1), (1 << 16, 2), (1 << 32, 4))
 
 
-def obstacle(program: Program[Any], graph: Graph, options: Options) -> str | None:
+def obstacle(program: Program[Any], graph: Graph, options: RunOptions) -> str | None:
     """Why the vector engine cannot do this run, if it cannot."""
-    if options.get("faults"):
+    if options.faults:
         return "it does not inject faults"
     if program.kernel is None:
         return f"{program.name} has no numpy kernel"
-    if options.get("trace") is not None and options.get("trace_nodes") is None and graph.n > MOST_TRACED:
+    if options.trace is not None and options.trace_nodes is None and graph.n > MOST_TRACED:
         return f"it traces at most {MOST_TRACED:,} vertices unless --trace-nodes chooses them"
     return None
 
@@ -48,12 +51,12 @@ def _sizes(sent: Broadcast) -> NDArray[np.int64] | int:
 
 
 class VectorExecution:
-    def __init__(self, setup: Setup, options: Options) -> None:
+    def __init__(self, setup: Setup, options: RunOptions) -> None:
         if reason := obstacle(setup.program, setup.graph, options):
             raise InputError(
                 f"the vector engine cannot do this run: {reason}. The default, --engine asyncio, can."
             )
-        self._setup, self._progress = setup, options.get("progress")
+        self._setup, self._progress = setup, options.progress
         self._batch = Batch(
             setup.graph, setup.setting.max_degree, setup.inputs, StreamArray(setup.stream_key, setup.graph.n)
         )
@@ -91,6 +94,7 @@ class VectorExecution:
             tally.rounds = min(round + bool(messages), setup.max_rounds)
             if round == setup.max_rounds and (messages or batch.running):
                 waiting = np.flatnonzero(~batch.returned).tolist()
+                tally.fates = Fates(unfinished=set(waiting))
                 tally.checks.append(unfinished_check(setup.graph.labels, waiting, tally.rounds))
                 return
             tally.messages, tally.bits = tally.messages + messages, tally.bits + bits
@@ -119,7 +123,7 @@ class VectorExecution:
 
     def _raise_as_the_program_would(self, vertex: int) -> None:
         """Run again beside the offender's real program, whose error has the line and the value."""
-        again = VectorExecution(self._setup, {})
+        again = VectorExecution(self._setup, RunOptions())
         again._shadow = Shadow(self._setup, [vertex], None)
         try:
             list(again.rounds())

@@ -13,8 +13,8 @@ from string import Template
 
 from netsim.core.errors import InputError
 from netsim.core.window import Window, parse_window
-from netsim.engine.result import Result
 from netsim.files.atomic import write_text
+from netsim.result.result import Result
 from netsim.trace.reader import open_trace
 from netsim.viewer.payload import payload
 from netsim.viewer.selection import select

@@ -1,15 +1,22 @@
-"""A `Result` in a notebook."""
+"""`Result`: the findings of a run, which a notebook displays as a table."""
 
 from html import escape
 
-from netsim.engine.result import Result
-from netsim.report import summary
+from netsim.result import summary
+from netsim.result.findings import Findings
 
 _COLORS = {"OK": "#1a7f37", "passed": "#1a7f37", "FAILED": "#cf222e", "failed": "#cf222e"}
 _CELL = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'
 
 
-def result_html(result: Result) -> str:
+class Result(Findings):
+    """A run's outputs, cost and verdict. Two runs with the same arguments give equal results."""
+
+    def _repr_html_(self) -> str:
+        return _html(self)
+
+
+def _html(result: Findings) -> str:
     rows = summary.rows(result)
     if result.trace is not None:
         rows.insert(1, summary.Row("trace", f"{result.trace}; netsim.view(result) shows it here"))

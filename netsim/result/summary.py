@@ -9,8 +9,8 @@ from typing import Any
 from netsim.core.errors import plural, quote, some
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
-from netsim.engine.result import Result
-from netsim.report.histogram import histogram
+from netsim.result.findings import Findings
+from netsim.result.histogram import histogram
 
 _MOST_OUTPUTS = 8
 _MOST_FAULTS = 5
@@ -24,7 +24,7 @@ class Row:
     status: str = ""  # a check's, shown before the text
 
 
-def headline(result: Result) -> str:
+def headline(result: Findings) -> str:
     return f"{result.program} on {result.graph.name} ({size(result.graph)}), seed {result.seed}"
 
 
@@ -32,13 +32,15 @@ def size(graph: Graph) -> str:
     return f"n = {graph.n:,}, m = {graph.m:,}, Δ = {graph.max_degree:,}"
 
 
-def verdict(result: Result) -> Row:
+def verdict(result: Findings) -> Row:
     if not result.ok:
         kinds = dict.fromkeys(check.kind for check in result.checks.values() if check.status == "failed")
         return Row("verdict", f"({', '.join(kinds)})", "FAILED")
     passed = [
         name for name, check in result.checks.items() if check.status == "passed" and check.kind != "bound"
     ]
+    if result.faulty and len(result.faulty) == result.graph.n:
+        return Row("verdict", "every vertex was faulty, so this run shows nothing", "NOT JUDGED")
     if not result.checks:
         return Row("verdict", "every vertex returned; the program has no checker", "OK")
     return Row("verdict", f"verified: {', '.join(passed)}" if passed else "no check failed", "OK")
@@ -51,7 +53,7 @@ def parameters(params: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={shown(value)}" for name, value in params.items())
 
 
-def rows(result: Result) -> list[Row]:
+def rows(result: Findings) -> list[Row]:
     found = [verdict(result)]
     found += [
         Row(name, check.detail, check.status)
@@ -77,7 +79,7 @@ def rows(result: Result) -> list[Row]:
     return [*found, _outputs(result)]
 
 
-def _faults(result: Result) -> list[Row]:
+def _faults(result: Findings) -> list[Row]:
     counts = result.faults
     if len(counts) > _MOST_FAULTS:  # a long explicit list, so sum it up by kind
         by_kind = defaultdict(list)
@@ -104,7 +106,7 @@ def _hits(count: FaultCount) -> str:
     )
 
 
-def _outputs(result: Result) -> Row:
+def _outputs(result: Findings) -> Row:
     metrics = result.metrics
     if {"frequencies", "colors", "ideal_class"} <= metrics.keys():
         return Row("colours", f"{len(metrics['frequencies']):,} used of {metrics['colors']:,}; class sizes:")
@@ -115,7 +117,7 @@ def _outputs(result: Result) -> Row:
     return Row("outputs", listed + rest or "none")
 
 
-def picture(result: Result) -> list[str]:
+def picture(result: Findings) -> list[str]:
     """The histogram, for a checker that measured colour frequencies."""
     metrics = result.metrics
     if not {"frequencies", "colors", "ideal_class"} <= metrics.keys():

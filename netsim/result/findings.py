@@ -1,0 +1,54 @@
+"""The fields of a result."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from netsim.core.checks import Check
+from netsim.core.events import FaultCount, FaultEvent
+from netsim.core.graph import Graph
+from netsim.files.values import jsonable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """A run's outputs, cost and verdict."""
+
+    ok: bool
+    reason: str | None  # why not ok
+    program: str
+    seed: int
+    outputs: dict[Hashable, Any] = field(repr=False)
+    rounds: int
+    scheduled_rounds: int | None
+    messages: int
+    bits: int
+    max_message_bits: int
+    bandwidth: int | None
+    params: dict[str, Any]
+    checks: dict[str, Check] = field(repr=False)
+    metrics: dict[str, Any] = field(repr=False)
+    remarks: dict[str, str] = field(repr=False)
+    graph: Graph = field(compare=False)
+    faults: list[FaultCount] = field(default_factory=list)
+    faulty: list[Hashable] = field(default_factory=list)  # crashed or Byzantine, and so not judged
+    fault_events: list[FaultEvent] = field(default_factory=list, repr=False)
+    trace: Path | None = field(default=None, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields in JSON's types, as `netsim run --json` prints them."""
+        few = {name: value for name, value in vars(self).items() if name != "fault_events"}
+        fields: dict[str, Any] = jsonable({**few, "graph": describe_graph(self.graph)})
+        return {**fields, "trace": self.trace and str(self.trace)}
+
+
+def describe_graph(graph: Graph) -> dict[str, Any]:
+    size = {
+        "name": graph.name,
+        "format": graph.format,
+        "n": graph.n,
+        "m": graph.m,
+        "max_degree": graph.max_degree,
+    }
+    return {**size, **graph.cleanup, "notices": list(graph.notices)}

@@ -1,0 +1,27 @@
+"""From the names of a program and a graph to the things themselves, as the options ask for them."""
+
+from typing import Any
+
+from netsim.core.graph import Graph
+from netsim.core.options import GraphOptions, Options
+from netsim.core.program import Program
+from netsim.engine.catalog import find_problem, find_program
+from netsim.engine.setup import Setup, prepare
+from netsim.faults.synchronizer import reliable
+from netsim.graphs.load import load_graph
+
+# Those that `program_for` and `graph_for` have dealt with.
+LOADING_OPTIONS = frozenset({"problem", "reliable", *GraphOptions.__struct_fields__})
+
+
+def program_for(program: Any, options: Options) -> Program[Any]:
+    found = reliable(program) if options.reliable else find_program(program)
+    return found if options.problem is None else found.solving(find_problem(options.problem))
+
+
+def graph_for(graph: Any, options: Options) -> Graph:
+    return load_graph(graph, **options.arguments(GraphOptions))
+
+
+def set_up(program: Any, graph: Any, options: Options) -> Setup:
+    return prepare(program_for(program, options), graph_for(graph, options), options)
