@@ -1,17 +1,13 @@
 """The problems that `--problem` and the grader know by name."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import netsim
 from netsim import Picture, Problem
-from nodes.checks import agreement, preconditions, spreading, subgraphs
+from nodes.checks import agreement, cases, preconditions, spreading, subgraphs
 from nodes.checks.coloring import check_palette
 from nodes.checks.outputs import check_equal
-
-
-def _small_numbers(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
-    return {label: rng.randrange(100) for label in graph.labels}
 
 
 def _palette(setting: netsim.Setting, *, colors: int | None = None) -> dict[str, Any]:
@@ -34,13 +30,17 @@ def _check_two_hop_count(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
 BROADCAST = Problem(
     "broadcast",
     spreading.check_broadcast,
-    "Return the `message` that starts at the id `source`, or None if it cannot arrive.",
+    "Return the `message` that starts at the id `source`, or None if there is no path from it. "
+    "It may be any message, also 0 or ''.",
+    params=cases.any_message,
     resolve=spreading.with_message,
 )
 BFS_TREE = Problem(
     "bfs-tree",
     spreading.check_bfs_tree,
-    "Return (hops from the id `source`, port to a parent); the source's port is None.",
+    "On a connected graph, return (hops from the id `source`, port to a neighbour one hop nearer to it); "
+    "the source returns (0, None).",
+    params=cases.any_source,
     resolve=spreading.from_source,
     requires=preconditions.connected,
     picture=Picture("value", "depth", "parent"),
@@ -48,15 +48,20 @@ BFS_TREE = Problem(
 SUM = Problem(
     "sum",
     spreading.check_sum,
-    "Return the sum of all inputs, counting None as 1. The id `source` may lead.",
+    "On a connected graph, every vertex returns the sum of all inputs, counting None as 1. "
+    "The id `source` may lead.",
+    params=cases.any_source,
     resolve=spreading.from_source,
     requires=preconditions.summable,
-    inputs=_small_numbers,
+    inputs=cases.summands,
 )
 SHORTEST_PATHS = Problem(
     "shortest-paths",
     spreading.check_shortest_paths,
-    "Return the weighted distance from the id `source`, or None if there is no path.",
+    "Return the weighted distance from the id `source`, or None if there is no path. "
+    "Weights may be 0 or fractions.",
+    params=cases.any_source,
+    graphs=cases.WEIGHTED_GRAPHS,
     resolve=spreading.from_source,
     requires=preconditions.lengths,
     picture=Picture("value", "distance", "parent"),
@@ -64,39 +69,54 @@ SHORTEST_PATHS = Problem(
 LEADER_ELECTION = Problem(
     "leader-election",
     agreement.check_leader,
-    "Return an id from the component, the same one throughout it.",
+    "Return the id of a vertex in your component, the same one throughout it.",
     picture=Picture("leader", "best"),
 )
 RING_ELECTION = Problem(
     "ring-election",
     agreement.check_leader,
-    "leader-election, on rings.",
+    "On a ring, every vertex returns the same id, which is one of theirs.",
+    graphs=cases.RINGS,
     requires=preconditions.ring,
     picture=Picture("leader", "best"),
 )
 CONSENSUS = Problem(
     "consensus",
     agreement.check_consensus,
-    "On a complete graph, all survivors return the same input (an id, where it is None).",
+    "On a complete graph, all survivors decide on the same input (an id, where it is None) and never change "
+    "it. With Byzantine vertices: on the honest vertices' input if they all have the same, else on any one "
+    "whole number.",
     requires=preconditions.voters,
-    inputs=_small_numbers,
+    inputs=cases.proposals,
+    graphs=cases.COMPLETE_GRAPHS,
+)
+BINARY_CONSENSUS = Problem(
+    "binary-consensus",
+    agreement.check_binary_consensus,
+    "On a complete graph with inputs 0 and 1, all survivors decide on the same bit and never change it. "
+    "It must be the input of a vertex that is not Byzantine.",
+    requires=preconditions.binary_voters,
+    inputs=cases.bits,
+    graphs=cases.COMPLETE_GRAPHS,
 )
 MINIMUM_SPANNING_TREE = Problem(
     "minimum-spanning-tree",
     subgraphs.check_spanning_tree,
-    "Return the ports of a minimum spanning forest.",
+    "Return a collection of your ports in a minimum spanning forest; both ends name each edge. "
+    "Weights may tie, and be 0 or fractions.",
+    graphs=(*cases.WEIGHTED_GRAPHS, cases.LONG_WEIGHTED_RING),
     picture=Picture("value", "fragment", "tree"),
 )
 MIS = Problem(
     "mis",
     subgraphs.check_independent_set,
-    "Return True in a maximal independent set, else False.",
+    "Return True if you are in a maximal independent set, else False (not 1 or 0).",
     picture=Picture("member"),
 )
 MAXIMAL_MATCHING = Problem(
     "maximal-matching",
     subgraphs.check_matching,
-    "Return the port to the partner in a maximal matching, or None.",
+    "Return the port to the partner in a maximal matching, or None if you have no partner.",
     picture=Picture("edges", ports="partner"),
 )
 COLORING = Problem(
@@ -104,6 +124,7 @@ COLORING = Problem(
     check_palette,
     "Return a colour in 1..`colors` (default Δ + 1) that no neighbour has.",
     resolve=_palette,
+    params=cases.any_palette,
     picture=Picture("color", "color"),
 )
 LOCAL_MAX_DEGREE = Problem(
@@ -115,6 +136,6 @@ LOCAL_MAX_DEGREE = Problem(
 TWO_HOP_COUNT = Problem(
     "two-hop-count",
     _check_two_hop_count,
-    "In Δ + 2 rounds, return how many other vertices are within two hops.",
+    "In at most Δ + 2 rounds, return how many other vertices are within two hops.",
     rounds=lambda graph: max(degree for _, degree in graph.degree) + 2,
 )

@@ -1,38 +1,85 @@
 """Checkers for problems in which vertices must all say the same: a leader, or a consensus."""
 
-from collections.abc import Collection, Iterator
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
 
 import netsim
 from nodes.checks.components import components
 from nodes.checks.outputs import check_answered
+from nodes.checks.reading import FALSE, TRUE, read, read_outputs
 
 
-def _voters_and_dissenters(outcome: netsim.Outcome, group: list[int]) -> tuple[list[int], list[int]]:
+def _voters_and_dissenters(
+    outcome: netsim.Outcome, values: list[Any], group: Iterable[int]
+) -> tuple[list[int], list[int]]:
     """The judged vertices of `group` that have an output, and those of them that differ from the first."""
-    voters = [vertex for vertex in group if outcome.judged[vertex] and outcome.values[vertex] is not None]
-    return voters, [vertex for vertex in voters if outcome.values[vertex] != outcome.values[voters[0]]]
+    voters = [vertex for vertex in group if outcome.judged[vertex] and values[vertex] is not None]
+    return voters, [vertex for vertex in voters if values[vertex] != values[voters[0]]]
 
 
-def _outside(outcome: netsim.Outcome, voters: list[int], allowed: Collection[int]) -> list[int]:
-    return [v for v in voters if type(outcome.values[v]) is not int or outcome.values[v] not in allowed]
+def _outside(values: list[Any], voters: list[int], allowed: set[int]) -> list[int]:
+    return [v for v in voters if type(values[v]) is not int or values[v] not in allowed]
 
 
 def check_leader(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
-    dissenters, strangers = [], []
+    values, dissenters, strangers = read_outputs(outcome), [], []
     for part in components(outcome.graph):
-        voters, differing = _voters_and_dissenters(outcome, sorted(part))
-        ids = set(outcome.ids[part].tolist())
+        voters, differing = _voters_and_dissenters(outcome, values, sorted(part))
         dissenters += differing
-        strangers += _outside(outcome, voters, ids)
+        strangers += _outside(values, voters, set(outcome.ids[part].tolist()))
     yield check_answered(outcome)
     yield outcome.no_vertex("agreement", dissenters, "with another leader than the component's first vertex")
     yield outcome.no_vertex("validity", strangers, "whose leader is no id in the component")
 
 
 def check_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
-    given = [outcome.inputs.get(vertex) for vertex in range(outcome.graph.n)]
-    proposed = [id if value is None else value for id, value in zip(outcome.ids.tolist(), given, strict=True)]
-    voters, differing = _voters_and_dissenters(outcome, list(range(outcome.graph.n)))
+    """The survivors decide once, alike, and on an input. A vertex that is never Byzantine is honest.
+
+    With Byzantine vertices, only an input that all honest vertices share is binding. Where theirs differ,
+    any whole number will do: a traitor that follows the program cannot be told from an honest vertex, so no
+    program can always keep its input out.
+    """
+    return _check_decisions(outcome, read, is_binary=False)
+
+
+def check_binary_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """`check_consensus` on bits, where the decision is always an honest input. False is 0 and True is 1."""
+    return _check_decisions(outcome, _read_bit, is_binary=True)
+
+
+def _read_bit(output: object) -> Any:
+    value = read(output)
+    return 1 if value is TRUE else 0 if value is FALSE else value
+
+
+def _check_decisions(
+    outcome: netsim.Outcome, reader: Callable[[object], Any], *, is_binary: bool
+) -> Iterator[netsim.Check]:
+    vertices, values = list(outcome.vertices.values()), [reader(output) for output in outcome.values]
+    honest = np.array([not vertex.byzantine for vertex in vertices])
+    proposed = {v.id if v.input is None else v.input for v in vertices if not v.byzantine}
+    voters, differing = _voters_and_dissenters(outcome, values, range(len(vertices)))
     yield check_answered(outcome)
     yield outcome.no_vertex("agreement", differing, "with another decision than the first survivor")
-    yield outcome.no_vertex("validity", _outside(outcome, voters, proposed), "deciding what nobody proposed")
+
+    if honest.all():
+        invalid, problem = _outside(values, voters, proposed), "deciding what nobody proposed"
+    elif is_binary or len(proposed) == 1:
+        invalid, problem = _outside(values, voters, proposed), "deciding what no honest vertex proposed"
+    else:
+        invalid, problem = [v for v in voters if type(values[v]) is not int], "deciding on no whole number"
+        outcome.remarks["valid"] = "any whole number, since there are traitors and the honest inputs differ"
+    yield outcome.no_vertex("validity", invalid, problem)
+
+    fickle = [
+        number
+        for number, vertex in enumerate(vertices)
+        if not vertex.byzantine
+        and any(reader(later) != reader(vertex.decisions[0]) for later in vertex.decisions[1:])
+    ]
+    # A crash afterwards does not undo a change of mind.
+    blamed = dataclasses.replace(outcome, judged=honest) if fickle else outcome
+    yield blamed.no_vertex("integrity", fickle, "changing a decision")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import netsim
+from nodes.checks.reading import read
 
 _NO_COLOR = 0
 _NOT_A_COLOR = -1
@@ -52,12 +53,12 @@ def check_coloring(outcome: netsim.Outcome, colors: int) -> Iterator[netsim.Chec
 def _as_array(values: list[object], colors: int) -> NDArray[np.int64]:
     if set(map(type, values)) == {int} and min(values) >= 1 and max(values) <= colors:  # type: ignore
         return np.array(values, dtype=np.int64)
-    return np.array([_code(value, colors) for value in values], dtype=np.int64)
+    return np.array([_code(read(value), colors) for value in values], dtype=np.int64)
 
 
 def _code(value: object, colors: int) -> int:
-    if isinstance(value, int | np.integer) and not isinstance(value, bool) and 1 <= value <= colors:
-        return int(value)
+    if type(value) is int and 1 <= value <= colors:
+        return value
     return _NO_COLOR if value is None else _NOT_A_COLOR
 
 

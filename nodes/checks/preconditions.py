@@ -47,6 +47,18 @@ def voters(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | 
     return complete(graph, params, inputs) or numbers(graph, params, inputs)
 
 
+def binary_voters(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
+    if lacking := complete(graph, params, inputs):
+        return lacking
+    for label in graph.labels:
+        if not is_number(value := inputs.get(label)) or value not in (0, 1):
+            return (
+                "an input of 0 or 1 at every vertex (give them with --inputs 0+1 or --inputs problem), "
+                f"and vertex {label} has {'none' if value is None else repr(value)}"
+            )
+    return None
+
+
 def lengths(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
     if graph.weights is None or not graph.m:
         return None

@@ -1,13 +1,13 @@
 """Checkers for what spreads from a source or gathers at it: a message, a tree, a sum, distances."""
 
 import math
-import numbers
 from collections.abc import Iterator
 from typing import Any
 
 import netsim
 from nodes.checks.components import distances
 from nodes.checks.outputs import check_answered, check_equal, port_target, source_of
+from nodes.checks.reading import read_outputs
 
 
 def from_source(setting: netsim.Setting, *, source: Any = None) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def check_bfs_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     hops = distances(outcome.graph, source_of(outcome))
 
     def is_right(vertex: int, value: Any) -> bool:
-        if not isinstance(value, tuple | list) or len(value) != 2 or value[0] != hops[vertex]:
+        if not isinstance(value, tuple) or len(value) != 2 or value[0] != hops[vertex]:
             return False
         parent = port_target(outcome.graph, vertex, value[1])
         return (
@@ -42,7 +42,7 @@ def check_bfs_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     yield check_answered(outcome)
     wrong = [
         vertex
-        for vertex, value in enumerate(outcome.values)
+        for vertex, value in enumerate(read_outputs(outcome))
         if value is not None and not is_right(vertex, value)
     ]
     yield outcome.no_vertex("breadth-first", wrong, "without the right (depth, port to a parent)")
@@ -62,8 +62,6 @@ def check_shortest_paths(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     lengths = nx.single_source_dijkstra_path_length(outcome.graph.to_networkx(), labels[source_of(outcome)])
 
     def is_close(value: Any, length: float) -> bool:
-        return value == length or (
-            isinstance(length, float) and isinstance(value, numbers.Real) and math.isclose(value, length)
-        )
+        return isinstance(length, float) and isinstance(value, int | float) and math.isclose(value, length)
 
     yield from check_equal(outcome, "shortest", [lengths.get(label) for label in labels], is_close)
