@@ -1,5 +1,6 @@
 """`netsim sweep`."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -45,6 +46,10 @@ def sweep(
     from netsim.sweep.run import run_sweep
     from netsim.sweep.spec import find_sweeps, load_sweep
 
+    if timeout is not None and math.isnan(timeout):
+        raise InputError("--timeout takes a number of seconds, not nan. Leave it out for no limit.")
+    if timeout == math.inf:
+        timeout = None
     if scheduler and (workers or timeout):
         raise InputError("--workers and --timeout are for this machine, and do not go with --scheduler.")
     backend = (
@@ -75,8 +80,8 @@ def sweep(
 
 
 def _show(finished: "Finished") -> None:
-    from netsim.files.values import as_text
     from netsim.report.terminal import columns, complain, show, text
+    from netsim.sweep.table import to_cell
 
     points = finished.points
     header = [
@@ -84,7 +89,7 @@ def _show(finished: "Finished") -> None:
     ]
     rows = [
         [
-            *map(as_text, point.axes.values()),
+            *map(to_cell, point.axes.values()),
             str(point.runs),
             *(_figure(point.estimates.get(name)) for name in finished.measures),
         ]

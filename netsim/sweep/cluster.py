@@ -2,10 +2,9 @@
 
 import atexit
 import hashlib
-import importlib
 import os
+import pickle
 import shutil
-import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -17,11 +16,12 @@ from typing import Any
 
 from netsim.core.errors import InputError
 from netsim.sweep.jobs import Job
-from netsim.sweep.worker import Row, failed_row, run_job
+from netsim.sweep.worker import DIED, Row, failed_row, run_job
 
 _CONNECT_SECONDS = 10
 _unpacking = threading.Lock()
-Parcel = dict[str, bytes]  # the contents of files, by their paths on the user's machine
+# By a file's path in the jobs: its place below the root folder, and its contents.
+Parcel = dict[str, tuple[str, bytes]]
 
 
 @cache
@@ -31,25 +31,23 @@ def _scratch() -> Path:
     return folder
 
 
-def _unpack(name: str, parcel: Parcel) -> dict[str, str]:
-    """Write the files on this worker, keeping those of one folder together. Returns where each went."""
-    folders = list(dict.fromkeys(map(os.path.dirname, parcel)))
-    moved = {
-        path: _scratch() / name / str(folders.index(os.path.dirname(path))) / os.path.basename(path)
-        for path in parcel
+def _pack(jobs: list[Job]) -> Parcel:
+    places = {file: Path(os.path.abspath(file)) for job in jobs for file in job.files}
+    return {
+        file: (place.relative_to(place.anchor).as_posix(), Path(file).read_bytes())
+        for file, place in places.items()
     }
+
+
+def _unpack(name: str, parcel: Parcel) -> dict[str, str]:
+    """Write the files on this worker, in folders like the user's. Returns where each went."""
+    root = _scratch() / name
     with _unpacking:
-        if parcel and not (_scratch() / name).exists():
-            for path, target in moved.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_bytes(parcel[path])
-            # A long-lived worker may hold modules from an earlier version of these files.
-            for module in list(sys.modules.values()):
-                if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(_scratch())):
-                    sys.modules.pop(module.__name__, None)
-            sys.path[:] = [entry for entry in sys.path if not entry.startswith(str(_scratch()))]
-            importlib.invalidate_caches()
-    return {path: str(target) for path, target in moved.items()}
+        if not root.exists():
+            for place, data in parcel.values():
+                (root / place).parent.mkdir(parents=True, exist_ok=True)
+                (root / place).write_bytes(data)
+    return {path: str(root / place) for path, (place, _) in parcel.items()}
 
 
 def _run_remotely(job: Job, name: str, parcel: Parcel) -> Row:
@@ -63,12 +61,9 @@ def run_on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[Job, Row]]:
         raise InputError(
             "--scheduler needs Dask. Install netsim with its extra: pip install '.[dask]'"
         ) from None
-    parcel = {
-        file: Path(file).read_bytes() for file in dict.fromkeys(file for job in jobs for file in job.files)
-    }
-    name = hashlib.sha256(
-        repr([(path, hashlib.sha256(data).digest()) for path, data in parcel.items()]).encode()
-    ).hexdigest()[:16]
+    parcel = _pack(jobs)
+    contents = [(path, place, hashlib.sha256(data).digest()) for path, (place, data) in parcel.items()]
+    name = hashlib.sha256(repr(contents).encode()).hexdigest()[:16]
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -78,13 +73,13 @@ def run_on_cluster(jobs: list[Job], address: str) -> Iterator[tuple[Job, Row]]:
     with client:
         _require_same_netsim(client)
         # As a task and not as scattered data, the parcel survives the loss of the worker that held it.
-        shared: Any = client.submit(dict, list(parcel.items()), key=f"netsim-files-{name}")
+        shared: Any = client.submit(pickle.loads, pickle.dumps(parcel), key=f"netsim-files-{name}")
         futures = {client.submit(_run_remotely, job, name, shared, pure=False): job for job in jobs}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 row = future.result()
             except distributed.KilledWorker:
-                row = failed_row("its process died")
+                row = failed_row(DIED)
             except (OSError, CancelledError) as error:
                 raise InputError(
                     f"lost the scheduler at {address}: {error}. Run the same command to resume."

@@ -4,6 +4,7 @@ import ast
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from simpleeval import EvalWithCompoundTypes
@@ -16,12 +17,13 @@ _FUNCTIONS: dict[str, Any] = {
 _FUNCTIONS |= {"ceil": math.ceil, "floor": math.floor}
 
 
-def names_in(formula: str) -> set[str]:
+@lru_cache(maxsize=256)
+def names_in(formula: str) -> frozenset[str]:
     try:
         tree = ast.parse(formula.strip(), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(f"{quote(formula)} is not a formula. An example: sqrt(n) / 2") from None
-    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - set(_FUNCTIONS)
+    return frozenset(node.id for node in ast.walk(tree) if isinstance(node, ast.Name)) - set(_FUNCTIONS)
 
 
 def evaluate(formula: str, values: Mapping[str, Any]) -> Any:
@@ -47,8 +49,8 @@ def fill(template: Any, values: Mapping[str, Any]) -> Any:
     """`template` with each {formula} in its strings worked out. One that is the whole string keeps its type."""
     if isinstance(template, dict):
         return {key: fill(value, values) for key, value in template.items()}
-    if isinstance(template, list):
-        return [fill(value, values) for value in template]
+    if isinstance(template, list | tuple):
+        return type(template)(fill(value, values) for value in template)
     if not isinstance(template, str):
         return template
     if whole := re.fullmatch(r"\{([^{}]+)\}", template):

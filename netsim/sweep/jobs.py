@@ -1,70 +1,47 @@
 """From a sweep's grids to the list of its runs."""
 
-import ast
-import hashlib
 import itertools
-import json
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from netsim.core.errors import InputError
-from netsim.core.parameters import bind
-from netsim.core.window import parse_window
-from netsim.engine.catalog import find_problem, find_program, split_reference
-from netsim.files.values import jsonable
+from netsim.core.errors import InputError, quote, suggest
+from netsim.core.options import Options, flags
+from netsim.core.parameters import bind, named_parameters, takes_any_name
+from netsim.core.program import Problem, Program
+from netsim.engine import inputs
+from netsim.engine.catalog import find_problem, find_program
+from netsim.files.toml import to_record
 from netsim.graphs.load import require_findable
 from netsim.scenario.scenario import Scenario, faults_in
 from netsim.sweep.formulas import fill, names_in
-from netsim.sweep.spec import Grid, Sweep
+from netsim.sweep.identity import Identifier
+from netsim.sweep.sources import followed
+from netsim.sweep.spec import Grid, Sweep, each
 
 MAX_RUNS = 200_000
 
 
 @dataclass(frozen=True)
 class Job:
-    id: str  # changes with anything that could change the result, the contents of files included
+    id: str
+    former_id: str  # in results of format 1
     axes: dict[str, Any]  # where in the grid it is, but for the seed
     scenario: Scenario
     input: Any
-    files: tuple[str, ...]  # the user's programs, the modules beside them that they import, and the graph
-
-
-def _each(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
-def _seeds(grid: Grid) -> range | list[int]:
-    return (
-        range(grid.seeds)
-        if isinstance(grid.seeds, int)
-        else parse_window(grid.seeds)
-        if isinstance(grid.seeds, str)
-        else grid.seeds
-    )
+    files: tuple[str, ...]  # those that the scenario names, and the user's modules that they import
 
 
 def _axes(grid: Grid) -> dict[tuple[str, str], list[Any]]:
-    """By (table, key). The graph comes early, so that runs in a row can share it."""
-    # A list of tables, as [[faults]] gives, is one set of faults; any other list is of alternatives.
-    together = all(isinstance(fault, dict) for fault in grid.faults)
-    plain = {
-        name: _each(getattr(grid, name))
-        for name in ("graph", "program", "engine", "reliable", "bandwidth", "input")
-    }
-    plain["faults"] = [grid.faults] if together else _each(grid.faults)
-    tables = {"vars": grid.vars, "": plain, "params": grid.params}
-    return {
-        (table, key): _each(values) for table, entries in tables.items() for key, values in entries.items()
-    }
+    """By (table, key)."""
+    tables = {"vars": grid.vars, "": grid.settings, "params": grid.params}
+    return {(table, key): values for table, entries in tables.items() for key, values in entries.items()}
 
 
 def expand(sweep: Sweep) -> list[Job]:
-    total = sum(len(_seeds(grid)) * math.prod(map(len, _axes(grid).values())) for grid in sweep.grids)
+    total = sum(len(grid.seeds) * math.prod(map(len, _axes(grid).values())) for grid in sweep.grids)
     if not 0 < total <= MAX_RUNS:
         raise InputError(
             f"{sweep.path} has {total:,} runs; a sweep needs at least 1, and its limit is {MAX_RUNS:,}."
@@ -84,8 +61,8 @@ class _Expander:
         self._sweep = sweep
         self._program = cache(find_program)
         self._problem = cache(find_problem)
-        self._digest = cache(_digest)
-        self._with_imports = cache(_with_imports)
+        self._identifier = Identifier()
+        self._options: dict[tuple[str, str], Any] = {}
 
     def jobs(self) -> Iterator[Job]:
         for grid in self._sweep.grids:
@@ -94,66 +71,61 @@ class _Expander:
                 tables: dict[str, dict[str, Any]] = {"vars": {}, "": {}, "params": {}}
                 for (table, key), value in zip(axes, values, strict=True):
                     tables[table][key] = value
-                yield from (
-                    self._job(grid, tables["vars"], tables[""], tables["params"], seed)
-                    for seed in _seeds(grid)
-                )
+                for seed in grid.seeds:
+                    yield self._job(tables["vars"], tables[""], tables["params"], seed)
 
     def _job(
-        self, grid: Grid, variables: dict[str, Any], point: dict[str, Any], params: dict[str, Any], seed: int
+        self, variables: dict[str, Any], point: dict[str, Any], params: dict[str, Any], seed: int
     ) -> Job:
-        path, values = self._sweep.path, {**variables, "seed": seed}
-        filled = fill(point, values)
-        scenario = Scenario(
-            program=filled["program"],
-            graph=filled["graph"],
-            seed=seed,
-            problem=grid.problem,
-            ids=grid.ids,
-            ports=grid.ports,
-            params=fill(params, values),
-            faults=faults_in(path, [fault for fault in _each(filled["faults"]) if fault != "none"]),
-            **{name: filled[name] for name in ("engine", "reliable", "bandwidth")},
-            **{name: getattr(grid, name) for name in ("max_rounds", "n_bound", "degree_bound", "format")},
-        ).beside(path.parent)
-        program = self._program(scenario.program)
-        if scenario.problem is None:  # a problem supplies parameters of its own
-            bind(program.name, program.resolve or program.function, scenario.params)
-        else:
-            self._problem(scenario.problem)
+        values = {**variables, "seed": seed}
+        settings = fill(point, values)
+        scenario = self._scenario(settings, fill(params, values), seed)
+        problem = None if scenario.problem is None else self._problem(scenario.problem)
+        _require_parameters(self._program(scenario.program), problem, scenario.params)
         require_findable(scenario.graph)
-        references = [
-            scenario.program,
-            scenario.problem or "",
-            *(fault.program for fault in scenario.faults if fault.program),
-        ]
-        files = [
-            file
-            for parts in filter(None, map(split_reference, references))
-            for file in self._with_imports(parts[0])
-        ]
-        files += [scenario.graph] if os.path.isfile(scenario.graph) else []
 
         axes = self._name(point, variables, scenario)
-        axes |= {
-            f"param_{name}": value for name, value in self._unseeded(params, variables).items()
-        } | variables
-        limits: list[Any] = [grid.max_rounds, grid.n_bound, grid.degree_bound, grid.format]
-        # Keys at their defaults stay out of the identity, so that adding a key keeps stored rows valid.
-        limits += [
-            given for given in (grid.problem, grid.ids, grid.ports) if given not in (None, "labels", "sorted")
-        ]
-        identity = json.dumps(
-            jsonable([filled, scenario.params, variables, seed, limits, [*map(self._digest, files)]]),
-            sort_keys=True,
+        axes |= {f"param_{name}": value for name, value in self._unseeded(params, variables).items()}
+        ids = self._identifier.ids(scenario, settings, variables)
+        files = tuple(self._identifier.files(scenario))
+        return Job(*ids, axes | variables, scenario.with_paths(followed), settings["input"], files)
+
+    def _scenario(self, settings: dict[str, Any], params: dict[str, Any], seed: int) -> Scenario:
+        path, options = self._sweep.path, dict(settings)
+        program, graph, input, faults = map(options.pop, ("program", "graph", "input", "faults"))
+        if input is not None and options.get("inputs"):
+            raise InputError("input and inputs would both set node.input. Keep one of them.")
+        for name in ("program", "graph", "problem"):
+            if not isinstance(settings.get(name, ""), str) and (
+                name != "problem" or settings[name] is not None
+            ):
+                raise InputError(f"{name} cannot be {quote(settings[name])}. It must be text.")
+        scenario = Scenario(
+            program=program,
+            graph=graph,
+            seed=seed,
+            params=params,
+            faults=faults_in(path, [fault for fault in each(faults) if fault != "none"]),
+            **{name: self._option(name, value) for name, value in options.items()},
         )
-        return Job(
-            hashlib.sha256(identity.encode()).hexdigest()[:16], axes, scenario, filled["input"], tuple(files)
-        )
+        return scenario.beside(path.parent)
+
+    def _option(self, name: str, value: Any) -> Any:
+        """`value`, checked as a scenario's would be."""
+        if (key := (name, repr(value))) not in self._options:
+            self._options[key] = getattr(to_record({name: value}, Options, str(self._sweep.path)), name)
+            if name == "inputs":
+                inputs.choices(value)
+            if name in ("ids", "ports") and isinstance(value, str):
+                words = str(flags()[name].metavar).split("|")
+                if value not in words:
+                    raise InputError(f"{name} cannot be {quote(value)}. {suggest(value, words)}")
+        return self._options[key]
 
     def _name(self, point: dict[str, Any], variables: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         named = self._unseeded({key: value for key, value in point.items() if key != "faults"}, variables)
-        return {"program": named.pop("program"), **named, "faults": " ".join(map(str, scenario.faults))}
+        faults = " ".join(map(str, scenario.faults)) or None
+        return {"program": named.pop("program"), **named, "faults": faults}
 
     @staticmethod
     def _unseeded(table: dict[str, Any], variables: dict[str, Any]) -> dict[str, Any]:
@@ -167,24 +139,19 @@ class _Expander:
         return named
 
 
-def _digest(file: str) -> str:
-    with open(file, "rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def _with_imports(file: str) -> list[str]:
-    """A program's file, and the modules in its folder that it imports, directly or not."""
-    found = [file]
-    for path in map(Path, found):
-        try:
-            nodes = list(ast.walk(ast.parse(path.read_bytes())))
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}.") from None
-        except (SyntaxError, ValueError):
-            continue  # running it will say what is wrong
-        modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-        for module in modules:
-            if (beside := path.with_name(f"{module}.py")).is_file() and str(beside) not in found:
-                found.append(str(beside))
-    return found
+def _require_parameters(program: Program[Any], problem: Problem | None, given: dict[str, Any]) -> None:
+    problem = problem or program.problem
+    while program.wraps is not None:
+        program = program.wraps
+    function = program.resolve or program.function
+    if problem is None or problem.resolve is None:
+        bind(program.name, function, given)
+        return
+    # Which of the program's parameters the problem supplies depends on the graph, so none is missed yet.
+    posed = named_parameters(problem.resolve)
+    bind(problem.name, problem.resolve, {name: given[name] for name in posed if name in given})
+    known = {**posed, **program.parameters}
+    for name in given:
+        if name not in known and not takes_any_name(function):
+            offer = suggest(name, known) or "They take none."
+            raise InputError(f"{program.name} and {problem.name} have no parameter {quote(name)}. {offer}")

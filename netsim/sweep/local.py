@@ -10,7 +10,7 @@ from concurrent.futures import Future, as_completed
 from pebble import ProcessExpired, ProcessPool
 
 from netsim.sweep.jobs import Job
-from netsim.sweep.worker import Row, failed_row, run_job
+from netsim.sweep.worker import DIED, TIMED_OUT, Row, failed_row, run_job
 
 
 def cores() -> int:
@@ -40,9 +40,9 @@ def run_locally(jobs: list[Job], workers: int | None, timeout: float | None) -> 
             try:
                 row = future.result()
             except TimeoutError:
-                row = failed_row(f"it took longer than the timeout of {timeout:g} s")
+                row = failed_row(f"{TIMED_OUT} of {timeout:g} s")
             except ProcessExpired:
-                row = failed_row("its process died")
+                row = failed_row(DIED)
             yield futures[future], row
     finally:
         pool.stop()

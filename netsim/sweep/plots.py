@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from netsim.files.atomic import replacing
-from netsim.files.values import as_text
 from netsim.sweep.formulas import evaluate_or_none
 from netsim.sweep.spec import Plot, as_names
 from netsim.sweep.statistics import estimate
 from netsim.sweep.summary import grouped, numbers
+from netsim.sweep.table import to_cell
 from netsim.sweep.worker import Row
 
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -75,7 +75,7 @@ def _draw(axes: Any, plot: Plot, rows: Sequence[Row]) -> None:
                 ]
             )
             axes.errorbar(
-                [x if is_numeric else as_text(x) for x, _ in found],
+                [x if is_numeric else to_cell(x) for x, _ in found],
                 [figures.mean for _, figures in found],
                 [
                     [
@@ -95,10 +95,10 @@ def _draw(axes: Any, plot: Plot, rows: Sequence[Row]) -> None:
 
 
 def _describe(row: Row, by: list[str]) -> list[str]:
+    texts = {name: to_cell(row[name]) for name in by if name in row}
     return [
-        value if isinstance(value := row[name], str) else f"{name.removeprefix('param_')} = {as_text(value)}"
-        for name in by
-        if name in row
+        text if text == row[name] else f"{name.removeprefix('param_')} = {text}"
+        for name, text in texts.items()
     ]
 
 

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from netsim.files.values import as_text
 from netsim.sweep.statistics import Estimate, estimate
-from netsim.sweep.table import Cells, to_cells
+from netsim.sweep.table import Cells, to_cell, to_cells
 from netsim.sweep.worker import Row
 
 
@@ -21,7 +20,7 @@ class Point:
 def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[tuple(as_text(row.get(name)) for name in names)].append(row)
+        groups[tuple((isinstance(value := row.get(name), str), to_cell(value)) for name in names)].append(row)
     return list(groups.values())
 
 

@@ -11,10 +11,10 @@ from typing import Any
 from netsim.core.errors import InputError
 from netsim.files.atomic import write_text
 from netsim.files.text import read_bytes, to_utf8
-from netsim.files.values import cell, printable
+from netsim.files.values import as_text, cell, printable
 from netsim.sweep.worker import Row
 
-VERSION = 1
+VERSION = 2
 VERSION_COLUMN = "sweep_format"
 _MAX_BYTES = 2 << 30
 Cells = dict[str, str]
@@ -28,13 +28,25 @@ def to_csv(columns: Iterable[str], rows: Iterable[Cells], *, header: bool = True
     return text.getvalue()
 
 
+def to_cell(value: Any) -> str:
+    """Text that would not be read back as itself, such as "1.10", "null" or "", is quoted as in JSON."""
+    text = printable(repr(value) if isinstance(value, tuple) else cell(value), one_line=True)
+    if isinstance(value, str) and (not text or _value(text) != value):
+        return _escaped(json.dumps(value, ensure_ascii=False))
+    return _escaped(as_text(value)) if isinstance(value, list | dict) else text
+
+
+def _escaped(json_text: str) -> str:
+    return json_text if printable(json_text) == json_text else json.dumps(json.loads(json_text))
+
+
 def to_cells(row: Row) -> Cells:
-    return {name: printable(cell(value), one_line=True) for name, value in row.items()}
+    return {name: value if name == "run" else to_cell(value) for name, value in row.items()}
 
 
 def to_values(cells: Cells) -> Row:
     """Numbers, booleans and series as such. Empty cells are left out."""
-    return {name: _value(text) for name, text in cells.items() if text}
+    return {name: text if name == "run" else _value(text) for name, text in cells.items() if text}
 
 
 def _value(text: str) -> Any:
@@ -56,6 +68,7 @@ class Table:
     def _load(self, fresh: bool) -> None:
         text = to_utf8(read_bytes(self.path, _MAX_BYTES), str(self.path), []).decode()
         reader = csv.reader(text[: text.rfind("\n") + 1].split("\n"))
+        usual_limit = csv.field_size_limit(_MAX_BYTES - 1)  # a cell may hold a table of inputs
         try:
             header = next(reader, [])
             rows = [(reader.line_num, cells) for cells in reader if any(cells)]
@@ -63,6 +76,8 @@ class Table:
             raise InputError(
                 f"{self.path}, line {reader.line_num}: {error}. Choose another --output."
             ) from None
+        finally:
+            csv.field_size_limit(usual_limit)
         if text and not {"run", VERSION_COLUMN} <= set(header):
             raise InputError(
                 f"{self.path} is not a sweep's results, so it was left alone. Choose another --output."

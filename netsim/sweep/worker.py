@@ -1,29 +1,42 @@
 """One job to one row. The same code runs in a local process and on a Dask worker."""
 
 import os
+import re
 import warnings
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from netsim.core.errors import NetsimError, Notice
 from netsim.core.graph import Graph
-from netsim.files.values import jsonable
-from netsim.graphs.load import load_graph
+from netsim.core.options import GraphOptions
+from netsim.files.values import jsonable, printable
 from netsim.runner.simulation import run
 from netsim.scenario.scenario import Scenario
 from netsim.sweep.jobs import Job
 
 Row = dict[str, Any]
 _MOST_SERIES_ENTRIES = 1000
+DIED, TIMED_OUT, OUT_OF_MEMORY = "its process died", "it took longer than the timeout", "out of memory"
+# Any other error's reason starts with its type, so a program's own words cannot pass for these.
+_VERTEX_OUT_OF_MEMORY = r"ProgramError: vertex [^:]*, round \d+: the program raised \w*MemoryError\b"
+_CUT_SHORT = re.compile("|".join((DIED, TIMED_OUT, OUT_OF_MEMORY, _VERTEX_OUT_OF_MEMORY)))
+_last_graph: dict[str, Graph] = {}
 
 
-@lru_cache(maxsize=1)
-def _graph(source: str, format: str | None, modified: int) -> Graph:
-    return load_graph(source, format)
+def _graph(scenario: Scenario) -> Graph:
+    modified = os.stat(scenario.graph).st_mtime_ns if os.path.isfile(scenario.graph) else 0
+    key = repr((scenario.graph, modified, scenario.arguments(GraphOptions)))
+    if (graph := _last_graph.get(key)) is None:
+        _last_graph.clear()
+        graph = _last_graph[key] = scenario.load_graph()
+    return graph
+
+
+def was_cut_short(row: Row) -> bool:
+    """Whether the machine ended the run, so that another try may go differently."""
+    return row.get("status") == "error" and _CUT_SHORT.match(row.get("reason", "")) is not None
 
 
 def failed_row(reason: str) -> Row:
@@ -32,45 +45,23 @@ def failed_row(reason: str) -> Row:
 
 def run_job(job: Job, moved: Mapping[str, str]) -> Row:
     """`moved` says where each of the job's files is, if not where the job has it."""
-
-    def here(reference: str) -> str:
-        return next(
-            (
-                new + reference.removeprefix(old)
-                for old, new in moved.items()
-                if reference == old or reference.startswith(f"{old}:")
-            ),
-            reference,
-        )
-
-    scenario = job.scenario
-    faults = [
-        msgspec.structs.replace(f, program=here(f.program)) if f.program else f for f in scenario.faults
-    ]
-    scenario = msgspec.structs.replace(
-        scenario,
-        program=here(scenario.program),
-        problem=scenario.problem and here(scenario.problem),
-        graph=here(scenario.graph),
-        faults=faults,
-    )
+    scenario = job.scenario.with_paths(lambda path: moved.get(path, path), moved.__contains__)
     warnings.simplefilter("ignore", Notice)  # the row has the counts; a thousand runs need not each say so
     try:
         row = _measure(scenario, job.input)
     except NetsimError as error:
         row = failed_row(f"{type(error).__name__}: {error}")
     except MemoryError:
-        row = failed_row("out of memory")
+        row = failed_row(OUT_OF_MEMORY)
     # A reason must read the same wherever the files were.
-    for file in sorted(map(here, job.files), key=len, reverse=True):
+    for file in sorted((moved.get(file, file) for file in job.files), key=len, reverse=True):
         for spelling in (os.path.realpath(file), os.path.relpath(os.path.realpath(file)), file):
             row["reason"] = row["reason"].replace(spelling, os.path.basename(file))
-    return row
+    return row | {"reason": printable(row["reason"], one_line=True) or None}
 
 
 def _measure(scenario: Scenario, input: Any) -> Row:
-    modified = os.stat(scenario.graph).st_mtime_ns if os.path.isfile(scenario.graph) else 0
-    graph = _graph(scenario.graph, scenario.format, modified)
+    graph = _graph(scenario)
     options = scenario.options()
     if input is not None:
         options["inputs"] = dict.fromkeys(graph.labels, input)

@@ -20,6 +20,7 @@ from tests.support import SAMPLES
 PROGRAM = """
 import os, time
 from helper import DIVISORS
+from parts.limits import MOST
 
 async def mine(node, mode=1):
     if node.id == 0 and os.environ.get("GATE"):
@@ -31,7 +32,7 @@ async def mine(node, mode=1):
         os._exit(1)
     while mode == 4:
         pass
-    for _ in range(node.rng.randrange(9) // DIVISORS[mode]):
+    for _ in range(node.rng.randrange(MOST) // DIVISORS[mode]):
         node.broadcast(1)
         await node.next_round()
 """
@@ -53,14 +54,17 @@ def wait_for(condition):
 def own(cli, tmp_path):
     """A sweep of the user's own files. With GATE set, it hangs part-way until that file exists."""
     (folder := tmp_path / "study").mkdir()
+    (folder / "parts").mkdir()
     for name, text in {
+        "parts/__init__.py": "",
+        "parts/limits.py": "from .base import MOST",
+        "parts/base.py": "MOST = 9",
         "mine.py": PROGRAM,
         "helper.py": "DIVISORS = [0, 1, 2]",
         "g.txt": "a b\nb c\n",
         "s.toml": OWN,
     }.items():
         (folder / name).write_text(text)
-    sys.modules.pop("helper", None)
     assert cli("sweep", "study/s.toml", "-o", "whole.csv").code == 0
     return folder
 
@@ -123,14 +127,37 @@ def test_a_killed_sweep_resumes_without_losing_or_repeating_a_row(cli, own, tmp_
 
 
 def test_changed_files_and_foreign_tables_are_not_mixed_in(cli, own):
-    (own / "helper.py").write_text("DIVISORS = [1, 1, 1]")
-    assert "--fresh" in cli("sweep", "study/s.toml", "-o", "whole.csv").err
+    for file in (own / "helper.py", own / "parts/base.py"):
+        file.write_text((before := file.read_text()) + " # changed")
+        assert "--fresh" in cli("sweep", "study/s.toml", "-o", "whole.csv").err
+        file.write_text(before)
     Path("other.csv").write_text("a,b\n")
     assert "left alone" in cli("sweep", "study/s.toml", "-o", "other.csv", "--fresh").err
 
 
+def write_class():
+    """Two students' folders with the same names in them. Returns the rounds that each one's runs take."""
+    rounds = {"alice": (1, 10), "bob": (2, 20)}
+    for name, (few, more) in rounds.items():
+        Path(name, "lib").mkdir(parents=True)
+        Path(name, "util.py").write_text(f"FEW = {few}")
+        Path(name, "lib/late.py").write_text(f"MORE = {more}")
+        Path(name, "prog.py").write_text(
+            "import util\nasync def f(node):\n    from lib.late import MORE\n"
+            "    for _ in range(util.FEW + MORE):\n        node.broadcast(1)\n        await node.next_round()\n"
+        )
+    Path("class.toml").write_text('program = ["alice/prog.py", "bob/prog.py"]\ngraph = ["ring:3", "ring:4"]')
+    return [str(sum(parts)) for parts in rounds.values()] * 2
+
+
+def test_each_program_has_its_own_modules(cli):
+    expected = write_class()
+    assert cli("sweep", "class.toml", "-j", 1).code == 0
+    assert [row["rounds"] for row in rows_of("results/class.csv")] == expected
+
+
 @pytest.mark.filterwarnings("default")
-def test_a_dask_cluster_gives_identical_rows_though_a_worker_is_killed(own, tmp_path):
+def test_a_dask_cluster_gives_identical_rows_though_a_worker_is_killed(cli, own, tmp_path):
     (elsewhere := tmp_path / "cluster").mkdir()
     gate, address_file = tmp_path / "gate", elsewhere / "scheduler.json"
 
@@ -164,6 +191,9 @@ def test_a_dask_cluster_gives_identical_rows_though_a_worker_is_killed(own, tmp_
         os.kill(int(log.read_text().split()[-1]), signal.SIGKILL)
         gate.touch()
         assert sweep.wait(120) == 0
+        expected = write_class()
+        assert cli("sweep", "class.toml", "--scheduler", address).code == 0
+        assert [row["rounds"] for row in rows_of("results/class.csv")] == expected
     finally:
         for process in processes:
             process.kill()
@@ -171,12 +201,11 @@ def test_a_dask_cluster_gives_identical_rows_though_a_worker_is_killed(own, tmp_
     assert Path("dask.csv").read_text() == Path("whole.csv").read_text()
 
 
-def test_the_stored_results_resume_whole(cli):
-    shutil.copy(SAMPLES / "sweep-v1.csv", "old.csv")
-    assert (
-        "4 runs came from the existing file" in cli("sweep", SAMPLES / "sweep-v1.toml", "-o", "old.csv").out
-    )
-    assert rows_of("old.csv") == rows_of(SAMPLES / "sweep-v1.csv")
+@pytest.mark.parametrize("name", ["sweep-v1", "sweep-v2"])
+def test_the_stored_results_resume_whole(cli, name):
+    shutil.copy(SAMPLES / f"{name}.csv", "old.csv")
+    assert "4 runs came from the existing file" in cli("sweep", SAMPLES / f"{name}.toml", "-o", "old.csv").out
+    assert rows_of("old.csv") == [row | {"sweep_format": "2"} for row in rows_of(SAMPLES / f"{name}.csv")]
 
 
 @pytest.mark.parametrize(
@@ -187,6 +216,16 @@ def test_the_stored_results_resume_whole(cli):
         ("faults = ['drop:rate={los}']\nvars.loss = [0.1]", "Did you mean 'loss'"),
         ("seeds = 1000000000000", "limit is 200,000"),
         ("engine = 'numpy'", "no engine"),
+        ("seeds = '2'", "Write seeds = 2 for that many seeds, or seeds = [2]"),
+        ("seeds = 'few'", "seeds cannot be 'few'"),
+        ("ids = ['labels', 'shufled']", "Did you mean 'shuffled'"),
+        ("max_rounds = [5, 'many']", "must be a whole number"),
+        ("problem = [3]", "must be text"),
+        ("inputs = 'problme'", "inputs cannot be"),
+        ("inputs = 'missing.csv'", "cannot read missing.csv"),
+        ("input = 1\ninputs = '0+1'", "Keep one"),
+        ("problem = 'coloring'\nparams.colours = 4", "Did you mean 'colors'"),
+        ("reliable = true\nparams.colours = 4", "Did you mean 'colors'"),
         ("columns.x = '1 +'", "not a formula"),
     ],
 )
