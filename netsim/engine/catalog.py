@@ -1,24 +1,24 @@
 """Finding a program: by entry point, as `file.py:function`, or as the function itself."""
 
-import hashlib
 import inspect
-import linecache
 import os
 import sys
 import traceback
+from contextlib import nullcontext
 from contextvars import ContextVar
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from netsim.core.errors import InputError, quote, suggest
+from netsim.core.errors import InputError, quote, some, suggest
 from netsim.core.program import Problem, Program, program, underlying
-from netsim.files.text import read_bytes, to_utf8
+from netsim.engine import imports
 
 PROGRAMS, PROBLEMS = "netsim.programs", "netsim.problems"
-_MAX_SOURCE_BYTES = 16 << 20
+_BUNDLED = Path(__file__).parents[2] / "nodes" / "__init__.py"
 # The program file whose top level is running, if any.
 loading: ContextVar[Path | None] = ContextVar("loading", default=None)
 
@@ -50,7 +50,25 @@ def _by_name(name: str) -> Any:
     if entry is None:
         offer = suggest(name, entries, most=0) or "`netsim list` shows them."
         raise InputError(f"there is no program {quote(name)}. {offer} For your own, write file.py:function.")
-    return entry.load()
+    return _load(entry)
+
+
+def _load(entry: metadata.EntryPoint) -> Any:
+    # Python puts a script's folder first, so a user's own `nodes` can take the place of the bundled one.
+    if entry.module.partition(".")[0] == "nodes" and (spec := find_spec("nodes")) is not None:
+        found = Path(spec.origin or next(iter(spec.submodule_search_locations or "?")))
+        if found.resolve() != _BUNDLED.resolve():
+            own = found.parent if found.name == "__init__.py" else found
+            raise InputError(
+                f"cannot load {entry.name}: {own} hides netsim's own package `nodes`, which holds the bundled "
+                "programs and problems. Rename it, or use the `netsim` command, which keeps the two apart."
+            )
+    try:
+        return entry.load()
+    except (ImportError, AttributeError) as error:
+        raise InputError(
+            f"cannot load {entry.name} from {entry.value}: {error}. Install it again."
+        ) from error
 
 
 def find_problem(reference: Any) -> Problem:
@@ -60,7 +78,7 @@ def find_problem(reference: Any) -> Problem:
         if (parts := split_reference(reference)) is not None:
             reference = pick_function(load_module(Path(parts[0])), *parts)
         elif reference in entries:
-            reference = entries[reference].load()
+            reference = _load(entries[reference])
         else:
             raise InputError(f"there is no problem {quote(reference)}. {suggest(reference, entries)}")
     if isinstance(reference, Problem):
@@ -83,35 +101,51 @@ def pick_function(module: ModuleType, file: str, function: str) -> Any:
     if function and hasattr(module, function):
         return getattr(module, function)
     problem = f"{file} has no function {quote(function)}." if function else f"write {file}:FUNCTION."
-    raise InputError(f"{problem} {suggest(function, candidates) or 'It defines no `async def`.'}")
+    if not candidates:
+        raise InputError(f"{problem} It defines no `async def`.")
+    listed = f"Choose from: {some(candidates, len(candidates), most=30)}."
+    raise InputError(" ".join(filter(None, [problem, suggest(function, candidates, most=0), listed])))
 
 
 def load_module(path: Path, package: str | None = None) -> ModuleType:
-    """Run a program's file afresh. As when Python runs a script, it can import the files beside it."""
-    source = to_utf8(read_bytes(path, _MAX_SOURCE_BYTES), str(path), []).decode()
-    file = path.resolve()
-    module = ModuleType(f"netsim_program_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}")
+    """Run a program's file afresh. As when Python runs a script, the files beside it are imported first."""
+    source, file = imports.read_source(path), path.resolve()
+    module = ModuleType(f"netsim_program_{imports.digest_of(file)}")
     module.__file__, module.__package__ = str(file), package
-    if not package and str(file.parent) not in sys.path:
-        sys.path.append(str(file.parent))
-    linecache.cache[str(file)] = (len(source), None, source.splitlines(keepends=True), str(file))
+    folder = imports.folder_of(package) if package else imports.folder_at(file.parent)
+    if folder is not None:
+        vars(module)["__builtins__"] = folder.builtins
     sys.modules[module.__name__] = module  # dataclasses look their module up here
     token = loading.set(path)
     try:
-        exec(compile(source, str(file), "exec"), vars(module))
+        with nullcontext() if folder is None else folder.loading():
+            imports.execute(source, module)
     except SyntaxError as error:
         hint = " Write `async def` for a function that awaits." if "'await' outside" in str(error) else ""
         where = f"{error.filename}:{error.lineno}\n    {(error.text or '').strip()}".rstrip()
-        raise InputError(f"{path} is not valid Python: {error.msg}.{hint}\n  at {where}") from None
+        culprit = path if error.filename == str(file) else error.filename
+        raise InputError(f"{culprit} is not valid Python: {error.msg}.{hint}\n  at {where}") from None
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         last = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
         where = f"\n  at {file}:{last[-1].lineno}\n    {last[-1].line}" if last else ""
-        raise InputError(f"loading {path} raised {type(error).__name__}: {error}{where}") from error
+        problem = f"{type(error).__name__}: {error}"
+        if folder is not None:
+            problem = problem.replace(f"{folder.name}.", "") + _clash(error, folder)
+        raise InputError(f"loading {path} raised {problem}{where}") from error
     finally:
         loading.reset(token)
     return module
+
+
+def _clash(error: BaseException, folder: imports.Folder) -> str:
+    """A hint, if an import failed because a file beside the program has the name of a library."""
+    private, _, name = (getattr(error, "name", None) or "").partition(".")
+    top = name.partition(".")[0]
+    if not isinstance(error, ImportError) or private != folder.name or not imports.exists(top):
+        return ""
+    return f". Your own {top} in {folder.path} hides the installed {top}; to use both, rename yours."
 
 
 def reference_to(program: Program[Any], folder: Path) -> str | None:

@@ -20,7 +20,7 @@ from netsim.engine.blame import blaming
 from netsim.engine.inputs import assign_inputs
 from netsim.engine.naming import assign_ids, directions, number_ports
 
-_LEAST_ROUND_LIMIT = 10_000
+LEAST_ROUND_LIMIT = 10_000
 _ROUND_LIMIT_PER_VERTEX = 20
 _SYNCHRONIZER_SLOWDOWN = 20
 
@@ -174,7 +174,7 @@ def _round_limit(program: Program[Any], setting: Setting, params: Params) -> int
     if program.wraps is not None:
         return _SYNCHRONIZER_SLOWDOWN * _round_limit(program.wraps, setting, params)
     scheduled = program.rounds(setting, params) if program.rounds else 0
-    return max(_LEAST_ROUND_LIMIT, _ROUND_LIMIT_PER_VERTEX * setting.true_n, 2 * scheduled)
+    return max(LEAST_ROUND_LIMIT, _ROUND_LIMIT_PER_VERTEX * setting.true_n, 2 * scheduled)
 
 
 def _bandwidth(given: object, setting: Setting, program: Program[Any]) -> int | None:
