@@ -2,70 +2,101 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
+import msgspec
 import networkx as nx
 
 from netsim.core.errors import Notice
 from netsim.core.graph import Graph
+from netsim.core.options import Options
+from netsim.core.program import Problem
+from netsim.engine.blame import blaming
+from netsim.engine.inputs import assign_inputs, case_stream
 from netsim.graphs.inline import to_inline
 from netsim.graphs.load import load_graph
+from netsim.runner.loading import graph_for
+
+MOST_SMALL_VERTICES = 40
+_MOST_LISTED_INPUTS = 8
 
 
 @dataclass(frozen=True)
 class Case:
     source: str  # a spec or a path
     graph: Graph
-    seed: int
-    ids: str = "labels"
-    ports: str = "sorted"
-    is_first: bool = False  # on its graph
-    inputs: Mapping[Any, Any] = field(default_factory=dict)
-
-    def arguments(self) -> list[str]:
-        words = ["--seed", str(self.seed)]
-        words += ["--ids", self.ids] * (self.ids != "labels") + ["--ports", self.ports] * (
-            self.ports != "sorted"
-        )
-        return words + [
-            word for label, value in self.inputs.items() for word in ("--input", f"{label}={value!r}")
-        ]
+    options: Options
+    is_first: bool  # on its graph
 
 
-def named_graph(given: Any) -> tuple[str, Graph]:
+def named_graph(given: object, options: Options) -> tuple[str, Graph]:
     """A graph under a name that a command can use. One given as an object is renumbered from 0."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)
         source = os.fspath(given) if isinstance(given, str | os.PathLike) else to_inline(load_graph(given))
-        return source, load_graph(source)
+        return source, graph_for(source, options)
 
 
-def variations(seeds: Iterable[int], shuffle: bool) -> list[dict[str, Any]]:
-    """The first seed runs on the graph as it is. The others shuffle its ports, and its ids or draw new ones."""
-    return [
-        {
-            "seed": seed,
-            "is_first": i == 0,
-            **({"ids": "shuffled" if i % 2 else "random", "ports": "shuffled"} if shuffle and i else {}),
-        }
-        for i, seed in enumerate(seeds)
-    ]
+@dataclass(frozen=True)
+class Variation:
+    """How the cases on one graph differ. Whatever the `options` set is not varied."""
+
+    problem: Problem
+    options: Options
+    seeds: Sequence[int]
+    shuffle: bool
+
+    def cases(self, source: str, graph: Graph, most: int | None = None) -> Iterator[Case]:
+        """The first runs on the graph as it is. The others vary parameters, ports and ids."""
+        for position, seed in enumerate(self.seeds[:most]):
+            varied: dict[str, object] = {"seed": seed, "inputs": self._inputs(graph, seed)}
+            if position and self.shuffle:
+                naming = {"ids": "shuffled" if position % 2 else "random", "ports": "shuffled"}
+                varied |= {name: how for name, how in naming.items() if name not in self.options.changed()}
+            if position and self.problem.params is not None:
+                with blaming(f"making the parameters of {self.problem.name}"):
+                    drawn = self.problem.params(graph, case_stream(seed, "params", graph))
+                    varied["params"] = {**drawn, **self.options.params}
+            yield Case(source, graph, msgspec.structs.replace(self.options, **varied), is_first=not position)
+
+    def _inputs(self, graph: Graph, seed: int) -> object:
+        given = self.options.inputs or ("problem" if self.problem.inputs else {})
+        if given != "problem" or graph.n > _MOST_LISTED_INPUTS:
+            return given
+        # A few inputs are spelt out, so that a failure's command shows them.
+        inputs = assign_inputs(given, graph, seed, self.problem)
+        return {graph.labels[vertex]: value for vertex, value in inputs.items()}
 
 
 def smaller_graphs(graph: Graph) -> Iterator[tuple[str, Graph]]:
-    """Without a vertex, with an edge contracted, or without an edge. A connected graph stays connected."""
+    """With half the vertices, without one, with an edge contracted, or without an edge.
+
+    A connected graph stays connected.
+    """
     whole = graph.to_networkx()
     was_connected, seen = nx.is_connected(whole), set()
-    candidates = [
-        *(nx.restricted_view(whole, [vertex], []) for vertex in whole),
-        *(nx.contracted_edge(whole, edge, self_loops=False) for edge in whole.edges),
-        *(nx.restricted_view(whole, [], [edge]) for edge in whole.edges),
-    ]
-    for candidate in candidates:
+
+    def candidates() -> Iterator[nx.Graph]:
+        vertices, size = list(whole), len(whole) // 2
+        while size > 1:
+            yield whole.subgraph(vertices[:-size])
+            size //= 2
+        yield from (nx.restricted_view(whole, [vertex], []) for vertex in whole)
+        yield from (nx.contracted_edge(whole, edge, self_loops=False) for edge in whole.edges)
+        yield from (nx.restricted_view(whole, [], [edge]) for edge in whole.edges)
+
+    for candidate in candidates():
         if len(candidate) and (not was_connected or nx.is_connected(candidate)):
-            source, smaller = named_graph(candidate)
+            source, smaller = named_graph(candidate, Options())
             if source not in seen:
                 seen.add(source)
-                yield source, smaller
+                yield _familiar(smaller) or (source, smaller)
+
+
+def _familiar(graph: Graph) -> tuple[str, Graph] | None:
+    """The same graph under a shorter name, if it has one."""
+    for family in ("path", "ring", "complete") if graph.weights is None and graph.n > 2 else ():
+        if (known := load_graph(f"{family}:{graph.n}")).edge_pairs() == graph.edge_pairs():
+            return known.name, known
+    return None

@@ -1,44 +1,35 @@
 """Trying a program on many small cases, and explaining the smallest on which it fails."""
 
 import contextlib
-import dataclasses
-import io
 import os
 import shlex
 import tempfile
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from netsim.core.errors import InputError, Notice, VertexError, plural
-from netsim.core.graph import Graph
-from netsim.core.options import RunOptions
-from netsim.core.program import Problem, Program
-from netsim.core.randomness import Stream, root_key
-from netsim.engine.catalog import find_problem
-from netsim.engine.setup import Unsuitable, prepare
-from netsim.faults.adversary import listed_faults
-from netsim.faults.spec import Fault
-from netsim.runner.simulation import run
-from netsim.testing import cases
-from netsim.testing.cases import Case
-from netsim.testing.graphs import DEFAULT_GRAPHS
-from netsim.testing.isolation import Aborted, isolated
-from netsim.testing.submission import fresh, problem_argument, program_argument
-from netsim.trace.literals import Opaque
-from netsim.trace.reader import open_trace
-from netsim.trace.replay import replay_steps
+import msgspec
 
-MOST_AUDITED_VERTICES = 40
-_MOST_SHRINKING_RUNS = 300
+from netsim.core.errors import InputError, plural, quote, some
+from netsim.core.graph import Graph
+from netsim.core.options import Options
+from netsim.core.parameters import whole
+from netsim.engine.blame import blaming
+from netsim.engine.catalog import find_problem
+from netsim.engine.setup import LEAST_ROUND_LIMIT
+from netsim.faults.adversary import listed_faults
+from netsim.scenario.command import run_command
+from netsim.testing.cases import MOST_SMALL_VERTICES, Case, Variation, named_graph, smaller_graphs
+from netsim.testing.graphs import DEFAULT_GRAPHS
+from netsim.testing.submission import problem_argument, program_argument
+from netsim.testing.trial import Trial, Verdict
+
+MOST_SEEDS = 100_000
+_MOST_SHRINKING_RUNS = 200
 _MOST_SHRINKABLE_EDGES = 200
-_NOT_LOCAL = (
-    "A vertex may use only its own variables, its inbox and node.rng. Look for a global, a closure variable or a "
-    "class attribute that vertices change, and for `random` or the time."
-)
+Budget = int | Callable[[Any], int] | None
 
 
 @dataclass(frozen=True)
@@ -55,128 +46,49 @@ class Grade:
         return self.ok
 
 
-@dataclass(frozen=True)
-class _Failure:
-    case: Case
-    reason: str
-    vertex: Any = None  # the one that failed the audit
-    is_slow: bool = False
-
-
 @dataclass
 class _Grader:
-    program: Any
-    problem: Problem
-    params: Mapping[str, Any]
-    rounds: int | Callable[[Any], int] | None
-    bits: int | Callable[[Any], int] | None
-    faults: list[Fault]
-    time_limit: float
-    audit: bool
-    trace: Path
-    runs: int = 0
-    audited: int = 0
+    trial: Trial
+    variation: Variation
+    budgets: Mapping[str, int | Callable[[Any], int]]  # by the option that each sets
+    progress: Callable[[str], None]
+    verdicts: list[Verdict] = field(default_factory=list)
 
-    def budgets(self, case: Case) -> dict[str, int]:
-        given = {"max_rounds": self.rounds, "bandwidth": self.bits}
-        return {
-            name: int(budget(case.graph.to_networkx()) if callable(budget) else budget)
-            for name, budget in given.items()
-            if budget is not None
-        }
+    def cases(self, source: str, graph: Graph, most: int | None = None) -> Iterator[Case]:
+        limits = {}
+        if self.variation.options.max_rounds is None and 2 * graph.n**2 > LEAST_ROUND_LIMIT:
+            limits["max_rounds"] = 2 * graph.n**2  # slow is not wrong, unless there is a budget
+        for name, budget in self.budgets.items():
+            with blaming(f"the budget for {name}"):
+                limits[name] = int(budget(graph.to_networkx()) if callable(budget) else budget)
+        for case in self.variation.cases(source, graph, most):
+            yield replace(case, options=msgspec.structs.replace(case.options, **limits))
 
-    def cases_on(self, source: str, graph: Graph, variations: list[dict[str, Any]]) -> Iterator[Case]:
-        for variation in variations:
-            rng = Stream(root_key(variation["seed"], "inputs"))
-            yield Case(
-                source,
-                graph,
-                inputs=self.problem.inputs(graph, rng) if self.problem.inputs else {},
-                **variation,
-            )
-
-    def first_failure(self, batch: Iterable[Case]) -> _Failure | None:
-        for case in batch:
-            try:
-                if (failure := self._try(case)) is not None:
-                    return failure
-            except Aborted as aborted:
-                return _Failure(case, str(aborted), is_slow=True)
+    def first_failure(self, cases: Iterable[Case], doing: str) -> tuple[Case, Verdict] | None:
+        for case in cases:
+            self.progress(f"{doing}, seed {case.options.seed}")
+            if (verdict := self.trial.verdict(case)) is not None:
+                self.verdicts.append(verdict)
+                if verdict.reason is not None:
+                    return case, verdict
         return None
 
-    def _try(self, case: Case) -> _Failure | None:
-        is_audited = self.audit and case.is_first and case.graph.n <= MOST_AUDITED_VERTICES
-        options = {
-            "params": self.params,
-            "faults": self.faults,
-            "trace": self.trace if is_audited else None,
-            "seed": case.seed,
-            "ids": case.ids,
-            "ports": case.ports,
-            "inputs": case.inputs,
-            **self.budgets(case),
-        }
-        verdict = isolated(partial(self._quietly, self._run, case.graph, options), self.time_limit)
-        if verdict is None:
-            return None  # the problem is not posed on this graph
-        self.runs += 1
-        reason, honest = verdict
-        if reason:
-            return _Failure(case, reason)
-        for label in honest if is_audited else ():
-            self.audited += 1
-            if divergence := isolated(partial(self._quietly, self._rerun, label), self.time_limit):
-                return _Failure(
-                    case, f"it is not local. Run alone on the same inboxes, {divergence}\n{_NOT_LOCAL}", label
-                )
-        return None
-
-    def _quietly(self, work: Callable[..., Any], *arguments: Any) -> Any:
-        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
-            warnings.simplefilter("ignore", Notice)
-            return work(fresh(self.program).solving(self.problem), *arguments)
-
-    def _run(self, program: Program[Any], graph: Graph, options: Any) -> tuple[str | None, list[Any]] | None:
-        try:
-            result = run(program, graph, **options)
-        except Unsuitable as refusal:
-            if self._is_posed(program, graph, options):
-                return str(refusal), []
-            return None
-        except VertexError as error:
-            return str(error), []
-        liars = {event.vertex for event in result.fault_events if event.kind == "byzantine"}
-        return result.reason, [label for label in result.outputs if label not in liars]
-
-    def _is_posed(self, program: Program[Any], graph: Graph, options: Any) -> bool:
-        """Whether it was only the program's own precondition that refused."""
-        with contextlib.suppress(Unsuitable):
-            return bool(prepare(dataclasses.replace(program, requires=None), graph, RunOptions.of(options)))
-        return False
-
-    def _rerun(self, program: Program[Any], label: Any) -> str | None:
-        with open_trace(self.trace) as trace:
-            supplied = {
-                name: value
-                for name, value in self.params.items()
-                if isinstance(trace.params.get(name), Opaque)
-            }
-            found = replay_steps(trace, label, program, supplied)
-        return None if found.ok else found.message
-
-    def shrink(self, failure: _Failure, variations: list[dict[str, Any]]) -> _Failure:
-        budget = self.runs + _MOST_SHRINKING_RUNS
-        while not failure.is_slow and failure.case.graph.m <= _MOST_SHRINKABLE_EDGES:
-            for source, graph in cases.smaller_graphs(failure.case.graph):
-                if self.runs > budget:
-                    return failure
+    def shrink(self, case: Case, verdict: Verdict) -> tuple[Case, Verdict]:
+        budget = len(self.verdicts) + _MOST_SHRINKING_RUNS
+        while not verdict.is_slow and case.graph.m <= _MOST_SHRINKABLE_EDGES:
+            for source, graph in smaller_graphs(case.graph):
+                if len(self.verdicts) > budget:
+                    return case, verdict
+                cases = self.cases(source, graph, 1 if graph.n > MOST_SMALL_VERTICES else None)
                 with contextlib.suppress(InputError):  # a parameter or a fault names a vertex that is gone
-                    if smaller := self.first_failure(self.cases_on(source, graph, variations)):
-                        failure = smaller
+                    if smaller := self.first_failure(
+                        cases, f"failed; looking for a smaller graph, n = {graph.n}"
+                    ):
+                        case, verdict = smaller
                         break
             else:
                 break
-        return failure
+        return case, verdict
 
 
 def grade(
@@ -185,14 +97,14 @@ def grade(
     *,
     graphs: Iterable[Any] | None = None,
     seeds: int | Iterable[int] = 3,
-    params: Mapping[str, Any] | None = None,
-    rounds: int | Callable[[Any], int] | None = None,
-    bits: int | Callable[[Any], int] | None = None,
-    faults: Iterable[Any] | None = None,
+    rounds: Budget = None,
+    bits: Budget = None,
     time_limit: float = 20,
     shuffle: bool = True,
     audit: bool = True,
     shrink: bool | None = None,
+    progress: Callable[[str], None] | None = None,
+    **options: Any,
 ) -> Grade:
     """Run `program` against a problem's checker on small graphs first, and stop at the first failure.
 
@@ -203,72 +115,87 @@ def grade(
     shuffle: vary ids and ports for every seed after the first.
     audit: re-execute each vertex alone, to catch programs that are not local.
     shrink: cut a failing graph down. That may leave a family, so by default only the default graphs are.
+    progress: called with a line of text before each run.
+    options: those of `netsim.run`, such as `params`, `faults`, `inputs` and `bandwidth`.
     """
-    posed = find_problem(problem)
-    given = [graphs] if isinstance(graphs, str | os.PathLike | Graph) or hasattr(graphs, "edges") else graphs
-    named = sorted(
-        map(cases.named_graph, DEFAULT_GRAPHS if given is None else given),
-        key=lambda pair: (pair[1].n, pair[1].m),
-    )
-    variations = cases.variations(range(seeds) if isinstance(seeds, int) else seeds, shuffle)
+    posed, given = find_problem(problem), Options.of(options)
+    given.faults = listed_faults(given.faults)
+    budgets = {name: it for name, it in {"max_rounds": rounds, "bandwidth": bits}.items() if it is not None}
+    if twice := budgets.keys() & given.changed().keys():
+        raise InputError(f"{min(twice)} is given twice: rounds sets max_rounds, and bits sets bandwidth.")
+    if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
+        raise InputError(f"time_limit is a number of seconds above 0, or inf; not {quote(time_limit)}.")
+    named = _named_graphs((*DEFAULT_GRAPHS, *posed.graphs) if graphs is None else graphs, given)
+    variation = Variation(posed, given, _seeds(seeds, given.seed), shuffle)
+    has_own_budget = rounds is not None or given.max_rounds is not None
     with tempfile.TemporaryDirectory() as folder:
-        budget = posed.rounds if rounds is None else rounds
-        grader = _Grader(
-            program,
-            posed,
-            params or {},
-            budget,
-            bits,
-            listed_faults(faults),
-            time_limit,
-            audit,
-            Path(folder) / "trace",
-        )
-        failure = grader.first_failure(
-            case for source, graph in named for case in grader.cases_on(source, graph, variations)
-        )
-        if failure is not None and (graphs is None if shrink is None else shrink):
-            failure = grader.shrink(failure, variations)
-    if failure is not None:
-        return _explain(failure, grader, problem)
-    if not grader.runs:
+        trial = Trial(program, problem, has_own_budget, time_limit, audit, Path(folder) / "trace")
+        grader = _Grader(trial, variation, budgets, progress or (lambda line: None))
+        for number, (source, graph) in enumerate(named, 1):
+            # The long default graphs are there for their length, which one run tests.
+            cases = grader.cases(
+                source, graph, 1 if graphs is None and graph.n > MOST_SMALL_VERTICES else None
+            )
+            if failure := grader.first_failure(cases, f"graph {number} of {len(named)}"):
+                if graphs is None if shrink is None else shrink:
+                    failure = grader.shrink(*failure)
+                return _explain(*failure, grader)
+    return _conclude(grader)
+
+
+def _named_graphs(graphs: Any, options: Options) -> list[tuple[str, Graph]]:
+    is_one = isinstance(graphs, str | os.PathLike | Graph) or hasattr(graphs, "edges")
+    named = dict(named_graph(graph, options) for graph in ([graphs] if is_one else graphs))
+    return sorted(named.items(), key=lambda pair: (pair[1].n, pair[1].m))
+
+
+def _seeds(seeds: int | Iterable[int], first: int) -> Sequence[int]:
+    if not isinstance(seeds, Iterable) or isinstance(seeds, str):
+        seeds = range(whole("seed", first), first + whole("seeds", seeds))
+    listed = [whole("a seed", seed) for seed in islice(seeds, MOST_SEEDS + 1)]
+    if len(listed) > MOST_SEEDS:
+        raise InputError(f"the grader's limit is {MOST_SEEDS:,} seeds for each graph. Give fewer.")
+    return listed
+
+
+def _conclude(grader: _Grader) -> Grade:
+    """No run failed. That is a pass only if the runs put the program to the test that was asked for."""
+    name, runs = grader.variation.problem.name, len(grader.verdicts)
+    if not runs:
         raise InputError(
-            f"nothing was graded: {posed.name} is posed on none of these graphs, or there are no seeds."
+            f"nothing was graded: {name} is posed on none of these graphs, or there are no seeds."
         )
-    audited = " and the locality audit" if grader.audited else ""
-    return Grade(True, f"{posed.name}: passed {plural(grader.runs, 'run')}{audited}.", grader.runs)
+    judged = [verdict for verdict in grader.verdicts if verdict.judged]
+    if not judged:
+        reason = f"every vertex was faulty in all {plural(runs, 'run')}, so nothing was judged"
+        return Grade(False, f"{name}: no pass: {reason}. Let the faults spare some vertices.", runs)
+    faults = grader.variation.options.faults
+    if idle := [fault for i, fault in enumerate(faults) if not any(verdict.hits[i] for verdict in judged)]:
+        reason = f"{some(idle, len(idle), most=3)} hit nothing in the {plural(len(judged), 'run')} judged"
+        return Grade(
+            False, f"{name}: no pass: {reason}. Choose rounds and a rate that reach the program.", runs
+        )
+    message = f"{name}: passed {plural(len(judged), 'run')}"
+    message += " and the locality audit." if any(verdict.audited for verdict in judged) else "."
+    if faults:
+        message += f" The faults hit in {sum(any(verdict.hits) for verdict in judged):,} of them."
+    if len(judged) < runs:
+        message += f" In {runs - len(judged):,} more, every vertex was faulty."
+    return Grade(True, message, runs)
 
 
-def _explain(failure: _Failure, grader: _Grader, problem: Any) -> Grade:
-    case = failure.case
-    words = [
-        "netsim",
-        "run",
-        program_argument(grader.program),
-        case.source,
-        "--problem",
-        problem_argument(problem),
-    ]
-    words += case.arguments() + [
-        word for name, value in grader.params.items() for word in ("-p", f"{name}={value!r}")
-    ]
-    words += [word for fault in grader.faults for word in ("--fault", fault.argument())]
-    words += [
-        word
-        for name, value in grader.budgets(case).items()
-        for word in (f"--{name.replace('_', '-')}", str(value))
-    ]
+def _explain(case: Case, verdict: Verdict, grader: _Grader) -> Grade:
+    options = msgspec.structs.replace(case.options, problem=problem_argument(grader.trial.problem))
+    words = run_command(program_argument(grader.trial.program), case.source, options)
     command = shlex.join([*words, "--trace", "failure.trace"])
-    then = (
-        ["view", "failure.trace"]
-        if failure.vertex is None
-        else ["replay", "failure.trace", "--node", str(failure.vertex)]
-    )
+    then = ["view", "failure.trace"]
+    if verdict.vertex is not None:
+        then = ["replay", "failure.trace", "--node", str(verdict.vertex)]
     message = (
-        f"{grader.problem.name}: failed on {case.source} (n = {case.graph.n}, m = {case.graph.m}), seed {case.seed}: "
-        f"{failure.reason}\nTo see it:\n  {command}\n  {shlex.join(['netsim', *then])}"
+        f"{grader.variation.problem.name}: failed on {case.source} (n = {case.graph.n}, m = {case.graph.m}), "
+        f"seed {options.seed}: {verdict.reason}\nTo see it:\n  {command}\n  {shlex.join(['netsim', *then])}"
     )
-    return Grade(False, message, grader.runs, case.graph, command)
+    return Grade(False, message, len(grader.verdicts), case.graph, command)
 
 
 def assert_solves(program: Any, problem: Any, **options: Any) -> None:

@@ -1,5 +1,6 @@
 """Doing a piece of work in a forked copy of this process, so that nothing it changes is seen by the next."""
 
+import io
 import os
 import pickle
 import select
@@ -9,13 +10,16 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import NoReturn, TypeVar, cast
+from contextlib import ExitStack, redirect_stdout, suppress
+from pathlib import Path
+from typing import BinaryIO, NoReturn, TypeVar, cast
 
 from netsim.core.errors import InputError, Notice
 
 T = TypeVar("T")
+MOST_BYTES = 4 << 30
 _GRACE_SECONDS = 2
+_LONGEST_WAIT_SECONDS = 2_000_000  # poll() takes no longer
 
 
 class Aborted(Exception):
@@ -27,12 +31,13 @@ def isolated(work: Callable[[], T], seconds: float) -> T:
     if not hasattr(os, "fork"):
         message = "this system has no fork(), so there is no time limit and closures are not audited."
         warnings.warn(message, Notice, stacklevel=1)
-        return work()
+        with redirect_stdout(io.StringIO()):
+            return work()
     reader, writer = os.pipe()
     sys.stdout.flush(), sys.stderr.flush()
     child, was_interrupted = _fork()
     if child == 0:
-        _work_and_exit(work, writer)
+        _work_and_exit(work, writer, seconds)
     os.close(writer)
     try:
         with open(reader, "rb") as pipe:
@@ -41,21 +46,27 @@ def isolated(work: Callable[[], T], seconds: float) -> T:
             in_time = _has_answer(reader, seconds)
             if not in_time:
                 os.kill(child, signal.SIGINT)  # which makes it say where it was
-            answer = pipe.read() if in_time or _has_answer(reader, _GRACE_SECONDS) else b""
+            kind, value = _answer(pipe) if in_time or _has_answer(reader, _GRACE_SECONDS) else ("aborted", "")
     finally:
+        with suppress(OSError):
+            os.killpg(child, signal.SIGKILL)  # with whatever it started
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
-    kind, value = pickle.loads(answer) if answer else ("aborted", "")
     if not in_time:
-        raise Aborted(
-            f"it ran past the time limit of {seconds:g} s"
-            + (f", in {value}" if kind == "aborted" and value else "")
-        )
+        place = f", in {value}" if kind == "aborted" and value else ""
+        raise Aborted(f"it ran past the time limit of {seconds:g} s{place}")
     if kind == "aborted":
         raise Aborted(f"its process died {value}".rstrip())
     if kind == "refused":
         raise InputError(value)
     return cast(T, value)
+
+
+def _answer(pipe: BinaryIO) -> tuple[str, object]:
+    try:
+        return cast(tuple[str, object], pickle.load(pipe))
+    except (EOFError, pickle.UnpicklingError):
+        return "aborted", ""
 
 
 def _fork() -> tuple[int, bool]:
@@ -73,13 +84,35 @@ def _fork() -> tuple[int, bool]:
 
 
 def _has_answer(descriptor: int, seconds: float) -> bool:
-    return bool(select.select([descriptor], [], [], seconds)[0])
+    poll = select.poll()  # select() cannot watch a descriptor above 1,023
+    poll.register(descriptor, select.POLLIN)
+    return bool(poll.poll(1000 * seconds if seconds < _LONGEST_WAIT_SECONDS else None))
 
 
-def _work_and_exit(work: Callable[[], object], writer: int) -> NoReturn:
+def _confine(seconds: float) -> None:
+    """Keep a careless program from the grader's terminal, its signals and all the machine's memory."""
+    import resource
+
+    os.setpgid(0, 0)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if seconds < _LONGEST_WAIT_SECONDS:  # in case the grader is killed, and cannot end it
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(int(seconds) + 5 * _GRACE_SECONDS)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for descriptor in range(3):
+        os.dup2(nowhere, descriptor)
+    sys.stdin = io.StringIO()
+    sys.stdout = sys.stderr = os.fdopen(nowhere, "w", errors="ignore")
+    with suppress(OSError, ValueError):  # only Linux tells the present size
+        size = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (size + MOST_BYTES, size + MOST_BYTES))
+
+
+def _work_and_exit(work: Callable[[], object], writer: int, seconds: float) -> NoReturn:
+    own = os.getpid()
     try:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
+            _confine(seconds)
             answer: tuple[str, object] = "returned", work()
         except InputError as error:
             answer = "refused", str(error)
@@ -87,7 +120,8 @@ def _work_and_exit(work: Callable[[], object], writer: int) -> NoReturn:
             answer = "aborted", "; ".join(getattr(interrupt, "__notes__", []))
         except Exception:
             answer = "aborted", f"with:\n{traceback.format_exc()}"
-        with open(writer, "wb") as pipe:
-            pickle.dump(answer, pipe)
+        if os.getpid() == own:  # and not a copy that the program forked
+            with open(writer, "wb") as pipe:
+                pipe.write(pickle.dumps(answer))
     finally:
         os._exit(0)

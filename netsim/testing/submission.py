@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 from netsim.core.program import Program, underlying
+from netsim.engine import imports
 from netsim.engine.catalog import find_program, load_module, reference_to, relative_path
 
 
@@ -26,8 +27,9 @@ def _function_of(program: Any) -> Any:
 
 
 def fresh(program: Any) -> Program[Any]:
-    """The program from a new run of its module, if it has one. A closure has to do as it is."""
+    """The program from a new run of its module and its helpers, if it has one. A closure has to do as it is."""
     found = None if isinstance(program, str | os.PathLike) else _top_level(program, _function_of(program))
+    imports.forget_all()
     if found is not None and found[0].__name__ != "__main__":
         module, name = found
         program = getattr(load_module(Path(inspect.getfile(module)), module.__package__), name)

@@ -1,6 +1,7 @@
 import contextlib
 import os
 import random
+import resource
 import shlex
 import signal
 import subprocess
@@ -199,3 +200,37 @@ def test_ctrl_c_during_a_fork_is_not_lost(monkeypatch):
     monkeypatch.setattr(os, "fork", interrupted_fork)
     with pytest.raises(KeyboardInterrupt):
         grade(honest, "leader-election", graphs=FEW)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"), [("crash:rate=1", "nothing was judged"), ("drop:rounds=500", "hit nothing")]
+)
+def test_a_pass_that_tested_nothing_is_none(fault, words):
+    found = grade(honest, "leader-election", graphs=FEW, faults=[fault])
+    assert not found.ok and words in found.message
+
+
+def test_the_grader_takes_the_options_of_a_run(cli):
+    Path("p.py").write_text(
+        "async def f(node):\n    node.broadcast('x' * 99)\n    return node.input or node.n"
+    )
+    command = ["grade", "p.py", "sum", "--graph", "path:2"]
+    assert cli(*command, "--bandwidth", "none", "--inputs", "none", "--time-limit", "inf").code == 0
+    assert "over the budget" in cli(*command, "--inputs", "none").out
+    failed = cli(*command, "--bandwidth", "none", "--inputs", "5", "--seed", 7).out
+    assert "--seed 7 --inputs 5 --bandwidth none" in failed
+
+
+@pytest.mark.parametrize("flag", ["--seeds=1000000000", "--time-limit=nan"])
+def test_absurd_limits_are_refused(cli, flag):
+    assert cli("grade", "flood", "broadcast", flag).code == 2
+
+
+def test_grading_with_many_files_open():
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with contextlib.ExitStack() as stack:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 2048), hard))
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
+        for _ in range(1100):
+            stack.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        assert grade(honest, "leader-election", graphs="path:2").ok

@@ -1,0 +1,123 @@
+"""Trying one case: the run, and then the audit of each vertex alone. Each is a process of its own."""
+
+import contextlib
+import dataclasses
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from netsim.core.errors import InputError, Notice, VertexError
+from netsim.core.program import Program
+from netsim.engine.catalog import find_problem
+from netsim.engine.setup import Unsuitable, prepare
+from netsim.runner.loading import LOADING_OPTIONS, program_for
+from netsim.runner.simulation import run
+from netsim.testing.cases import MOST_SMALL_VERTICES, Case
+from netsim.testing.isolation import Aborted, isolated
+from netsim.testing.submission import fresh
+from netsim.trace.literals import Opaque
+from netsim.trace.reader import open_trace
+from netsim.trace.replay import replay_steps
+
+T = TypeVar("T")
+_NOT_LOCAL = (
+    "A vertex may use only its own variables, its inbox and node.rng. Look for a global, a closure variable or a "
+    "class attribute that vertices change, and for `random` or the time."
+)
+
+
+class Ungradable(InputError):
+    """A case could not be run or judged, which may be this program's doing and not the next one's."""
+
+
+@dataclass
+class Verdict:
+    reason: str | None = None  # why it failed
+    judged: bool = False  # some vertex's output counted
+    hits: list[int] = field(default_factory=list)  # by fault
+    honest: list[Any] = field(default_factory=list)  # the vertices that can be audited
+    audited: bool = False
+    vertex: Any = None  # the one that failed the audit
+    is_slow: bool = False
+
+
+@dataclass
+class Trial:
+    program: Any
+    problem: Any  # as it was given, so that a file is loaded afresh beside the program
+    has_own_budget: bool  # which replaces the problem's
+    time_limit: float
+    audit: bool
+    trace: Path
+
+    def verdict(self, case: Case) -> Verdict | None:
+        """None if the problem is not posed on this case."""
+        is_audited = self.audit and case.is_first and case.graph.n <= MOST_SMALL_VERTICES
+        try:
+            verdict = self._isolated(self._run, case, self.trace if is_audited else None)
+            if verdict is not None and verdict.reason is None and is_audited:
+                self._audit(case, verdict)
+        except Aborted as aborted:
+            return Verdict(str(aborted), is_slow=True)
+        except InputError as error:
+            raise Ungradable(str(error)) from None
+        return verdict
+
+    def _audit(self, case: Case, verdict: Verdict) -> None:
+        for label in verdict.honest:
+            verdict.audited = True
+            if divergence := self._isolated(self._rerun, case, label):
+                verdict.reason = f"it is not local. Run alone on the same inboxes, {divergence}\n{_NOT_LOCAL}"
+                verdict.vertex = label
+                return
+
+    def _isolated(self, work: Callable[[Program[Any], Case, Any], T], case: Case, argument: Any) -> T:
+        return isolated(partial(self._afresh, work, case, argument), self.time_limit)
+
+    def _afresh(self, work: Callable[[Program[Any], Case, Any], T], case: Case, argument: Any) -> T:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Notice)
+            program = fresh(self.program)
+            problem = find_problem(self.problem)
+            if self.has_own_budget:
+                problem = dataclasses.replace(problem, rounds=None)
+            return work(
+                program_for(program, msgspec.structs.replace(case.options, problem=problem)), case, argument
+            )
+
+    def _run(self, program: Program[Any], case: Case, trace: Path | None) -> Verdict | None:
+        options = {
+            name: value for name, value in case.options.changed().items() if name not in LOADING_OPTIONS
+        }
+        try:
+            result = run(program, case.graph, trace=trace, **options)
+        except Unsuitable as refusal:
+            return Verdict(str(refusal)) if _is_posed(program, case) else None
+        except VertexError as error:
+            return Verdict(str(error))
+        liars = {event.vertex for event in result.fault_events if event.kind == "byzantine"}
+        return Verdict(
+            result.reason,
+            judged=len(result.faulty) < case.graph.n,
+            hits=[count.hits for count in result.faults],
+            honest=[label for label in result.outputs if label not in liars],
+        )
+
+    def _rerun(self, program: Program[Any], case: Case, label: Any) -> str | None:
+        with open_trace(self.trace) as trace:
+            given = case.options.params
+            supplied = {name: given[name] for name in given if isinstance(trace.params.get(name), Opaque)}
+            found = replay_steps(trace, label, program, supplied)
+        return None if found.ok else found.message
+
+
+def _is_posed(program: Program[Any], case: Case) -> bool:
+    """Whether it was only the program's own precondition that refused."""
+    with contextlib.suppress(Unsuitable):
+        return bool(prepare(dataclasses.replace(program, requires=None), case.graph, case.options))
+    return False
