@@ -75,3 +75,15 @@ def test_a_trace_keeps_the_naming(tmp_path):
     with netsim.open_trace(result) as trace:
         assert nx.utils.graphs_equal(trace.graph.to_networkx(), result.graph.to_networkx())
     assert all(netsim.replay(result, vertex).ok for vertex in range(9))
+
+
+@given(st.integers(1, 7).flatmap(lambda n: st.permutations(range(n))), seeds)
+def test_a_path_runs_from_its_smaller_end(order, seed):
+    async def beside(node):
+        node.broadcast(node.id)
+        inbox = await node.next_round()
+        return inbox.get(node.predecessor), inbox.get(node.successor)
+
+    line = [None, *min(order, order[::-1]), None]
+    found = netsim.run(beside, nx.path_graph(order), seed=seed, ports="shuffled").outputs
+    assert found == {vertex: (line[i], line[i + 2]) for i, vertex in enumerate(line[1:-1])}
