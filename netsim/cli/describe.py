@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from netsim.cli import options
-from netsim.core.errors import quote, some
+from netsim.core.errors import inline, quote, some
 from netsim.core.options import GraphOptions
 
 
@@ -60,7 +60,10 @@ def graph(graph: options.Graph, flags: options.Flags, json: options.Json = False
         "self-loops dropped": f"{found.cleanup['self_loops']:,}",
         "repeats merged": f"{found.cleanup['merged_edges']:,}",
     }
-    show(text(found.name + (f" ({found.format})" if found.format else ""), "bold"), columns(rows.items()))
+    show(
+        text(inline(found.name) + (f" ({found.format})" if found.format else ""), "bold"),
+        columns(rows.items()),
+    )
 
 
 def list_all(json: options.Json = False) -> None:

@@ -1,7 +1,5 @@
 """The list of commands, and how each way of ending becomes a message and an exit code."""
 
-import io
-import os
 import sys
 import warnings
 from typing import Annotated, Any
@@ -9,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from netsim.cli import course, describe, hunt, run, sweep, traces
+from netsim.cli.streams import guarded_streams, is_closed_pipe, stdout_failure
 from netsim.core.errors import InputError, NetsimError, Notice
 
 app = typer.Typer(
@@ -52,22 +51,32 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 if all is well, 1 for a failed run, 2 for bad input and 130 after Ctrl-C."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    with guarded_streams():
+        code = _exit_code(arguments)
+        sys.stdout.flush()
+        # Whoever closes a pipe has read enough, so that changes nothing.
+        if (failure := stdout_failure()) is not None and not is_closed_pipe(failure):
+            _complain(
+                "error", f"cannot write to standard output: {failure.strerror}. The output is incomplete."
+            )
+            code = code or 2
+    sys.exit(code)
+
+
+def _exit_code(arguments: list[str] | None) -> int | str | None:
     try:
         with warnings.catch_warnings():
             _show_notices_plainly()
             app(arguments, prog_name="netsim")
+    except SystemExit as exit:
+        return exit.code
     except NetsimError as error:
         _complain("error", str(error))
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        return 2 if isinstance(error, InputError) else 1
     except MemoryError:
         _complain("error", "out of memory. Use a smaller graph.")
-        sys.exit(2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(0)
+        return 2
+    return 0
 
 
 def _show_notices_plainly() -> None:

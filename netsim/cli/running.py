@@ -3,6 +3,7 @@
 import json
 import shlex
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,11 @@ from typing import Any
 import typer
 
 from netsim.cli.arguments import split_labels
-from netsim.core.errors import VertexError
+from netsim.core.errors import VertexError, inline
 from netsim.core.graph import Graph
 from netsim.core.options import RunOptions
 from netsim.core.program import Program
-from netsim.engine.setup import prepare
+from netsim.engine.setup import Progress
 from netsim.files.values import jsonable
 from netsim.report.outputs import require_output_path, write_outputs
 from netsim.report.progress import ProgressLine
@@ -50,10 +51,10 @@ def run_and_report(scenario: Scenario, extra: dict[str, Any], *, output: Path | 
         if isinstance(ending, Result):
             show_result(ending)
         if extra["trace"]:
-            path = shlex.quote(str(extra["trace"]))
+            path = inline(shlex.quote(str(extra["trace"])))
             show(text(f"Traced. Next: netsim view {path}, or netsim step {path} --node V", "dim"))
         if mismatches:
-            show(text("Not as the scenario expects: " + "; ".join(mismatches) + ".", "bold red"))
+            show(text("Not as the scenario expects: " + inline("; ".join(mismatches)) + ".", "bold red"))
         elif mismatches is not None:
             show(text("As the scenario expects.", "green"))
     return isinstance(ending, Result) and ending.ok if mismatches is None else not mismatches
@@ -63,10 +64,10 @@ def _attempt(scenario: Scenario, extra: dict[str, Any]) -> Result | VertexError:
     try:
         with ProgressLine() as progress:
             program, graph = scenario.load_program(), scenario.load_graph()
-            options: Any = {**scenario.options(), **extra, "progress": progress}
+            options: Any = {**scenario.options(), **extra}
             if extra["trace_nodes"]:
                 options["trace_nodes"] = split_labels(graph, extra["trace_nodes"])
-            _suggest_vector_engine(program, graph, RunOptions.of(options))
+            options["progress"] = _suggesting_vector_engine(progress, program, graph, RunOptions.of(options))
             return run(program, graph, **options)
     except VertexError as error:
         return error
@@ -77,14 +78,21 @@ def _attempt(scenario: Scenario, extra: dict[str, Any]) -> Result | VertexError:
         raise typer.Exit(130) from None
 
 
-def _suggest_vector_engine(program: Program[Any], graph: Graph, options: RunOptions) -> None:
-    if options.engine != "asyncio" or obstacle(program, graph, options) is not None:
-        return
-    rounds = prepare(program, graph, options).scheduled_rounds or 0
-    if (graph.n + 2 * graph.m) * rounds > _LONG_RUN_MESSAGES:
-        complain(
-            "notice", "this run may take long. --engine vector gives the same result much faster.", "yellow"
-        )
+def _suggesting_vector_engine(
+    report: Callable[[Progress], None], program: Program[Any], graph: Graph, options: RunOptions
+) -> Callable[[Progress], None]:
+    """`report`, preceded by a notice if the first round shows that the other engine would save much time."""
+    is_open = options.engine == "asyncio" and obstacle(program, graph, options) is None
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal is_open
+        if is_open and (graph.n + 2 * graph.m) * (progress.scheduled_rounds or 0) > _LONG_RUN_MESSAGES:
+            advice = "this run may take long. --engine vector gives the same result much faster."
+            complain("notice", advice, "yellow")
+        is_open = False
+        report(progress)
+
+    return on_progress
 
 
 def _fields(ending: Result | VertexError) -> dict[str, Any]:

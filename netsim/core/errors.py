@@ -6,14 +6,31 @@
 
 import difflib
 import os
+import re
 import reprlib
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 MOST_DECIMAL_BITS = 14_000  # Python refuses to write much longer integers in decimal
+# Control characters, line separators and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str, *, one_line: bool = False) -> str:
+    """`text` with whatever a terminal would obey written as an escape."""
+    text = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+    return text.replace("\n", "\\n") if one_line else text
+
+
+def inline(value: object) -> str:
+    """A label or a name as it prints, but unable to start a line of its own."""
+    return printable(str(value), one_line=True)
 
 
 class _Short(reprlib.Repr):
+    def repr_instance(self, x: object, level: int) -> str:
+        return inline(super().repr_instance(x, level))
+
     def repr_int(self, x: int, level: int) -> str:
         return (
             super().repr_int(x, level)
@@ -67,7 +84,7 @@ class VertexError(NetsimError):
     def __str__(self) -> str:
         if self.round is None:
             return self.problem
-        text = f"vertex {self.vertex!r}, round {self.round}: {self.problem}"
+        text = f"vertex {inline(repr(self.vertex))}, round {self.round}: {self.problem}"
         if self.location is not None:
             text += f"\n  at {self.location}\n    {self.location.text}".rstrip()
         return text
@@ -107,7 +124,7 @@ def suggest(word: object, choices: Iterable[str], *, most: int = 16) -> str:
     nearest = difflib.get_close_matches(str(word)[:100].lower(), choices, n=1, cutoff=0.5)
     sentences = [f"Did you mean {nearest[0]!r}?"] if nearest else []
     if choices and len(choices) <= most:
-        sentences.append(f"Choose from: {', '.join(choices)}.")
+        sentences.append(f"Choose from: {', '.join(map(inline, choices))}.")
     return " ".join(sentences)
 
 
@@ -117,5 +134,5 @@ def plural(count: int, noun: str, many: str | None = None) -> str:
 
 def some(items: Iterable[object], total: int, *, most: int = 5) -> str:
     """The first few of `total` items, and how many were left out."""
-    shown = [str(item) for item, _ in zip(items, range(most), strict=False)]
+    shown = [inline(item) for item, _ in zip(items, range(most), strict=False)]
     return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

@@ -5,29 +5,22 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from netsim.core.errors import MOST_DECIMAL_BITS
+from netsim.core.errors import MOST_DECIMAL_BITS, inline
+from netsim.core.errors import printable as printable
 
 _MOST_NESTING = 40
-# Control characters, line separators and the marks that reverse the direction of text.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
-def printable(text: str, *, one_line: bool = False) -> str:
-    """`text` with whatever a terminal would obey written as an escape."""
-    text = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
-    return text.replace("\n", "\\n") if one_line else text
-
-
-def label_texts(labels: Iterable[Hashable]) -> list[str]:
+def label_texts(labels: Iterable[Hashable], form: Callable[[Hashable], str] = str) -> list[str]:
     """A text for each label. Labels that print alike, such as 1 and "1", are told apart by `repr`."""
     labels = list(labels)
-    texts = [str(label) for label in labels]
+    texts = [form(label) for label in labels]
     if len(set(texts)) == len(texts):
         return texts
     uses = Counter(texts)
@@ -86,7 +79,7 @@ def as_text(value: object) -> str:
 
 
 def cell(value: object) -> str:
-    """`value` for a CSV cell. Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    """`value` for a CSV cell, on one line. What a spreadsheet would take for a formula gets an apostrophe."""
     text = as_text(value)
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return f"'{text}" if is_formula and not _PLAIN_NUMBER.fullmatch(text) else text
+    return inline(f"'{text}" if is_formula and not _PLAIN_NUMBER.fullmatch(text) else text)

@@ -6,10 +6,11 @@ import json
 import re
 from pathlib import Path
 
-from netsim.core.errors import InputError
+from netsim.core.errors import InputError, inline
 from netsim.files.atomic import replacing, require_writable, write_text
 from netsim.files.values import as_text, cell, jsonable, label_texts
 from netsim.result.result import Result
+from netsim.trace.protection import require_no_trace
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -18,6 +19,7 @@ def require_output_path(path: Path) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"cannot tell the format of {path}. End its name in one of: {', '.join(_WRITERS)}.")
     require_writable(path)
+    require_no_trace(path)
 
 
 def write_outputs(result: Result, path: Path) -> None:
@@ -30,7 +32,7 @@ def _write_csv(result: Result, path: Path) -> None:
     table = io.StringIO()
     writer = csv.writer(table)
     writer.writerow(["vertex", "output"])
-    for label, name in zip(labels, label_texts(labels), strict=True):
+    for label, name in zip(labels, label_texts(labels, inline), strict=True):
         writer.writerow([cell(name), cell(result.outputs.get(label))])
     # Excel reads anything beyond ASCII correctly only after a byte-order mark.
     write_text(path, table.getvalue(), "utf-8" if table.getvalue().isascii() else "utf-8-sig")

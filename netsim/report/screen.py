@@ -2,7 +2,6 @@
 
 from rich.text import Text
 
-from netsim.files.values import printable
 from netsim.report.terminal import columns, show, text
 from netsim.result import summary
 from netsim.result.result import Result
@@ -12,7 +11,7 @@ _STYLES = {"OK": "bold green", "passed": "green", "FAILED": "bold red", "failed"
 
 def show_result(result: Result) -> None:
     show(
-        text(printable(summary.headline(result), one_line=True), "bold"),
+        text(summary.headline(result), "bold"),
         columns((text(row.heading, "dim"), _with_status(row)) for row in summary.rows(result)),
         *(text(f"  {line}", "cyan") for line in summary.picture(result)),
     )

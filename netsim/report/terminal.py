@@ -1,5 +1,6 @@
 """Printing to a terminal. Text goes out as text: never as markup or control codes."""
 
+import re
 import sys
 from collections.abc import Iterable
 
@@ -8,13 +9,15 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from netsim.files.values import printable
+from netsim.core.errors import inline, printable
+from netsim.report.symbols import encodable
 
 Cell = str | Text
 
 
 def text(content: str, style: str = "") -> Text:
-    return Text(printable(content), style=style)
+    # Stand-ins go in before the layout, since they can be wider than their symbols.
+    return Text(encodable(printable(content), getattr(sys.stdout, "encoding", None)), style=style)
 
 
 def show(*items: Cell | Table | Padding, stderr: bool = False) -> None:
@@ -30,7 +33,10 @@ def show(*items: Cell | Table | Padding, stderr: bool = False) -> None:
 
 def columns(rows: Iterable[Iterable[Cell]], *, indent: int = 0) -> Padding:
     """Rows in aligned columns, of which the last wraps."""
-    cells = [[text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    cells = [
+        [cell if isinstance(cell, Text) else text(cell if i else inline(cell)) for i, cell in enumerate(row)]
+        for row in rows
+    ]
     table = Table.grid(padding=(0, 2))
     for remaining in range(max(map(len, cells), default=0), 0, -1):
         table.add_column(no_wrap=remaining > 1, overflow="fold", max_width=None if remaining == 1 else 44)
@@ -40,4 +46,5 @@ def columns(rows: Iterable[Iterable[Cell]], *, indent: int = 0) -> Padding:
 
 
 def complain(label: str, message: str, style: str = "bold red") -> None:
-    show(text(f"{label}: ", style) + Text(printable(message), style="not bold default"), stderr=True)
+    message = re.sub(r"\n(?=\S)", "\n  ", message)  # so that nothing it quotes passes for a line of a report
+    show(text(f"{label}: ", style) + text(message, "not bold default"), stderr=True)

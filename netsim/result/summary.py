@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from netsim.core.errors import plural, quote, some
+from netsim.core.errors import inline, plural, printable, quote, some
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
 from netsim.result.findings import Findings
@@ -25,7 +25,7 @@ class Row:
 
 
 def headline(result: Findings) -> str:
-    return f"{result.program} on {result.graph.name} ({size(result.graph)}), seed {result.seed}"
+    return inline(f"{result.program} on {result.graph.name} ({size(result.graph)}), seed {result.seed}")
 
 
 def size(graph: Graph) -> str:
@@ -43,14 +43,14 @@ def verdict(result: Findings) -> Row:
         return Row("verdict", "every vertex was faulty, so this run shows nothing", "NOT JUDGED")
     if not result.checks:
         return Row("verdict", "every vertex returned; the program has no checker", "OK")
-    return Row("verdict", f"verified: {', '.join(passed)}" if passed else "no check failed", "OK")
+    return Row("verdict", f"verified: {inline(', '.join(passed))}" if passed else "no check failed", "OK")
 
 
 def parameters(params: Mapping[str, Any]) -> str:
     def shown(value: object) -> str:
         return f"{value:.6g}" if isinstance(value, float) else quote(value)
 
-    return ", ".join(f"{name}={shown(value)}" for name, value in params.items())
+    return ", ".join(f"{inline(name)}={shown(value)}" for name, value in params.items())
 
 
 def rows(result: Findings) -> list[Row]:
@@ -76,7 +76,19 @@ def rows(result: Findings) -> list[Row]:
         for name, check in result.checks.items()
         if check.kind == "bound" or check.status in ("vacuous", "not applicable")
     ]
-    return [*found, _outputs(result)]
+    return [
+        Row(inline(row.heading), _escaped(row.text, result), row.status) for row in (*found, _outputs(result))
+    ]
+
+
+def _escaped(text: str, result: Findings) -> str:
+    """A checker may write several lines, but the labels and outputs that it quotes may not add any."""
+    if "\n" in text:
+        quoted = chain([result.graph.name], result.graph.labels, result.outputs.values())
+        broken = {value for value in quoted if isinstance(value, str) and "\n" in value and value.strip()}
+        for value in sorted(broken, key=lambda value: (-len(value), value)):
+            text = text.replace(value, inline(value))
+    return printable(text)
 
 
 def _faults(result: Findings) -> list[Row]:
@@ -91,7 +103,11 @@ def _faults(result: Findings) -> list[Row]:
             )
             for kind, alike in by_kind.items()
         ]
-    found = [Row("faults", "\n".join(f"{count.fault} {_hits(count)}" for count in counts))] if counts else []
+    found = (
+        [Row("faults", "\n".join(f"{inline(count.fault)} {_hits(count)}" for count in counts))]
+        if counts
+        else []
+    )
     if result.faulty:
         found.append(Row("not judged", f"{some(result.faulty, len(result.faulty))} (crashed or Byzantine)"))
     return found
@@ -111,7 +127,7 @@ def _outputs(result: Findings) -> Row:
     if {"frequencies", "colors", "ideal_class"} <= metrics.keys():
         return Row("colours", f"{len(metrics['frequencies']):,} used of {metrics['colors']:,}; class sizes:")
     first = islice(result.outputs.items(), _MOST_OUTPUTS)
-    listed = ", ".join(f"{label}: {quote(value)}" for label, value in first)
+    listed = ", ".join(f"{inline(label)}: {quote(value)}" for label, value in first)
     more = len(result.outputs) - _MOST_OUTPUTS
     rest = f" and {plural(more, 'other')} (--output FILE.csv saves all)" if more > 0 else ""
     return Row("outputs", listed + rest or "none")

@@ -1,9 +1,12 @@
 import csv
 import json
+import os
 import subprocess
 import sys
 
 import pytest
+
+from netsim.core.program import Program
 
 
 def test_json_is_alone_on_stdout(cli, tmp_path):
@@ -100,3 +103,47 @@ def test_cyclic_and_enormous_outputs_are_reported(cli, tmp_path):
         "...",
         "...",
     ]
+
+
+PRINTING = """
+import netsim
+
+@netsim.program(check=lambda outcome: {ok})
+async def f(node):
+    print("x" * 1000)
+"""
+
+
+def writing_to(stdout, *arguments):
+    command = [sys.executable, "-m", "netsim", *arguments]
+    done = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, text=True)
+    return done.returncode, done.stderr
+
+
+@pytest.mark.parametrize("ok", [True, False])
+def test_a_closed_pipe_leaves_the_verdict_as_it_is(tmp_path, ok):
+    (tmp_path / "p.py").write_text(PRINTING.format(ok=ok))
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        assert writing_to(pipe, "run", tmp_path / "p.py:f", "ring:100") == (0 if ok else 1, "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
+@pytest.mark.parametrize(
+    ("command", "code"), [("--help", 2), ("graph petersen --json", 2), ("run p.py:f ring:99", 1)]
+)
+def test_a_full_disk_is_an_error_of_one_line(tmp_path, monkeypatch, command, code):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "p.py").write_text(PRINTING.format(ok=False))
+    with open("/dev/full", "wb") as full:
+        found, err = writing_to(full, *command.split())
+    assert found == code and err.startswith("error: cannot write to standard output") and err.count("\n") == 1
+
+
+def test_a_long_run_is_prepared_once_and_told_of_the_vector_engine_once(cli, monkeypatch):
+    resolved, calls = Program.resolved, []
+    monkeypatch.setattr(Program, "resolved", lambda *given: calls.append(1) or resolved(*given))
+    _, _, err = cli("run", "sampler-balance", "petersen", "-p", "steps=10000000", "--max-rounds", 3)
+    assert (err.count("--engine vector"), len(calls)) == (1, 1)
+    assert "vector" not in cli("run", "sampler-balance", "petersen").err
