@@ -1,12 +1,18 @@
 """Turning whatever went wrong in a vertex into an error that teaches."""
 
 import inspect
+import re
 from collections.abc import Coroutine
 from typing import Any
 
 from netsim.core.errors import AwaitError, ProgramError, VertexError
 from netsim.core.frames import locate, raised_at, waiting_at
 from netsim.core.node import Node
+from netsim.core.randomness import Stream
+
+# Python words these differently from one version to the next.
+_NOT_AWAITABLE = re.compile("can't be used in 'await' expression|object can't be awaited")
+_UNCALLED = re.compile("(object |')(method|function)[ ']")
 
 
 def explain(error: BaseException, node: Node) -> VertexError:
@@ -26,12 +32,19 @@ def _hint(error: BaseException) -> str:
     text = str(error)
     if isinstance(error, TypeError | AttributeError) and "coroutine" in text:
         return ". An `await` is missing before a call to an async function."
-    if isinstance(error, TypeError) and "'await' expression" in text:
+    if isinstance(error, TypeError) and _NOT_AWAITABLE.search(text):
+        if _UNCALLED.match(text):
+            return ". The call's parentheses are missing, as in `await node.next_round()`."
         return ". Only next_round(), sleep() and async functions are awaited; send() and broadcast() are not."
-    if isinstance(error, AttributeError) and text.startswith("'Node' object"):
-        offered = ", ".join(name for name in dir(Node) if not name.startswith("_"))
-        return f". Keep state in local variables. A node offers: {offered}."
+    if isinstance(error, AttributeError) and "'Node' object" in text:
+        return f". Keep state in local variables. A node offers: {_offers(Node)}."
+    if isinstance(error, AttributeError) and isinstance(error.obj, Stream):
+        return f". node.rng offers: {_offers(Stream)}."
     return ""
+
+
+def _offers(kind: type) -> str:
+    return ", ".join(name for name in dir(kind) if not name.startswith("_"))
 
 
 def check_output(output: object, node: Node, program: Coroutine[Any, Any, Any]) -> None:

@@ -6,8 +6,11 @@ many vertices at once. Changing anything here changes every seeded run.
 """
 
 import hashlib
+import math
 import operator
-from collections.abc import MutableSequence, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, MutableSequence, Sequence
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -122,6 +125,93 @@ class Stream:
         for last in range(len(items) - 1, 0, -1):
             other = self._below(last + 1)
             items[last], items[other] = items[other], items[last]
+
+    def uniform(self, a: float, b: float) -> float:
+        return a + (b - a) * ((self._word() >> 11) * _UNIT)
+
+    def sample(self, population: Sequence[T], k: int, *, counts: Iterable[int] | None = None) -> list[T]:
+        size, k = _size("sample", population), _count("sample", k)
+        ends = None
+        if counts is not None:
+            ends = list(accumulate(_count("sample", count, "each count") for count in counts))
+            _require_one_each("sample", "counts", ends, size)
+            size = ends[-1] if ends else 0
+        if k > size:
+            raise ValueError(f"sample: cannot take {k} different items out of {size}")
+        # The first k swaps of a shuffle, noting only the places that were touched.
+        moved: dict[int, int] = {}
+        places = []
+        for first in range(k):
+            other = first + self._below(size - first)
+            places.append(moved.get(other, other))
+            moved[other] = moved.get(first, first)
+        return [population[place if ends is None else bisect_right(ends, place)] for place in places]
+
+    def choices(
+        self,
+        population: Sequence[T],
+        weights: Iterable[float] | None = None,
+        *,
+        cum_weights: Iterable[float] | None = None,
+        k: int = 1,
+    ) -> list[T]:
+        size, k = _size("choices", population), _count("choices", k)
+        if k and not size:
+            raise IndexError("choices from an empty sequence")
+        if weights is not None and cum_weights is not None:
+            raise TypeError("choices takes weights or cum_weights, not both")
+        if weights is not None:
+            ends = list(accumulate(_whole_weights(weights)))
+        elif cum_weights is not None:
+            ends = _whole_weights(cum_weights)
+        else:
+            return [population[self._below(size)] for _ in range(k)]
+        _require_one_each("choices", "weights", ends, size)
+        if any(low > high for low, high in pairwise(ends)):
+            raise ValueError("choices: cum_weights are running totals, so they cannot decrease")
+        if not ends or not ends[-1]:
+            raise ValueError("choices: at least one weight must be above zero")
+        return [population[bisect_right(ends, self._below(ends[-1]))] for _ in range(k)]
+
+
+def _size(method: str, population: Any) -> int:
+    if isinstance(population, Mapping) or not hasattr(population, "__getitem__"):
+        kind = type(population).__name__
+        raise TypeError(f"{method} needs a sequence such as a list, not a {kind}; pass sorted(...) of it")
+    return len(population)
+
+
+def _count(method: str, value: Any, name: str = "k") -> int:
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{method}: {name} must be a whole number, not {value!r}")
+    if value < 0:
+        raise ValueError(f"{method}: {name} cannot be negative, as {value} is")
+    return operator.index(value)
+
+
+def _require_one_each(method: str, name: str, values: list[int], size: int) -> None:
+    if len(values) != size:
+        raise ValueError(f"{method}: the number of {name}, {len(values)}, is not that of the items, {size}")
+
+
+def _whole_weights(weights: Any) -> list[int]:
+    """Integers in exactly the same proportions, so that no rounding favours an item."""
+    if isinstance(weights, Mapping):
+        raise TypeError("choices: weights are a list of numbers, not a dict; pass its values()")
+    if not isinstance(weights, Iterable):
+        raise TypeError(f"choices: weights are a list of numbers. For a number of draws, write k={weights!r}")
+    ratios = []
+    for weight in weights:
+        try:
+            ratios.append((weight.item() if isinstance(weight, np.generic) else weight).as_integer_ratio())
+        except AttributeError:
+            raise TypeError(f"choices: a weight must be a number, not {weight!r}") from None
+        except (ValueError, OverflowError):
+            raise ValueError(f"choices: a weight must be finite, not {weight}") from None
+        if weight < 0:
+            raise ValueError(f"choices: a weight cannot be negative, as {weight} is")
+    scale = math.lcm(*(denominator for _, denominator in ratios))
+    return [numerator * (scale // denominator) for numerator, denominator in ratios]
 
 
 class StreamArray:

@@ -3,7 +3,7 @@
 import dataclasses
 import sys
 import traceback
-from collections.abc import Callable, Coroutine, MutableSequence, Sequence
+from collections.abc import Callable, Coroutine, Iterable, MutableSequence, Sequence
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -30,10 +30,11 @@ class RecordingStream(Stream):
         super().__init__(key)
         self.draws: list[Draw] = []
 
-    def _note(self, method: str, value: T, *arguments: object) -> T:
+    def _note(self, method: str, value: T, *arguments: object, **named: object) -> T:
         if len(self.draws) < _MOST_DRAWS:
-            call = f"{method}({', '.join(to_text(argument, 30) for argument in arguments)})"
-            self.draws.append(Draw(call, to_text(value)))
+            texts = [to_text(argument, 30) for argument in arguments]
+            texts += [f"{name}={to_text(given, 30)}" for name, given in named.items() if given is not None]
+            self.draws.append(Draw(f"{method}({', '.join(texts)})", to_text(value)))
         elif len(self.draws) == _MOST_DRAWS:
             self.draws.append(Draw("further draws", "..."))
         return value
@@ -58,6 +59,25 @@ class RecordingStream(Stream):
         super().shuffle(items)
         self._note("shuffle", items)
 
+    def uniform(self, a: float, b: float) -> float:
+        return self._note("uniform", super().uniform(a, b), a, b)
+
+    def sample(self, population: Sequence[T], k: int, *, counts: Iterable[int] | None = None) -> list[T]:
+        return self._note(
+            "sample", super().sample(population, k, counts=counts), population, k, counts=counts
+        )
+
+    def choices(
+        self,
+        population: Sequence[T],
+        weights: Iterable[float] | None = None,
+        *,
+        cum_weights: Iterable[float] | None = None,
+        k: int = 1,
+    ) -> list[T]:
+        drawn = super().choices(population, weights, cum_weights=cum_weights, k=k)
+        return self._note("choices", drawn, population, weights=weights, cum_weights=cum_weights, k=k)
+
 
 def encode_inbox(inbox: Inbox) -> list[tuple[int, bytes]]:
     """Taken before the program runs, since it may change its inbox."""
@@ -76,6 +96,7 @@ class Probe:
         self._name_source = name_source
         # Holding the frame keeps its variables readable after the program has returned.
         self._outermost = awaiting_frames(coroutine)[:1]
+        self._guest_frames: dict[Guest, list[FrameType]] = {}  # likewise
         self._rng = RecordingStream(node._rng._key)
         self._rng._drawn = node._rng._drawn
         node._rng = self._rng
@@ -115,7 +136,7 @@ class Probe:
             sent = [(port, data) for port, (data, _) in sorted(outbox.items())]
         else:
             sent = [] if outbox is None else [(ALL_PORTS, outbox[0])]
-        frames = [self._frame(frame, line) for frame, line in _with_guests(stack)]
+        frames = [self._frame(frame, line) for frame, line in self._with_guests(stack)]
         decision = to_text(self._node._decision[0]) if self._node._decision else None
         detail = detail.encode(errors="backslashreplace").decode()
         record = Record(received, sent, self._rng.draws, frames, state, detail, self._brief, decision)
@@ -129,10 +150,13 @@ class Probe:
         code = frame.f_code
         return Frame(self._name_source(frame), line or code.co_firstlineno, code.co_name, variables)
 
-
-def _with_guests(stack: list[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
-    """The stack, continued into the program that its innermost function hosts, if it hosts one."""
-    guests = [value for frame, _ in stack[-1:] for value in frame.f_locals.values() if type(value) is Guest]
-    if not guests:
-        return stack
-    return stack + _with_guests(with_lines(awaiting_frames(guests[0].coroutine)))
+    def _with_guests(self, stack: list[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
+        """The stack, continued into the program that its innermost function hosts, if it hosts one."""
+        guests = [
+            value for frame, _ in stack[-1:] for value in frame.f_locals.values() if type(value) is Guest
+        ]
+        if not guests:
+            return stack
+        frames = awaiting_frames(guests[0].coroutine) or self._guest_frames.get(guests[0], [])
+        self._guest_frames[guests[0]] = frames[:1]
+        return stack + self._with_guests(with_lines(frames))

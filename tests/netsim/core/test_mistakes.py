@@ -82,6 +82,10 @@ async def sets_attribute(node):
     node.color = 1  # here
 
 
+async def draws_otherwise(node):
+    node.rng.gauss(0, 1)  # here
+
+
 async def fails_in_library(node):
     json.loads("{")  # here
 
@@ -109,6 +113,7 @@ async def exits(node):
         (sleeps_in_seconds, netsim.AwaitError, ["outside the model"]),
         (sleeps_backwards, netsim.ModelError, ["after the current one"]),
         (sets_attribute, netsim.ProgramError, ["local variables"]),
+        (draws_otherwise, netsim.ProgramError, ["rng offers", "sample"]),
         (fails_in_library, netsim.ProgramError, ["JSONDecodeError"]),
         (exits, netsim.ProgramError, ["SystemExit"]),
     ],
@@ -126,6 +131,25 @@ def test_a_mistake_names_vertex_round_line_and_remedy(mistake, kind, words):
     assert error.location.text.endswith("# here")
     assert str(error).startswith("vertex 3, round 1: ")
     assert [word for word in words if word not in str(error)] == []
+
+
+@pytest.mark.parametrize(
+    ("wording", "hint"),
+    [
+        ("object NoneType can't be used in 'await' expression", "broadcast() are not"),
+        ("'NoneType' object can't be awaited", "broadcast() are not"),
+        ("object method can't be used in 'await' expression", "parentheses"),
+        ("'method' object can't be awaited", "parentheses"),
+        ("argument of type 'coroutine' is not a container or iterable", "`await` is missing"),
+    ],
+)
+def test_hints_know_the_wording_of_each_python(wording, hint):
+    async def program(node):
+        raise TypeError(wording)
+
+    with pytest.raises(netsim.ProgramError) as caught:
+        netsim.run(program, "path:1")
+    assert hint in str(caught.value)
 
 
 def test_an_anonymous_program_has_no_id():
