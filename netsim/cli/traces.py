@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from netsim.cli.streams import stdout_failure
 from netsim.core.errors import InputError
 
 TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A file from `netsim run --trace`.")]
@@ -59,10 +60,9 @@ def replay(
     with open_trace(trace) as recorded:
         reference = program or recorded_program(recorded)
         complain("running", reference, "dim")
-        with stopping_in_round(0 if pdb and round is None else round) as before_round:
-            found = replay_steps(
-                recorded, recorded.label_or_first(node), find_program(reference), None, before_round
-            )
+        label, loaded = recorded.label_or_first(node), find_program(reference)
+        with stopping_in_round(0 if pdb and round is None else round, loaded) as before_round:
+            found = replay_steps(recorded, label, loaded, None, before_round)
     show(found.message)
     raise typer.Exit(0 if found.ok else 1)
 
@@ -81,11 +81,13 @@ def view(
     import tempfile
     import webbrowser
 
+    from netsim.files.atomic import require_distinct
     from netsim.report.terminal import complain, show
     from netsim.viewer.page import view
 
     if output is not None and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the page's name must end in .html, unlike {output}.")
+    require_distinct([output], [trace])
     page = view(trace, node=node, rounds=rounds)
     for notice in page.notices:
         complain("notice", notice, "yellow")
@@ -106,3 +108,5 @@ def export(
     with open_trace(trace) as recorded:
         for line in json_lines(recorded, node):
             print(line)
+            if stdout_failure():
+                break

@@ -1,6 +1,7 @@
 """Running a program: to the end, or round by round."""
 
 import asyncio
+import threading
 import weakref
 from collections.abc import Hashable, Iterator
 from contextlib import closing
@@ -79,6 +80,7 @@ class Simulation:
             )
         setup = set_up(program, graph, given)
         self.graph = setup.graph
+        self._turn = threading.RLock()  # any thread may drive it, but one at a time
         self._loop = PrivateLoop()
         try:
             self._execution = self._loop.run(_execution(setup, given))
@@ -134,23 +136,26 @@ class Simulation:
 
     def step(self) -> int:
         """Run the next round in which anything happens, and return its number."""
-        if self.done:
-            raise InputError("this simulation has ended. Call finish() for its result.")
-        round = self._network.round
-        with tuned_for_runs():
-            self._advance(self._execution.step)
-        return round
+        with self._turn:
+            if self.done:
+                raise InputError("this simulation has ended. Call finish() for its result.")
+            round = self._network.round
+            with tuned_for_runs():
+                self._advance(self._execution.step)
+            return round
 
     def finish(self) -> Result:
         """Run the remaining rounds and judge the outputs."""
-        if self._result is None:
-            self._result = self._advance(self._execution.finish)
-            self.close()
-        return self._result
+        with self._turn:
+            if self._result is None:
+                self._result = self._advance(self._execution.finish)
+                self.close()
+            return self._result
 
     def close(self) -> None:
         """End every vertex's task."""
-        self._cleanup()
+        with self._turn:
+            self._cleanup()
 
     def _advance(self, action: Any) -> Any:
         if not self._cleanup.alive:

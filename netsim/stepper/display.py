@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from rich.text import Text
 
-from netsim.core.errors import plural
+from netsim.core.errors import inline, plural, printable
 from netsim.core.events import FaultEvent
-from netsim.files.values import printable
 from netsim.report.terminal import Cell, text
+from netsim.stepper.changes import Variable, changes, variables
 from netsim.trace.format import Frame
 from netsim.trace.literals import from_text
 from netsim.trace.reader import Trace
@@ -18,15 +18,21 @@ from netsim.trace.step import Step, Transfer
 _MOST_CHARACTERS = 300
 
 
-def changes(step: Step, previous: Step | None) -> dict[str, str | None]:
-    """The variables that are new or different since `previous`, each with its earlier text."""
-    before = previous.variable_texts if previous else {}
-    return {
-        name: before.get(name) for name, value in step.variable_texts.items() if before.get(name) != value
-    }
+def _knowledge(step: Step) -> str:
+    told = {"degree": str(step.degree), **(step.record.brief or {})}
+    ports = {side: told.pop(side) for side in ("successor", "predecessor") if side in told}
+    knows = ", ".join(f"{name} = {_short(value)}" for name, value in told.items() if value != "None")
+    if set(ports.values()) <= {"None"}:
+        return f"It knows {knows}."
+    sides = (
+        f"it has no {side}" if port == "None" else f"its {side} is on port {port}"
+        for side, port in ports.items()
+    )
+    return f"It knows {knows}.\n{inline(', and '.join(sides).capitalize())}."
 
 
 def _short(value: str) -> str:
+    value = inline(value)
     return value if len(value) <= _MOST_CHARACTERS else f"{value[:_MOST_CHARACTERS]}… (`print` shows all)"
 
 
@@ -53,9 +59,7 @@ class Display:
     def introduction(self, steps: list[Step]) -> list[Cell]:
         first, trace = steps[0], self.trace
         title = f"{trace.program} on {trace.graph.name}, seed {trace.seed}: vertex {first.vertex}"
-        told = {"degree": str(first.degree), **(first.record.brief or {})}
-        knows = ", ".join(f"{name} = {_short(value)}" for name, value in told.items() if value != "None")
-        lines: list[Cell] = [text(printable(title, one_line=True), "bold"), f"It knows {knows}."]
+        lines: list[Cell] = [text(inline(title), "bold"), _knowledge(first)]
         if self.outside:
             lines.append("Its ports: " + ", ".join(self._port(first, port) for port in range(first.degree)))
         return lines + ([text(trace.caveat, "yellow")] if trace.caveat else [])
@@ -79,7 +83,7 @@ class Display:
     def place(self, frame: Frame) -> Text:
         lines = self.trace.source_lines(frame)
         code = lines[frame.line - 1].strip() if 0 < frame.line <= len(lines) else f"in {frame.function}"
-        return text(f"{frame.file}:{frame.line}  ", "dim") + Text(printable(code), "not dim")
+        return text(f"{frame.file}:{frame.line}  ", "dim") + text(code, "not dim")
 
     def listing(self, frame: Frame, around: int = 10) -> list[Cell]:
         lines = self.trace.source_lines(frame)
@@ -122,22 +126,17 @@ class Display:
         return lines
 
     def _variables(self, step: Step, previous: Step | None, only_changes: bool) -> list[Cell]:
-        changed, values = changes(step, previous), step.variable_texts
-        marked: list[Cell] = [
-            text(f"* {name} = {_short(values[name])}", "yellow")
-            + text(f"  (was {_short(old)})" if old else "", "dim")
-            for name, old in changed.items()
-        ]
-        # Where a callee's variable hides a different one of its caller, show the caller's too.
-        same = [
-            f"{name if value == values[name] else f'{frame.function}.{name}'} = {_short(value)}"
-            for frame in step.frames
-            for name, value in frame.variables.items()
-            if name not in changed or value != values[name]
-        ]
+        found = variables(step, previous)
         if previous is None:
-            return _packed(f"{name} = {_short(value)}" for name, value in values.items())
-        return marked + ([] if only_changes else _packed(dict.fromkeys(same), indent="  "))
+            return _packed(f"{one.label} = {_short(one.text)}" for one in found)
+        marked: list[Cell] = [
+            text(f"* {one.label} = {_short(one.text)}", "yellow")
+            + text(f"  (was {_short(one.was)})" if one.was else "", "dim")
+            for one in found
+            if one.changed
+        ]
+        same = (f"{one.label} = {_short(one.text)}" for one in found if not one.changed)
+        return marked + ([] if only_changes else _packed(same, indent="  "))
 
     def history(self, steps: list[Step]) -> list[Cell]:
         """Every step, with runs of rounds in which nothing changed folded into one line."""
@@ -161,19 +160,17 @@ def _repeats(step: Step, previous: Step) -> bool:
         places = [(frame.file, frame.line, list(frame.variables)) for frame in one.frames]
         return one.record.received, one.record.sent, one.summary, places, one.faults
 
-    def counted(name: str, old: str | None) -> bool:
-        before = from_text(old or "")
-        return type(before) is int and step.variable_texts[name] == str(before + 1)
+    def counted(variable: Variable) -> bool:
+        before = from_text(variable.was or "")
+        return type(before) is int and variable.text == str(before + 1)
 
-    return outline(step) == outline(previous) and all(
-        counted(*change) for change in changes(step, previous).items()
-    )
+    return outline(step) == outline(previous) and all(map(counted, changes(step, previous)))
 
 
 def _folded(steps: list[Step]) -> str:
     shown, first, last = steps[0], steps[1], steps[-1]
     span = f"round {first.round}" if first is last else f"rounds {first.round}–{last.round}"
-    notes = [f"{name} counts up to {last.variable_texts[name]}" for name in changes(last, shown)]
+    notes = [f"{one.label} counts up to {one.text}" for one in changes(last, shown)]
     if draws := sum(len(step.draws) for step in steps[1:]):
         notes.append(plural(draws, "draw"))
     return f"{span}: as round {shown.round}" + (f" ({', '.join(notes)})" if notes else "")

@@ -5,12 +5,11 @@ import sys
 from bisect import bisect_right
 from collections.abc import Hashable
 
-from netsim.core.errors import InputError, suggest
-from netsim.files.values import printable
+from netsim.core.errors import InputError, inline, printable, suggest
 from netsim.report.terminal import columns, show, text
 from netsim.stepper.conditions import Expression
 from netsim.stepper.display import Display
-from netsim.trace.literals import Opaque, to_text
+from netsim.trace.literals import to_text
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step
 
@@ -30,16 +29,17 @@ _SHORT = {
     "exit": "quit",
     "s": "next",
 }
-_UNDEFINED = object()
 
 
 def recorded_steps(trace: Trace, label: Hashable) -> list[Step]:
     if steps := trace.history(label):
         return steps
     if events := [event for event in trace.faults(label) if event.receiver is None]:
-        raise InputError(f"vertex {label} never ran: it {events[0].effect} in round {events[0].round}.")
+        raise InputError(
+            f"vertex {inline(label)} never ran: it {events[0].effect} in round {events[0].round}."
+        )
     raise InputError(
-        f"vertex {label} did not run in any round that {trace.path} recorded. {trace.caveat or ''}"
+        f"vertex {inline(label)} did not run in any round that {trace.path} recorded. {trace.caveat or ''}"
     )
 
 
@@ -77,7 +77,7 @@ class Stepper(cmd.Cmd):
             return False
 
     def default(self, line: str) -> None:
-        if line in self.current.variable_texts:
+        if line.partition(".")[0] in self.current.variable_texts:
             return self.do_print(line)
         word = line.split()[0]
         raise InputError(
@@ -109,19 +109,12 @@ class Stepper(cmd.Cmd):
 
     def _search(self, source: str, direction: int) -> None:
         expression = Expression(source, self.steps)
-
-        def shown(position: int) -> str:
-            return to_text(expression.value_or(self.steps[position], _UNDEFINED)) if position >= 0 else ""
-
         for position in range(self.position + direction, len(self.steps) if direction > 0 else -1, direction):
-            value = expression.value_or(self.steps[position], _UNDEFINED)
-            if value is not _UNDEFINED and (
-                to_text(value) != shown(position - 1) if expression.is_name else value
-            ):
+            if expression.stops_at(self.steps[position], self.steps[position - 1] if position else None):
                 return self._move(position)
         expression.value(self.current)  # an expression that cannot be evaluated says why
-        verb = "change" if expression.is_name else "hold"
-        raise InputError(f"{source} does not {verb} in any {'later' if direction > 0 else 'earlier'} round.")
+        verb, side = "change" if expression.is_name else "hold", "later" if direction > 0 else "earlier"
+        raise InputError(f"{source} does not {verb} in any {side} round.{expression.doubts}")
 
     def do_next(self, argument: str) -> None:
         """[N]: go forward one of its rounds, or N. An empty line repeats the last command."""
@@ -161,8 +154,10 @@ class Stepper(cmd.Cmd):
 
     def do_print(self, argument: str) -> None:
         """EXPRESSION: evaluate over its variables, and round, inbox, outbox, output and faults"""
-        value = Expression(argument, self.steps).value(self.current)
-        show(value if isinstance(value, Opaque) else to_text(value, 100_000))
+        expression = Expression(argument, self.steps)
+        show(inline(to_text(expression.value(self.current), 100_000)))
+        if expression.doubts:
+            show(text(expression.doubts.strip(), "yellow"))
 
     def do_list(self, argument: str) -> None:
         """: show the source around the current line"""

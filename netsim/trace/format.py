@@ -1,5 +1,6 @@
 """The trace file: an SQLite database of msgpack records, each with a checksum. docs/traces.md describes it."""
 
+import sqlite3
 from typing import Any, Literal
 
 import msgspec
@@ -82,6 +83,15 @@ class Standing(msgspec.Struct, kw_only=True):
 def is_trace(head: bytes) -> bool:
     """Whether a file that starts with these 100 bytes is a trace."""
     return head.startswith(b"SQLite format 3\0") and int.from_bytes(head[68:72], "big") == APPLICATION_ID
+
+
+def error_code(error: Exception) -> int:
+    """SQLite's primary result code, or 0 for an error of another origin."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def is_locked(error: Exception) -> bool:
+    return error_code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 
 
 def storable(label: Any) -> Any:

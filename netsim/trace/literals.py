@@ -32,6 +32,24 @@ class Opaque(str):
         return str(self)
 
 
+class Described:
+    """A stand-in for a recorded value, which is written as the text that it came from."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def attribute(self, name: str) -> Any:
+        raise NotImplementedError
+
+
+def public_name(module: str) -> str:
+    """A module's name without the private package that a user's files are imported under."""
+    return module.partition(".")[2] if module.startswith("_netsim_user_") else module
+
+
 def to_text(value: object, most_items: int = MOST_ITEMS) -> str:
     """Past `most_items` items in all, or the limit on depth, the rest is written as `...`."""
     if value is None or (type(value) is int and -(1 << 64) < value < 1 << 64):
@@ -87,6 +105,8 @@ class _Writer:
 
     def _other(self, value: Any, depth: int) -> str:
         kind = type(value)
+        if issubclass(kind, Described):
+            return str(value.text)
         if kind in _DICT_VIEWS:
             return self._container(list, list(value), depth)
         if issubclass(kind, enum.Enum):
@@ -98,7 +118,7 @@ class _Writer:
             if issubclass(kind, base):
                 return self.write(base.__getnewargs__(value)[0], depth)
         if issubclass(kind, _NAMED):
-            return f"<{kind.__name__} {value.__name__}>"
+            return f"<{kind.__name__} {public_name(value.__name__)}>"
         fields = {} if kind.__module__.startswith("netsim.") else _fields(value)
         return self._record(kind, fields, depth) if fields else f"<{kind.__name__}>"
 

@@ -17,7 +17,7 @@ import msgspec
 import numpy as np
 
 from netsim.core.codec import decode
-from netsim.core.errors import InputError, some
+from netsim.core.errors import InputError, inline, some
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
 from netsim.core.node import NEVER
@@ -29,6 +29,8 @@ from netsim.trace.literals import from_text
 from netsim.trace.step import Step
 
 _BATCH = 2000
+_LOCK_WAIT_SECONDS = 5.0
+_ACCESS_ERRORS = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_PERM, sqlite3.SQLITE_READONLY)
 
 
 def open_trace(source: "str | os.PathLike[str] | Result") -> "Trace":
@@ -45,12 +47,18 @@ class Trace:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._is_closed = False
         self.version = _known_version(path)
         self._decode = msgspec.msgpack.Decoder(Record).decode
         # Undoing the half-saved round of a killed run needs write access.
         mode = "rw" if Path(f"{path.resolve()}-journal").exists() else "ro"
         with self._reading():
-            self._database = sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True)
+            self._database = sqlite3.connect(
+                f"{path.resolve().as_uri()}?mode={mode}",
+                timeout=_LOCK_WAIT_SECONDS,
+                uri=True,
+                check_same_thread=False,
+            )
         try:
             self._load()
         except BaseException:
@@ -61,9 +69,9 @@ class Trace:
         with self._reading():
             self._database.execute("PRAGMA trusted_schema = OFF")
             schema = {sql for (sql,) in self._database.execute("SELECT sql FROM sqlite_master")}
-            _require(
-                schema == set(format.SCHEMAS.get(self.version, ())), "its tables are not those of a trace"
-            )
+            # Indexes, statistics and whatever else was added beside its tables change nothing in them.
+            tables = {sql for sql in format.SCHEMAS.get(self.version, ()) if sql.startswith("CREATE TABLE")}
+            _require(tables and tables <= schema, "its tables are not those of a trace")
             self.header = msgspec.msgpack.decode(self._part("header"), type=Header)
             standing = msgspec.msgpack.decode(self._part("standing"), type=Standing)
             self.status, self.last_round, self.error = standing.status, standing.last_round, standing.error
@@ -81,6 +89,7 @@ class Trace:
         self.close()
 
     def close(self) -> None:
+        self._is_closed = True
         self._database.close()
 
     @cached_property
@@ -131,7 +140,7 @@ class Trace:
         vertex = self.graph.index(label)
         if vertex not in self.traced:
             traced = some((self.graph.labels[other] for other in self.traced), len(self.traced))
-            raise InputError(f"vertex {label} was not traced. {self.path} has: {traced}.")
+            raise InputError(f"vertex {inline(label)} was not traced. {self.path} has: {traced}.")
         return _with_faults(self.steps_of(vertex), self.faults(label))
 
     def faults(self, label: Hashable = None, rounds: range | None = None) -> list[FaultEvent]:
@@ -206,6 +215,8 @@ class Trace:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
+        if self._is_closed:
+            raise InputError(f"{self.path} has been closed. Read it inside the `with`, or open it again.")
         try:
             yield
         except InputError:
@@ -218,7 +229,15 @@ class Trace:
             LookupError,
             OverflowError,
         ) as error:
-            raise InputError(f"{self.path} is damaged: {error}. Record the trace again.") from None
+            raise InputError(_diagnosis(self.path, error)) from None
+
+
+def _diagnosis(path: Path, error: Exception) -> str:
+    if format.is_locked(error):
+        return f"{path} is locked by a program that is writing to it. Close that, or try again later."
+    if format.error_code(error) in _ACCESS_ERRORS:
+        return f"cannot read {path}: {error}. Copy it, with any -journal file, to a folder that you can write to."
+    return f"{path} is damaged: {error}. Record the trace again."
 
 
 def _with_faults(steps: list[Step], events: list[FaultEvent]) -> list[Step]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netsim.core.codec import Codec
-from netsim.core.errors import InputError, Location, quote
+from netsim.core.errors import InputError, Location, inline, quote
 from netsim.core.node import Brief, Node
 from netsim.core.program import Program
 from netsim.core.randomness import Stream, vertices_key, word
@@ -75,7 +75,7 @@ def replay_steps(
         raise InputError(f"replay needs the vertex from its first round, and {trace.path} starts later.")
     if any(event.kind == "byzantine" for step in steps for event in step.faults):
         raise InputError(
-            f"vertex {label} was Byzantine, so it did not run the traced program. Replay another."
+            f"vertex {inline(label)} was Byzantine, so it did not run the traced program. Replay another."
         )
     for _ in range(min(trace.header.synchronizers, 8) if program.wraps is None else 0):
         program = reliable(program)

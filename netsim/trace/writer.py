@@ -6,9 +6,10 @@ import linecache
 import sqlite3
 import sys
 import time
+import weakref
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from types import FrameType
 
@@ -26,7 +27,8 @@ from netsim.files.atomic import replacing, require_writable
 from netsim.result.result import Result
 from netsim.trace import format
 from netsim.trace.format import Header, Hit, Record, Standing
-from netsim.trace.literals import to_text
+from netsim.trace.literals import public_name, to_text
+from netsim.trace.protection import claiming
 
 _SAVE_EVERY_SECONDS = 0.25
 _SAVE_EVERY_BYTES = 4 << 20
@@ -63,6 +65,14 @@ class Writer:
 
         _require_replaceable(path)
         self._describe(setup)
+        with ExitStack() as stack:
+            stack.enter_context(claiming(path))
+            self._create(path)
+            self._database = stack.enter_context(closing(_connect(path)))
+            self._release = weakref.finalize(self, stack.pop_all().close)
+            self._release.atexit = False  # a Simulation that is still open at exit has yet to save
+
+    def _create(self, path: Path) -> None:
         with replacing(path) as temporary, self._reporting(), closing(_connect(temporary)) as database:
             database.execute(f"PRAGMA application_id = {format.APPLICATION_ID}")
             database.execute(f"PRAGMA user_version = {format.VERSION}")
@@ -70,8 +80,8 @@ class Writer:
                 database.execute(statement)
             self._save(database)
             # A journal left by a killed run would be played back into the new file.
-            Path(f"{path.resolve()}-journal").unlink(missing_ok=True)
-        self._database = _connect(path)
+            for suffix in ("journal", "wal", "shm"):
+                Path(f"{path.resolve()}-{suffix}").unlink(missing_ok=True)
 
     def _describe(self, setup: Setup) -> None:
         graph, program = setup.graph, setup.program
@@ -101,7 +111,7 @@ class Writer:
         """A short name for the frame's file, whose text is stored the first time. It reveals no folder."""
         file = frame.f_code.co_filename
         if file not in self._source_names:
-            package = (frame.f_globals.get("__package__") or "").split(".")
+            package = public_name(frame.f_globals.get("__package__") or "").split(".")
             name = "/".join([*filter(None, package), Path(file).name])
             if name in self._source_names.values():
                 name = f"{name} ({len(self._source_names)})"
@@ -152,8 +162,10 @@ class Writer:
     def close(self) -> None:
         if self._standing.status == "running":
             self._standing.status = "stopped"
-        with closing(self._database):
+        try:
             self._save(self._database)
+        finally:
+            self._release()
 
     def _save(self, database: sqlite3.Connection) -> None:
         self._parts["standing"] = self._encode(self._standing)
@@ -170,13 +182,16 @@ class Writer:
         try:
             yield
         except sqlite3.Error as error:
-            raise InputError(
-                f"cannot write the trace {self.path}: {error}. Trace fewer vertices or rounds."
-            ) from None
+            remedy = (
+                "Close the program that has it open"
+                if format.is_locked(error)
+                else "Trace fewer vertices or rounds"
+            )
+            raise InputError(f"cannot write the trace {self.path}: {error}. {remedy}.") from None
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(path.absolute(), timeout=60)
+    database = sqlite3.connect(path.absolute(), timeout=60, check_same_thread=False)
     database.execute("PRAGMA synchronous = OFF")  # enough to survive a kill, if not a power cut
     return database
 

@@ -15,6 +15,7 @@ from netsim.core.errors import InputError
 from netsim.core.window import Window, parse_window
 from netsim.files.atomic import write_text
 from netsim.result.result import Result
+from netsim.trace.protection import require_no_trace
 from netsim.trace.reader import open_trace
 from netsim.viewer.payload import payload
 from netsim.viewer.selection import select
@@ -31,6 +32,7 @@ class Page:
     notices: tuple[str, ...]  # what was left out
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        require_no_trace(Path(path))
         write_text(Path(path), self.html)
 
     def _repr_html_(self) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from netsim.core.errors import plural
+from netsim.core.errors import inline, plural
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step
 
@@ -44,7 +44,7 @@ def select(trace: Trace, centre: int, rounds: range) -> Selection:
     if len(chosen.steps) < graph.n:
         chosen.notices.append(
             f"This is too large to show whole. Here are the {plural(len(chosen.steps), 'vertex', 'vertices')} "
-            f"nearest {graph.labels[centre]}, of {graph.n:,}; --node chooses another centre."
+            f"nearest {inline(graph.labels[centre])}, of {graph.n:,}; --node chooses another centre."
         )
     if chosen.last_round < min(trace.last_round, rounds.stop - 1):
         chosen.notices.append(f"Rounds after {chosen.last_round:,} are left out; --rounds chooses others.")

@@ -73,12 +73,24 @@ class Panel {
     if (top < height * 0.25 || top + current.offsetHeight > height) this.source.scrollTop = current.offsetTop - height * 0.55;
   }
 
+  // By the rules of stepper/changes.py: a variable is compared only with itself, in the same call.
   variables(step, previous) {
-    const merged = ({ frames }) => new Map(frames.flatMap(({ variables }) => [...variables]));
-    const before = previous && merged(previous);
-    const rows = [...merged(step)].map(([name, value]) => {
-      const changed = before !== null && before.get(name) !== value;
-      const was = changed && before.has(name) && html("small", {}, ` was ${clip(before.get(name), 60)}`);
+    const scope = (frames, depth) =>
+      JSON.stringify([frames.slice(0, depth).map(({ file, line }) => [file, line]), frames[depth].file, frames[depth].name]);
+    const before = new Map(previous?.frames.map(({ variables }, depth, frames) => [scope(frames, depth), variables]));
+    const visible = new Map(step.frames.flatMap(({ variables }) => [...variables]));
+    const found = new Map();
+    step.frames.forEach((frame, depth) => {
+      const earlier = before.get(scope(step.frames, depth));
+      for (const [key, value] of frame.variables) {
+        const [old, twin] = [earlier?.get(key), found.get(`${key}=${value}`)];
+        const changed = previous !== null && old !== value;
+        const name = value === visible.get(key) ? key : `${frame.name}.${key}`;
+        if (!twin || (!twin.changed && changed && old !== undefined)) found.set(`${key}=${value}`, { name, value, changed, old });
+      }
+    });
+    const rows = [...found.values()].map(({ name, value, changed, old }) => {
+      const was = changed && old !== undefined && html("small", {}, ` was ${clip(old, 60)}`);
       const shown = clip(shortDecimals(value), 300);
       return html("div", { class: `row ${changed ? "changed" : ""}`, title: value }, `${name} = ${shown}`, was);
     });

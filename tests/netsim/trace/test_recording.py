@@ -158,7 +158,7 @@ def test_bad_input_leaves_existing_files_alone(path):
         ("UPDATE steps SET data = x'00'", "damaged"),
         ("UPDATE steps SET vertex = 99", "damaged"),
         ("DELETE FROM parts WHERE name = 'targets'", "damaged"),
-        ("CREATE VIEW spy AS SELECT 1", "damaged"),
+        ("ALTER TABLE steps RENAME TO other", "damaged"),
     ],
 )
 def test_damaged_foreign_and_newer_files(cli, path, statement, message):

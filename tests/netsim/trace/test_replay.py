@@ -64,3 +64,16 @@ def test_pdb_stops_in_the_program_in_the_chosen_round(recorded):
     out = subprocess.check_output(command, input="p node.round, node.id\ns\ns\ns\nc\n", text=True)
     assert "(3, 2)" in out and "did as recorded" in out
     assert all("walk.py" in line for line in out.splitlines() if ".py(" in line)
+
+
+@pytest.mark.parametrize("flags", [[], ["--reliable"]])
+def test_pdb_stops_in_the_algorithm_and_comes_back_from_its_helper(cli, flags):
+    cli("run", "sampler-balance", "ring:4", "-p", "steps=9", "--trace", "t.trace", *flags)
+    command = [sys.executable, "-m", "netsim", "replay", "t.trace", "--round", "3"]
+    out = subprocess.check_output(command, input="s\nn\nn\nc\n", text=True)
+    stops = [line.rpartition(")")[0].rpartition(")")[2] for line in out.splitlines() if ".py(" in line]
+    assert stops == ["sampler_balance(", "metropolis_step(", "metropolis_step(", "sampler_balance("]
+
+
+def test_a_round_that_never_comes_is_pointed_out(cli, recorded):
+    assert "nowhere to stop" in cli("replay", "t.trace", "--round", 99).err

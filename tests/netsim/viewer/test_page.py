@@ -150,3 +150,20 @@ def test_trees_and_matchings_are_drawn_bold_over_the_weights(show, program, bold
 def test_the_leader_has_a_star(show):
     page, _ = show("lcr", "ring:3", "#round=999", ids={0: 4, 1: 9, 2: 6})
     expect(page.locator(".vertex .name")).to_have_text(["0", "1 ★", "2"])
+
+
+def test_the_panel_keeps_variables_of_one_name_apart(show):
+    async def helper(node, k):
+        await node.next_round()
+
+    async def main(node):
+        k = "outer"
+        await helper(node, "inner")
+        await node.next_round()
+        return k
+
+    page, _ = show(main, "path:2", "#round=0&vertex=0")
+    expect(page.locator("#variables")).to_contain_text("main.k = 'outer'")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#variables")).not_to_contain_text("inner")
+    expect(page.locator("#variables .changed")).to_have_count(0)

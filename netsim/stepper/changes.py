@@ -1,0 +1,42 @@
+"""Which variables changed between two steps. `viewer/assets/panel.js` follows the same rules."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from netsim.trace.step import Step
+
+# The awaits that lead to a function, and the function: two variables of one name differ in this.
+Scope = tuple[tuple[tuple[str, int], ...], str, str]
+
+
+class Variable(NamedTuple):
+    name: str
+    label: str  # `function.name` where a callee's variable hides it
+    text: str
+    changed: bool
+    was: str | None  # None if it is new
+
+
+def _scopes(step: Step) -> Iterator[tuple[Scope, dict[str, str]]]:
+    calls = tuple((frame.file, frame.line) for frame in step.frames)
+    for depth, frame in enumerate(step.frames):
+        yield (calls[:depth], frame.file, frame.function), frame.variables
+
+
+def variables(step: Step, previous: Step | None) -> list[Variable]:
+    """Each is compared with itself in `previous`. An argument that repeats its caller's variable is left out."""
+    before = dict(_scopes(previous)) if previous else {}
+    visible = step.variable_texts
+    found: dict[tuple[str, str], Variable] = {}
+    for scope, texts in _scopes(step):
+        for name, text in texts.items():
+            was = before.get(scope, {}).get(name)
+            label = name if text == visible[name] else f"{scope[2]}.{name}"
+            twin = found.get((name, text))
+            if twin is None or (not twin.changed and was not in (None, text)):
+                found[name, text] = Variable(name, label, text, was != text, was)
+    return list(found.values())
+
+
+def changes(step: Step, previous: Step | None) -> list[Variable]:
+    return [variable for variable in variables(step, previous) if variable.changed]
