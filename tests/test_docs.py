@@ -22,7 +22,7 @@ from tests.support import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.M)
-PROGRESS = re.compile(r"^(round [\d,]+.* so far|[\d,]+ of [\d,]+ .* left)\n", re.M)
+PROGRESS = re.compile(r"^(.*, \d+ (s|min) so far|[\d,]+ of [\d,]+ .* left)\n", re.M)
 UPDATING = bool(os.environ.get("NETSIM_UPDATE_DOCS"))
 
 

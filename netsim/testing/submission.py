@@ -9,7 +9,7 @@ from typing import Any
 
 from netsim.core.program import Program, underlying
 from netsim.engine import imports
-from netsim.engine.catalog import find_program, load_module, reference_to, relative_path
+from netsim.engine.catalog import find_program, load_module, reference_to, relative_path, split_reference
 
 
 def _top_level(thing: Any, function: Any) -> tuple[ModuleType, str] | None:
@@ -24,6 +24,13 @@ def _function_of(program: Any) -> Any:
     while isinstance(program, Program):
         program = program.wraps or program.function
     return program
+
+
+def is_reloadable(program: Any) -> bool:
+    if isinstance(program, str | os.PathLike):
+        return split_reference(os.fspath(program)) is not None
+    found = _top_level(program, _function_of(program))
+    return found is not None and found[0].__name__ != "__main__"
 
 
 def fresh(program: Any) -> Program[Any]:

@@ -1,4 +1,4 @@
-"""Trying one case: the run, and then the audit of each vertex alone. Each is a process of its own."""
+"""Trying one case: the run, and then the audit of each vertex alone. None of it runs in this process."""
 
 import contextlib
 import dataclasses
@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import filelock  # noqa: F401 (or else each forked run that is traced would import it)
 import msgspec
 
 from netsim.core.errors import InputError, Notice, VertexError
@@ -19,12 +20,13 @@ from netsim.runner.loading import LOADING_OPTIONS, program_for
 from netsim.runner.simulation import run
 from netsim.testing.cases import MOST_SMALL_VERTICES, Case
 from netsim.testing.isolation import Aborted, isolated
-from netsim.testing.submission import fresh
+from netsim.testing.submission import fresh, is_reloadable
 from netsim.trace.literals import Opaque
 from netsim.trace.reader import open_trace
 from netsim.trace.replay import replay_steps
 
 T = TypeVar("T")
+_MOST_VERTICES_APART = 4
 _NOT_LOCAL = (
     "A vertex may use only its own variables, its inbox and node.rng. Look for a global, a closure variable or a "
     "class attribute that vertices change, and for `random` or the time."
@@ -59,7 +61,7 @@ class Trial:
         """None if the problem is not posed on this case."""
         is_audited = self.audit and case.is_first and case.graph.n <= MOST_SMALL_VERTICES
         try:
-            verdict = self._isolated(self._run, case, self.trace if is_audited else None)
+            verdict = self._isolated(partial(self._run, case, self.trace if is_audited else None))
             if verdict is not None and verdict.reason is None and is_audited:
                 self._audit(case, verdict)
         except Aborted as aborted:
@@ -69,28 +71,32 @@ class Trial:
         return verdict
 
     def _audit(self, case: Case, verdict: Verdict) -> None:
-        for label in verdict.honest:
-            verdict.audited = True
-            if divergence := self._isolated(self._rerun, case, label):
+        # Loading the program afresh resets its own modules. State kept anywhere else takes a new process
+        # to reset, which is slow, so it is done where the graph is tiny or there is no other way.
+        may_share = case.graph.n > _MOST_VERTICES_APART and is_reloadable(self.program)
+        for labels in [verdict.honest] if may_share else [[label] for label in verdict.honest]:
+            verdict.audited |= bool(labels)
+            if found := self._isolated(partial(self._rerun, case, labels)):
+                verdict.vertex, divergence = found
                 verdict.reason = f"it is not local. Run alone on the same inboxes, {divergence}\n{_NOT_LOCAL}"
-                verdict.vertex = label
                 return
 
-    def _isolated(self, work: Callable[[Program[Any], Case, Any], T], case: Case, argument: Any) -> T:
-        return isolated(partial(self._afresh, work, case, argument), self.time_limit)
+    def _isolated(self, work: Callable[[], T]) -> T:
+        def quietly() -> T:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", Notice)
+                return work()
 
-    def _afresh(self, work: Callable[[Program[Any], Case, Any], T], case: Case, argument: Any) -> T:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)
-            program = fresh(self.program)
-            problem = find_problem(self.problem)
-            if self.has_own_budget:
-                problem = dataclasses.replace(problem, rounds=None)
-            return work(
-                program_for(program, msgspec.structs.replace(case.options, problem=problem)), case, argument
-            )
+        return isolated(quietly, self.time_limit)
 
-    def _run(self, program: Program[Any], case: Case, trace: Path | None) -> Verdict | None:
+    def _fresh(self, case: Case) -> Program[Any]:
+        program, problem = fresh(self.program), find_problem(self.problem)
+        if self.has_own_budget:
+            problem = dataclasses.replace(problem, rounds=None)
+        return program_for(program, msgspec.structs.replace(case.options, problem=problem))
+
+    def _run(self, case: Case, trace: Path | None) -> Verdict | None:
+        program = self._fresh(case)
         options = {
             name: value for name, value in case.options.changed().items() if name not in LOADING_OPTIONS
         }
@@ -108,12 +114,14 @@ class Trial:
             honest=[label for label in result.outputs if label not in liars],
         )
 
-    def _rerun(self, program: Program[Any], case: Case, label: Any) -> str | None:
+    def _rerun(self, case: Case, labels: list[Any]) -> tuple[Any, str] | None:
         with open_trace(self.trace) as trace:
             given = case.options.params
             supplied = {name: given[name] for name in given if isinstance(trace.params.get(name), Opaque)}
-            found = replay_steps(trace, label, program, supplied)
-        return None if found.ok else found.message
+            for label in labels:
+                if not (found := replay_steps(trace, label, self._fresh(case), supplied)).ok:
+                    return label, found.message
+        return None
 
 
 def _is_posed(program: Program[Any], case: Case) -> bool:
