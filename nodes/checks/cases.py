@@ -6,7 +6,7 @@ from typing import Any
 import netsim
 from nodes.messages import LIMIT
 
-COMPLETE_GRAPHS = tuple(f"complete:{n}" for n in (5, 6, 8, 9, 10))
+COMPLETE_GRAPHS = tuple(f"complete:{n}" for n in (6, 8, 9, 10, 11, 12))
 # On the last ring, opposite vertices are over 100 hops apart.
 RINGS = tuple(f"ring:{n}" for n in (7, 9, 12, 17, 204))
 WEIGHTED_GRAPHS = (
@@ -58,9 +58,9 @@ def proposals(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
 
 
 def bits(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
-    """All the same, all but one the same, or by coin, each a third of the time."""
-    shape, common = rng.randrange(3), rng.randrange(2)
-    if shape == 0:
+    """All the same in half of the draws, all but one the same in a third, and by coin in the rest."""
+    shape, common = rng.choice(("same", "same", "same", "but one", "but one", "coins")), rng.randrange(2)
+    if shape == "coins":
         return {label: rng.randrange(2) for label in graph.labels}
-    dissenter = {rng.choice(graph.labels): 1 - common} if shape == 1 else {}
+    dissenter = {rng.choice(graph.labels): 1 - common} if shape == "but one" else {}
     return dict.fromkeys(graph.labels, common) | dissenter
