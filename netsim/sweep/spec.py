@@ -42,14 +42,9 @@ _OWN_KEYS: dict[str, tuple[Any, ...]] = {
 }
 # The type of an option's value is checked once its {formulas} are filled in.
 _OPTIONS = [name for name in Options.__struct_fields__ if name != "seed" and name not in _OWN_KEYS]
-_GridKeys = msgspec.defstruct(
-    "_GridKeys",
-    [
-        *((name, *rest) for name, rest in _OWN_KEYS.items()),
-        *((name, Any, msgspec.UNSET) for name in _OPTIONS),
-    ],
-    kw_only=True,
-)
+_FIELDS: list[Any] = [(name, *rest) for name, rest in _OWN_KEYS.items()]
+_FIELDS += [(name, Any, msgspec.UNSET) for name in _OPTIONS]
+_GridKeys = msgspec.defstruct("_GridKeys", _FIELDS, kw_only=True)
 
 
 class Plot(msgspec.Struct, kw_only=True):
