@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from netsim.core.errors import InputError, Notice, quote
+from netsim.core.errors import InputError, Notice, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.parameters import parse_value, split_values
 from netsim.core.program import Problem
@@ -80,7 +80,7 @@ def _read_table(path: Path, graph: Graph) -> dict[int, Any]:
     for line, label, value in rows:
         try:
             if (vertex := graph.index(label)) in inputs:
-                raise InputError(f"vertex {label} has an input already. Keep one of its rows.")
+                raise InputError(f"vertex {inline(label)} has an input already. Keep one of its rows.")
             if re.fullmatch(r"[-+]?\d[\d.]*(,\d+)+", value):
                 raise InputError(f"{value} could be one number or several. Write 1.5, 1500 or (1, 5).")
         except InputError as error:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netsim.core.errors import InputError, quote, some, suggest
+from netsim.core.errors import InputError, inline, quote, some, suggest
 from netsim.core.graph import Graph
 from netsim.core.parameters import whole
 from netsim.core.randomness import Stream, root_key, words
@@ -47,7 +47,8 @@ def assign_ids(graph: Graph, given: Ids, seed: int) -> NDArray[np.int64]:
 
 def _chosen_ids(graph: Graph, given: Mapping[Hashable, int]) -> NDArray[np.int64]:
     chosen = {
-        graph.index(label): whole(f"the id of {label}", value, least=0) for label, value in given.items()
+        graph.index(label): whole(f"the id of {inline(label)}", value, least=0)
+        for label, value in given.items()
     }
     if missing := [graph.labels[vertex] for vertex in range(graph.n) if vertex not in chosen]:
         raise InputError(f"ids has no entry for {some(missing, len(missing))}. Give every vertex one.")
@@ -69,7 +70,9 @@ def number_ports(graph: Graph, given: Ports, seed: int) -> Graph:
             )
             if wanted is None or sorted(wanted) != sorted(ports):
                 listed = some((graph.labels[other] for other in ports), len(ports), most=8)
-                raise InputError(f"the ports of {label} must list each of its neighbours once: {listed}.")
+                raise InputError(
+                    f"the ports of {inline(label)} must list each of its neighbours once: {listed}."
+                )
             order[graph.offsets[vertex] : graph.offsets[vertex + 1]] = [
                 graph.offsets[vertex] + ports[o] for o in wanted
             ]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim.core.codec import Codec, default_bandwidth
-from netsim.core.errors import InputError, quote
+from netsim.core.errors import InputError, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.node import Brief, Node
 from netsim.core.options import Options, parse_bandwidth
@@ -157,7 +157,7 @@ def _require_precondition(
                     graph, params, {graph.labels[v]: value for v, value in inputs.items()}
                 )
             if lacking:
-                raise Unsuitable(f"{owner.name} cannot run on {graph.name}: it needs {lacking}.")
+                raise Unsuitable(f"{owner.name} cannot run on {inline(graph.name)}: it needs {lacking}.")
 
 
 def _bound(name: str, given: int | None, actual: int, meaning: str) -> int:

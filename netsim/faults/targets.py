@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from netsim.core.errors import InputError, quote, some
+from netsim.core.errors import InputError, inline, quote, some
 from netsim.core.graph import Graph
 from netsim.core.randomness import Stream, word
 from netsim.core.window import parse_window
@@ -86,8 +86,8 @@ def _arcs(graph: Graph, value: Any) -> set[tuple[int, int]]:
                 (graph.labels[other] for other in graph.neighbors(u)), graph.degrees.item(u), most=8
             )
             raise InputError(
-                f"there is no edge {graph.labels[u]}–{graph.labels[v]}. "
-                f"The neighbours of {graph.labels[u]} are: {around or 'none'}."
+                f"there is no edge {inline(graph.labels[u])}–{inline(graph.labels[v])}. "
+                f"The neighbours of {inline(graph.labels[u])} are: {around or 'none'}."
             )
         arcs |= {(u, v), (v, u)} if both_ways else {(u, v)}
     return arcs
@@ -123,6 +123,6 @@ def _sides(graph: Graph, value: Any) -> dict[int, str]:
         for vertex in sorted(_vertices(graph, members) or ()):
             if sides.setdefault(vertex, str(name)) != str(name):
                 raise InputError(
-                    f"vertex {graph.labels[vertex]} is on two sides, {sides[vertex]} and {name}."
+                    f"vertex {inline(graph.labels[vertex])} is on two sides, {sides[vertex]} and {name}."
                 )
     return sides

@@ -18,7 +18,7 @@ def connected(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str
 def ring(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
     for label, degree in zip(graph.labels, graph.degrees.tolist(), strict=True):
         if degree != 2:
-            return f"a ring, such as ring:8, and vertex {label} has degree {degree}"
+            return f"a ring, such as ring:8, and vertex {label!r} has degree {degree}"
     return connected(graph, params, inputs) and "one ring, and this graph is several"
 
 
@@ -30,7 +30,7 @@ def complete(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str 
 def numbers(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
     for label, value in inputs.items():
         if value is not None and not is_number(value):
-            return f"whole inputs from 0 to 2^32 − 1, and vertex {label} has {value!r}"
+            return f"whole inputs from 0 to 2^32 − 1, and vertex {label!r} has {value!r}"
     return None
 
 
@@ -54,7 +54,7 @@ def binary_voters(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) ->
         if not is_number(value := inputs.get(label)) or value not in (0, 1):
             return (
                 "an input of 0 or 1 at every vertex (give them with --inputs 0+1 or --inputs problem), "
-                f"and vertex {label} has {'none' if value is None else repr(value)}"
+                f"and vertex {label!r} has {'none' if value is None else repr(value)}"
             )
     return None
 
