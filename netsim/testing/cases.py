@@ -3,10 +3,11 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import msgspec
 import networkx as nx
+import numpy as np
 
 from netsim.core.errors import Notice
 from netsim.core.graph import Graph
@@ -70,12 +71,12 @@ class Variation:
 
 
 def smaller_graphs(graph: Graph) -> Iterator[tuple[str, Graph]]:
-    """With half the vertices, without one, with an edge contracted, or without an edge.
+    """With half the vertices, without one, with an edge contracted, without one, or with plainer weights.
 
     A connected graph stays connected.
     """
     whole = graph.to_networkx()
-    was_connected, seen = nx.is_connected(whole), set()
+    was_connected, seen = nx.is_connected(whole), {to_inline(graph)}
 
     def candidates() -> Iterator[nx.Graph]:
         vertices, size = list(whole), len(whole) // 2
@@ -85,6 +86,10 @@ def smaller_graphs(graph: Graph) -> Iterator[tuple[str, Graph]]:
         yield from (nx.restricted_view(whole, [vertex], []) for vertex in whole)
         yield from (nx.contracted_edge(whole, edge, self_loops=False) for edge in whole.edges)
         yield from (nx.restricted_view(whole, [], [edge]) for edge in whole.edges)
+        if graph.weights is not None:
+            ranks = np.unique(graph.weights, return_inverse=True)[1] + 1
+            yield replace(graph, weights=None).to_networkx()
+            yield replace(graph, weights=ranks).to_networkx()
 
     for candidate in candidates():
         if len(candidate) and (not was_connected or nx.is_connected(candidate)):
