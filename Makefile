@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/netsim run sampler-karate
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,17 +1,24 @@
 """What a checker gives back. A slip in making a `Check` is refused, since it could turn into a false OK."""
 
+import dis
+import sys
 from collections.abc import Collection, Hashable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
 from inspect import isawaitable
+from types import CodeType, FrameType
 from typing import Literal, get_args
 
 import numpy as np
 
 from netsim.core.errors import InputError, quote, suggest
+from netsim.core.frames import is_machinery
 
 Status = Literal["passed", "failed", "vacuous", "not applicable"]
 Kind = Literal["safety", "liveness", "bound"]
 MOST_CULPRITS = 100
+checking = ContextVar("checking", default=False)  # a checker is running
 
 
 class Slip(InputError):
@@ -31,6 +38,8 @@ class Check:
 
     def __post_init__(self) -> None:
         _require_name(self.name)
+        if checking.get() and _is_thrown_away(sys._getframe(2)):
+            raise Slip(f"the check {self.name!r} is made and then thrown away. Put `yield` before it.")
         if not isinstance(self.status, str) or self.status not in get_args(Status):
             raise Slip(
                 f"a Check's status is one of {', '.join(map(repr, get_args(Status)))}, not "
@@ -47,6 +56,21 @@ class Check:
         """Passed if the condition `holds`, and otherwise failed."""
         _require_name(name)
         return cls(name, "passed" if truth(holds) else "failed", detail, kind)
+
+
+def _is_thrown_away(frame: FrameType) -> bool:
+    """Whether the checker's call that is making a `Check` is a statement on its own."""
+    while is_machinery(frame) and frame.f_back is not None:
+        frame = frame.f_back
+    return _is_statement(frame.f_code, frame.f_lasti)
+
+
+@lru_cache(maxsize=256)
+def _is_statement(code: CodeType, offset: int) -> bool:
+    instructions = list(dis.get_instructions(code))
+    current = [i.opname for i in instructions if i.offset <= offset][-1]
+    following = [i.opname for i in instructions if i.offset > offset]
+    return "CALL" in current and following[current == "PRECALL"] == "POP_TOP"  # 3.11 calls in two steps
 
 
 def _require_name(name: object) -> None:

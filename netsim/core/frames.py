@@ -9,7 +9,7 @@ from typing import Any
 
 from netsim.core.errors import Location
 
-_MACHINERY = ("netsim.core.", "netsim.engine.", "asyncio.", "contextlib")
+_MACHINERY = ("netsim.core.", "netsim.engine.", "netsim.testing.", "asyncio.", "contextlib")
 
 
 def locate(code: CodeType, line: int) -> Location:

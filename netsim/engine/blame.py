@@ -1,11 +1,12 @@
 """Errors in the functions that come with a program or a problem, such as its checker."""
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from netsim.core.checks import Slip
 from netsim.core.errors import InputError, NetsimError
-from netsim.core.frames import raised_at
+from netsim.core.frames import locate, program_frames
 
 
 @contextmanager
@@ -22,5 +23,8 @@ def blaming(activity: str) -> Iterator[None]:
 
 
 def _place(error: BaseException) -> str:
-    where = raised_at(error)
+    """The last line in the file of the function that was called, and not one in a library that it called."""
+    stack = program_frames(traceback.walk_tb(error.__traceback__))
+    own = [(f.f_code, line) for f, line in stack if f.f_code.co_filename == stack[0][0].f_code.co_filename]
+    where = locate(*own[-1]) if own else None
     return f"\n  at {where}\n    {where.text}".rstrip() if where else ""

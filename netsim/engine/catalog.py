@@ -76,7 +76,7 @@ def find_problem(reference: Any) -> Problem:
     if isinstance(reference, str):
         entries = installed(PROBLEMS)
         if (parts := split_reference(reference)) is not None:
-            reference = pick_function(load_module(Path(parts[0])), *parts)
+            reference = _pick_problem(load_module(Path(parts[0])), *parts)
         elif reference in entries:
             reference = _load(entries[reference])
         else:
@@ -84,8 +84,21 @@ def find_problem(reference: Any) -> Problem:
     if isinstance(reference, Problem):
         return reference
     if not callable(reference) or isinstance(reference, Program) or inspect.iscoroutinefunction(reference):
-        raise InputError(f"a problem is a name, a netsim.Problem or a checker, not {quote(reference)}.")
+        given = (
+            f"the program {getattr(reference, '__name__', '')}" if callable(reference) else quote(reference)
+        )
+        raise InputError(
+            f"a problem is a name, a netsim.Problem or a checker (a plain `def`), not {given.strip()}."
+        )
     return Problem(getattr(reference, "__name__", "problem"), reference)
+
+
+def _pick_problem(module: ModuleType, file: str, name: str) -> Any:
+    problems = [key for key, value in vars(module).items() if isinstance(value, Problem)]
+    if hasattr(module, name := name or (problems[0] if len(problems) == 1 else "")):
+        return getattr(module, name)
+    offer = suggest(name, problems) or "It defines no netsim.Problem; `netsim list` shows the bundled ones."
+    raise InputError(f"the problem must be {file}:NAME, with the name of a problem or checker in it. {offer}")
 
 
 def pick_function(module: ModuleType, file: str, function: str) -> Any:

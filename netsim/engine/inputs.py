@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from netsim.core.checks import Slip
 from netsim.core.errors import InputError, Notice, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.parameters import parse_value, split_values
@@ -35,6 +36,8 @@ def choices(given: object) -> list[Any] | None:
     values = split_values(given)
     if "" in values or values == [given.strip()]:  # a lone word is more likely misspelt than meant
         raise InputError(f"inputs cannot be {quote(given)}. Give {_FORMS}.")
+    if len(values) == 1 and isinstance(values[0], tuple) and not given.lstrip().startswith("("):
+        raise InputError(f"inputs cannot be {quote(given)}. Join values with +, or put a tuple in brackets.")
     return values
 
 
@@ -63,7 +66,10 @@ def _made_by(problem: Problem | None, graph: Graph, seed: int) -> object:
     if problem.inputs is None:
         raise InputError(f"the problem {problem.name} makes no inputs. Leave out --inputs problem.")
     with blaming(f"making the inputs of {problem.name}"):
-        return problem.inputs(graph, case_stream(seed, "inputs", graph))
+        made = problem.inputs(graph, case_stream(seed, "inputs", graph))
+        if not isinstance(made, Mapping) or any(graph.find(label) is None for label in made):
+            raise Slip(f"it returns a dict whose keys are from graph.labels, not {quote(made)}.")
+    return made
 
 
 def _read_table(path: Path, graph: Graph) -> dict[int, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netsim.core.checks import Slip
 from netsim.core.codec import Codec, default_bandwidth
 from netsim.core.errors import InputError, inline, quote
 from netsim.core.graph import Graph
@@ -156,6 +157,10 @@ def _require_precondition(
                 lacking = owner.requires(
                     graph, params, {graph.labels[v]: value for v, value in inputs.items()}
                 )
+                if lacking and not isinstance(lacking, str):
+                    raise Slip(
+                        f'it returns None, or what is lacking, such as "a ring"; not {quote(lacking)}.'
+                    )
             if lacking:
                 raise Unsuitable(f"{owner.name} cannot run on {inline(graph.name)}: it needs {lacking}.")
 

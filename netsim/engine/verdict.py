@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from netsim.core.checks import Check, Slip
+from netsim.core.checks import Check, Slip, checking
 from netsim.core.errors import InputError, plural, quote
 from netsim.core.frames import locate
 from netsim.core.outcome import Outcome
@@ -24,6 +24,7 @@ def run_checks(setup: Setup, outcome: Outcome, is_finished: bool) -> list[Check]
     if setup.program.check is not None:
         checks += _wildcards(outcome)
         is_sound = is_finished and not checks
+        token = checking.set(True)
         try:
             with blaming(f"the checker of {(setup.program.problem or setup.program).name}"):
                 checks.extend(_yielded(setup.program.check, outcome))  # what came before an error is kept
@@ -32,6 +33,8 @@ def run_checks(setup: Setup, outcome: Outcome, is_finished: bool) -> list[Check]
                 raise
             detail = f"it cannot judge this run: {str(error).splitlines()[0]}"
             checks.append(Check("checker", "not applicable", detail))
+        finally:
+            checking.reset(token)
         checks = checks or [Check("checker", "vacuous", "it yielded no check")]
     if not is_finished:
         return [_in_unfinished_run(check, outcome) for check in checks]

@@ -1,7 +1,9 @@
 """From the names of a program and a graph to the things themselves, as the options ask for them."""
 
+import warnings
 from typing import Any
 
+from netsim.core.errors import Notice
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
 from netsim.core.program import Program
@@ -16,7 +18,13 @@ LOADING_OPTIONS = frozenset({"problem", "reliable", *GraphOptions.__struct_field
 
 def program_for(program: Any, options: Options) -> Program[Any]:
     found = reliable(program) if options.reliable else find_program(program)
-    return found if options.problem is None else found.solving(find_problem(options.problem))
+    if options.problem is None:
+        return found
+    problem = find_problem(options.problem)
+    if problem.inputs is not None and not options.inputs:
+        message = f"no inputs were given, so all are None. For those of {problem.name}, add --inputs problem."
+        warnings.warn(message, Notice, stacklevel=2)
+    return found.solving(problem)
 
 
 def graph_for(graph: Any, options: Options) -> Graph:

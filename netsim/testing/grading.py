@@ -16,8 +16,9 @@ from netsim.core.errors import InputError, plural, quote, some
 from netsim.core.graph import Graph
 from netsim.core.options import Options
 from netsim.core.parameters import whole
+from netsim.core.program import Problem
 from netsim.engine.blame import blaming
-from netsim.engine.catalog import find_problem
+from netsim.engine.catalog import find_problem, split_reference
 from netsim.engine.setup import LEAST_ROUND_LIMIT
 from netsim.faults.adversary import listed_faults
 from netsim.scenario.command import run_command
@@ -125,7 +126,9 @@ def grade(
         raise InputError(f"{min(twice)} is given twice: rounds sets max_rounds, and bits sets bandwidth.")
     if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
         raise InputError(f"time_limit is a number of seconds above 0, or inf; not {quote(time_limit)}.")
-    named = _named_graphs((*DEFAULT_GRAPHS, *posed.graphs) if graphs is None else graphs, given)
+    named = _named_graphs(
+        (*DEFAULT_GRAPHS, *_own_graphs(posed, problem)) if graphs is None else graphs, given
+    )
     variation = Variation(posed, given, _seeds(seeds, given.seed), shuffle)
     has_own_budget = rounds is not None or given.max_rounds is not None
     with tempfile.TemporaryDirectory() as folder:
@@ -141,6 +144,13 @@ def grade(
                     failure = grader.shrink(*failure)
                 return _explain(*failure, grader)
     return _conclude(grader)
+
+
+def _own_graphs(problem: Problem, reference: Any) -> list[str]:
+    """A problem in a file names graphs relative to that file."""
+    parts = split_reference(reference) if isinstance(reference, str) else None
+    folder = Path(parts[0]).parent if parts else Path()
+    return [str(folder / graph) if os.path.isfile(folder / graph) else graph for graph in problem.graphs]
 
 
 def _named_graphs(graphs: Any, options: Options) -> list[tuple[str, Graph]]:

@@ -67,7 +67,7 @@ class Trial:
         except Aborted as aborted:
             return Verdict(str(aborted), is_slow=True)
         except InputError as error:
-            raise Ungradable(str(error)) from None
+            raise Ungradable(f"on {case.source}, seed {case.options.seed}: {error}") from None
         return verdict
 
     def _audit(self, case: Case, verdict: Verdict) -> None:

@@ -42,6 +42,7 @@ def test_a_table(tmp_path, text):
         ("in.csv", "vertex,input", "has no inputs"),
         ("other.csv", "", "cannot read"),
         ("problme", "", "the word problem"),
+        ("0,1", "", "Join values with +"),
         ("0++1", "", "such as 0+1"),
         ("problem", "", "Add --problem"),
     ],

@@ -1,5 +1,6 @@
 from unittest.mock import ANY
 
+import networkx as nx
 import pytest
 
 import netsim
@@ -165,3 +166,34 @@ def test_a_liar_among_anonymous_vertices_knows_the_bound_on_ids():
 
     fault = netsim.Fault("byzantine", vertices=0, program=liar)
     assert netsim.run(listen, "ring:4", ids="random", faults=[fault]).outputs[1] == {0: True}
+
+
+def test_a_forgotten_yield_is_a_slip():
+    def check(outcome):
+        yield Check.that("kept", outcome.every("looked at", bool).status == "passed")
+        outcome.every("forgotten", lambda vertex: False)
+
+    for _ in range(20):  # Python rewrites the instructions of a function that runs often
+        with pytest.raises(
+            netsim.InputError, match=r"'forgotten' is made and then thrown away[\s\S]*outcome.every"
+        ):
+            netsim.run(one, "path:1", problem=check)
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({"requires": lambda *_: True}, "what is lacking"),
+        ({"inputs": lambda graph, rng: {7: 1}}, "keys are from graph.labels"),
+        ({"rounds": lambda graph: nx.diameter(graph)}, "test_verdicts.py"),
+    ],
+)
+def test_a_slip_in_a_problem_is_named(slip, message):
+    problem = Problem("mine", lambda outcome: True, **slip)
+    with pytest.raises(netsim.InputError, match=message):
+        netsim.run(one, "edges:0,1", problem=problem, inputs="problem" if problem.inputs else None)
+
+
+def test_leaving_out_a_problem_s_inputs_is_noticed():
+    with pytest.warns(netsim.Notice, match="--inputs problem"):
+        netsim.run("flood-set", "complete:3", problem="consensus")
