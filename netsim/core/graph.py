@@ -1,5 +1,6 @@
 """A simple undirected graph in compact arrays."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -31,6 +32,7 @@ class Graph:
     weights: NDArray[Any] | None = None  # by arc
     format: str | None = None  # of the file that it came from
     sorted_ports: bool = True  # each vertex's ports are in order of neighbour
+    positions: NDArray[np.float64] | None = None  # x and y by vertex, with y upwards; NaN where unknown
 
     def __repr__(self) -> str:
         return f"<Graph {self.name}: n={self.n}, m={self.m}, max_degree={self.max_degree}>"
@@ -127,12 +129,16 @@ class Graph:
         return {str(label): vertex for vertex, label in enumerate(self.labels)}
 
     def to_networkx(self) -> Any:
-        """The same graph as a `networkx.Graph`, with the original labels and any `weight`."""
+        """The same graph as a `networkx.Graph`, with the original labels, any `weight` and any `pos`."""
         import networkx as nx
 
         labels = self.labels
         graph = nx.Graph(name=self.name)
         graph.add_nodes_from(labels)
+        for label, (x, y) in zip(
+            labels, [] if self.positions is None else self.positions.tolist(), strict=False
+        ):
+            graph.nodes[label].update({} if math.isnan(x) else {"pos": (x, y)})
         edges = [(labels[u], labels[v]) for u, v in self.edge_pairs()]
         if self.weights is None:
             graph.add_edges_from(edges)

@@ -32,6 +32,10 @@ class GraphOptions(msgspec.Struct, kw_only=True, omit_defaults=True):
     format: Annotated[
         str | None, Flag("The graph file's format, if it is not detected, such as csv or dimacs.", "NAME")
     ] = None
+    columns: Annotated[
+        str | list[str | int] | None,
+        Flag("The columns of a table that hold the edges, by heading or from 1.", "SOURCE,TARGET[,WEIGHT]"),
+    ] = None
 
 
 class Options(GraphOptions, kw_only=True):

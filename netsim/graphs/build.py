@@ -11,6 +11,7 @@ from netsim.core.errors import InputError, plural
 from netsim.core.graph import Graph
 from netsim.core.parameters import is_finite_number
 from netsim.files.values import order_of
+from netsim.graphs.positions import Points, as_points, position_in
 
 MAX_VERTICES = 50_000_000
 MAX_EDGES = 200_000_000
@@ -35,6 +36,7 @@ def simple_graph(
     weights: NDArray[Any] | None = None,
     directed: bool = False,
     notices: Iterable[str] = (),
+    positions: Points | None = None,
 ) -> Graph:
     """The graph on `labels` with an edge between positions `u[i]` and `v[i]` in them.
 
@@ -46,6 +48,7 @@ def simple_graph(
     if not isinstance(labels, range):
         labels, renumber = _sorted(labels)
         u, v = renumber[u], renumber[v]
+        positions = None if positions is None else positions[np.argsort(renumber)]
     is_loop = u == v
     loops = len(np.unique(u[is_loop]))
     if loops:
@@ -65,7 +68,9 @@ def simple_graph(
         said.append(f"{name}: merged {plural(merged, 'repeated or reversed edge')}{kept}.")
     offsets = np.searchsorted(arcs, np.arange(len(labels) + 1, dtype=np.int64) << 32)
     cleanup = {"self_loops": loops, "merged_edges": merged, "directed": directed}
-    return Graph(labels, offsets, arcs.astype(np.int32), name, tuple(said), cleanup, weights)
+    return Graph(
+        labels, offsets, arcs.astype(np.int32), name, tuple(said), cleanup, weights, positions=positions
+    )
 
 
 def _sorted(labels: Sequence[Hashable]) -> tuple[list[Hashable], NDArray[np.int32]]:
@@ -133,6 +138,18 @@ def from_networkx(graph: Any) -> Graph:
         weights = as_weights(
             np.array([1 if weight is None else weight for weight in given], dtype=np.float64)
         )
+    placed = {
+        vertex: point
+        for vertex, (_, attributes) in enumerate(graph.nodes(data=True))
+        if attributes and (point := position_in(attributes))
+    }
     return simple_graph(
-        name, labels, u[once], v[once], weights=weights, directed=graph.is_directed(), notices=notices
+        name,
+        labels,
+        u[once],
+        v[once],
+        weights=weights,
+        directed=graph.is_directed(),
+        notices=notices,
+        positions=as_points(placed, len(labels)),
     )

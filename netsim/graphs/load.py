@@ -12,7 +12,7 @@ from netsim.graphs.build import from_networkx
 from netsim.graphs.reading import read_graph
 
 
-def load_graph(path_or_spec: Any, format: str | None = None) -> Graph:
+def load_graph(path_or_spec: Any, format: str | None = None, columns: Any = None) -> Graph:
     """The `Graph` for a file, a spec such as "ring:100", or a networkx graph.
 
     A file's format is detected unless `format` names it. The path "-" is standard input.

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from array import array
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from netsim.core.errors import plural, quote
 from netsim.core.graph import Graph
 from netsim.graphs.build import as_weights, simple_graph
 from netsim.graphs.formats.source import Source
+from netsim.graphs.positions import Point, as_points, position_in
 
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
@@ -47,6 +48,7 @@ class Edges:
         self.weights_usable = True
         self._decimal_mark: str | None = None
         self._unweighted = 0
+        self._placed: dict[int, Point] = {}
 
     def __len__(self) -> int:
         return len(self.ends) // 2
@@ -55,6 +57,11 @@ class Edges:
         if weight is not None and weight != "" and self.weights_usable:
             self._weigh(line, weight)
         self.ends.extend((u, v))
+
+    def place(self, vertex: int, attributes: Mapping[Any, Any], *, y_down: bool = False) -> None:
+        """Keep the position that a vertex's attributes give, if they give one."""
+        if point := position_in(attributes):
+            self._placed[vertex] = point[0], -point[1] if y_down else point[1]
 
     def _weigh(self, line: int | None, weight: Any) -> None:
         number, text = to_number(weight), weight if isinstance(weight, str) else ""
@@ -92,6 +99,7 @@ class Edges:
             weights=weights,
             directed=self.directed,
             notices=source.notices,
+            positions=as_points(self._placed, len(labels)),
         )
 
 
