@@ -124,6 +124,10 @@ def gnp(n: int, p: float, seed: int = 0) -> Edges:
     return n, rows.astype(np.int32), (chosen - row_starts[rows - 1]).astype(np.int32)
 
 
+def geometric_points(n: int, seed: int) -> NDArray[np.float64]:
+    return to_unit(words(_key(seed), 2 * n)).reshape(2, n)
+
+
 def geometric(n: int, r: float, seed: int = 0) -> Edges:
     """Random points in the unit square, joined when at most r apart."""
     if not r >= 0:
@@ -131,7 +135,7 @@ def geometric(n: int, r: float, seed: int = 0) -> Edges:
     r = min(r, 2.0)
     require_size("too large", whole("n", n, least=1))
     require_size("too large", edges=n * n / 2 * min(1, math.pi * r * r))
-    x, y = to_unit(words(_key(seed), 2 * n)).reshape(2, n)
+    x, y = geometric_points(n, seed)
     # With cells at least r wide, an edge stays within a cell or joins two that touch.
     side = max(1, int(1 / max(r, 1e-6)))
     cells = (x * side).astype(np.int64) * (side + 2) + (y * side).astype(np.int64)

@@ -8,6 +8,7 @@ from netsim.core.errors import InputError, quote, suggest
 from netsim.core.graph import Graph
 from netsim.graphs import families, inline, random_families
 from netsim.graphs.build import simple_graph
+from netsim.graphs.layouts import LAYOUTS, MOST_PLACED
 
 FAMILIES: dict[str, Callable[..., families.Edges]] = {
     family.__name__: family
@@ -69,7 +70,8 @@ def generate(spec: str) -> Graph:
         )
     except InputError as error:
         raise InputError(f"{spec}: {error}") from None
-    return simple_graph(spec, range(n), u, v, weights=weights)
+    positions = LAYOUTS[name](**arguments) if name in LAYOUTS and n <= MOST_PLACED else None
+    return simple_graph(spec, range(n), u, v, weights=weights, positions=positions)
 
 
 def _arguments(name: str, text: str) -> dict[str, float]:

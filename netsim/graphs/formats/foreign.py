@@ -1,0 +1,35 @@
+"""Formats that netsim does not read, but that could pass for a table of edges."""
+
+import re
+from itertools import islice
+
+from netsim.graphs.formats.source import Source
+
+_HEAD_BYTES = 4096
+_SIGNATURES = {
+    "a UCINET DL file": (
+        r"\s*dl[\s,]+(?:n[rcm]?[ \t]*[=\s]\s*\d+[\s,]+[^\d\s]|n[rcm]?\s*=|format\s*=)",
+        "igraph and Gephi",
+    ),
+    "a BRITE topology": (r"\s*Topology:\s*\(\s*\d+\s+Nodes", "FNSS"),
+    "a Rocketfuel router map (.cch)": (r"(?:\s|#[^\n]*+)*+-?\d+[ \t]+@\S*[^\n]*\(\d+\)[^\n]*->", "FNSS"),
+}
+
+
+def refuse_known(source: Source) -> None:
+    head = source.data[:_HEAD_BYTES].decode(errors="ignore")
+    found = [(name, tools) for name, (start, tools) in _SIGNATURES.items() if re.match(start, head, re.I)]
+    if not found and _is_inet(source):
+        found = [("an Inet topology (sizes, then a place for each vertex, then the edges)", "FNSS")]
+    for name, tools in found:
+        raise source.error(
+            None, f"this is {name}, which netsim does not read. {tools} can; save it from there as GraphML."
+        )
+
+
+def _is_inet(source: Source) -> bool:
+    rows = [text.split() for _, text in islice(source.lines(), 20)]
+    if len(rows) < 4 or len(rows[0]) != 2 or not all(size.isdecimal() and len(size) < 20 for size in rows[0]):
+        return False
+    places = rows[1 : 1 + int(rows[0][0])]
+    return len(places) > 1 and all(len(row) == 3 and row[0] == str(i) for i, row in enumerate(places))

@@ -1,0 +1,99 @@
+"""An Excel workbook's sheet as CSV, to be read like any other table or matrix."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from netsim.core.errors import InputError, quote, some
+
+MAX_UNPACKED_BYTES = 256 << 20
+MAX_CELLS = 20_000_000
+_EDGE_SHEETS = ("edges", "edge", "links", "edgelist", "matrix")
+Rows = list[list[str]]
+
+
+def is_one(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def to_csv(data: bytes, name: str, notices: list[str]) -> bytes:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which play no part here
+            sheets = dict(_sheets(data, name))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl raises whatever its parsers do
+        raise InputError(f"{name} is a damaged workbook ({error}). Save it again, or as CSV.") from None
+    title = _choose(sheets, name)
+    if len(sheets) > 1:
+        notices.append(f"{name}: read the sheet {quote(title)}, and none of the others.")
+    text, width = io.StringIO(), max(map(len, sheets[title]))
+    for cells in sheets[title]:
+        # Unquoted, a first cell such as "# 1" would make its row a comment.
+        quoting = csv.QUOTE_ALL if "".join(cells[:1]).startswith(("#", "%")) else csv.QUOTE_MINIMAL
+        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells + [""] * (width - len(cells)))
+    return f"sep=,\n{text.getvalue()}".encode(errors="replace")
+
+
+def _sheets(data: bytes, name: str) -> Iterator[tuple[str, Rows]]:
+    """Those that are visible and have anything in them."""
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB. Save it as CSV."
+            )
+        for part in archive.namelist():
+            content = archive.read(part) if part.endswith((".xml", ".rels")) else b""
+            if b"<!ENTITY" in content:
+                raise InputError(f"{name} declares XML entities, which no spreadsheet does. Save it again.")
+            if re.search(rb'<c (?![^>]*t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>', content):
+                raise InputError(
+                    f"{name} has formulas that were never worked out. Open it in a spreadsheet and save it."
+                )
+    with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
+        for sheet in book.worksheets:
+            if sheet.sheet_state == "visible" and any(rows := _rows(sheet, name)):
+                yield sheet.title, rows
+
+
+def _rows(sheet: Any, name: str) -> Rows:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    rows, width = [], 0
+    for values in sheet.iter_rows():
+        for cell in values:
+            if cell.data_type == "e":
+                raise InputError(
+                    f"{name}: cell {cell.coordinate} of {quote(sheet.title)} is {cell.value}. Correct it."
+                )
+        cells = [_text(cell.value) for cell in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        rows.append(cells)
+        if len(rows) * (width := max(width, len(values))) > MAX_CELLS:
+            raise InputError(f"{name} is past the limit of {MAX_CELLS:,} cells in a sheet. Save it as CSV.")
+    return rows
+
+
+def _text(value: object) -> str:
+    is_whole = isinstance(value, float) and value.is_integer()
+    return "" if value is None else f"{value:.0f}" if is_whole else str(value).strip()
+
+
+def _choose(sheets: dict[str, Rows], name: str) -> str:
+    named = [title for title in sheets if re.sub(r"[\W_]", "", title.lower()) in _EDGE_SHEETS]
+    tables = [title for title, rows in sheets.items() if any(sum(map(bool, cells)) > 1 for cells in rows)]
+    for titles in (named, tables, list(sheets)):
+        if len(titles) == 1:
+            return titles[0]
+    if not sheets:
+        raise InputError(f"{name} is empty.")
+    listed = some(map(quote, sheets), len(sheets))
+    raise InputError(f"{name} has several sheets: {listed}. Name the one with the graph Edges.")
