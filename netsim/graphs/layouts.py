@@ -13,7 +13,7 @@ MOST_PLACED = 100_000  # beyond this, placing vertices that nobody will draw wou
 def _circle(n: int, radius: float = 1) -> Points:
     """Clockwise from the top."""
     angles = 2 * np.pi * np.arange(n) / max(n, 1)
-    return radius * np.column_stack([np.sin(angles), np.cos(angles)])
+    return np.column_stack([radius * np.sin(angles), radius * np.cos(angles)])
 
 
 def _rows(rows: int, cols: int | None = None) -> Points:
@@ -25,7 +25,8 @@ def _torus(rows: int, cols: int | None = None) -> Points:
     """Rows and columns are bowed, so that the edge that wraps around does not run through the others."""
     points = _rows(rows, cols)
     across = points / np.abs(points).max(axis=0)
-    return points + 0.45 * np.sin(np.pi * np.abs(across))[:, ::-1]
+    points += 0.45 * np.sin(np.pi * np.abs(across))[:, ::-1]
+    return points
 
 
 def _star(n: int) -> Points:

@@ -36,7 +36,7 @@ def to_csv(data: bytes, name: str, notices: list[str]) -> bytes:
     text, width = io.StringIO(), max(map(len, sheets[title]))
     for cells in sheets[title]:
         # Unquoted, a first cell such as "# 1" would make its row a comment.
-        quoting = csv.QUOTE_ALL if "".join(cells[:1]).startswith(("#", "%")) else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_ALL if "".join(cells[:1]).startswith(("#", "%")) else csv.QUOTE_MINIMAL
         csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells + [""] * (width - len(cells)))
     return f"sep=,\n{text.getvalue()}".encode(errors="replace")
 
