@@ -53,12 +53,17 @@ def _write_graphml(result: Result, path: Path) -> None:
     outputs = {names[label]: jsonable(value) for label, value in result.outputs.items() if value is not None}
     # A GraphML attribute has one type, so outputs that are not all of one simple type become text.
     kinds = set(map(type, outputs.values()))
-    if kinds == {int, float}:
+    # Integers go as `long`, or among floats as `double`, only if that loses no digit.
+    bound = 2**53 if float in kinds else 2**63
+    fits = all(-bound <= value < bound for value in outputs.values() if type(value) is int)
+    if fits and kinds == {int, float}:
         outputs = {name: float(value) for name, value in outputs.items()}
-    elif kinds not in ({int}, {float}, {bool}):
+    elif not fits or kinds not in ({int}, {float}, {bool}):
         outputs = {name: xml_text(as_text(value)) for name, value in outputs.items()}
     graph = nx.relabel_nodes(result.graph.to_networkx(), names)
     graph.name = xml_text(graph.name)
+    for _, attributes in graph.nodes(data=True):
+        attributes.update(zip("xy", attributes.pop("pos", ()), strict=False))  # GraphML has no pairs
     nx.set_node_attributes(graph, {name: name for name in graph}, "label")
     nx.set_node_attributes(graph, outputs, "output")
     with replacing(path) as temporary:

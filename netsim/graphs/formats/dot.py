@@ -1,7 +1,8 @@
-"""Graphviz DOT, by recursive descent over its published grammar. Of the attributes only `weight` is kept."""
+"""Graphviz DOT, by recursive descent over its published grammar. Only weights and positions are kept."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,15 +10,19 @@ from netsim.core.errors import InputError, quote
 from netsim.core.graph import Graph
 from netsim.graphs.formats.collect import NamedEdges
 from netsim.graphs.formats.source import MAX_NESTING, Source
+from netsim.graphs.positions import POSITION_KEYS
 
 _TOKEN = re.compile(
-    r"""(?P<gap>\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)
-      | "(?P<quoted>(?:[^"\\]++|\\.)*+)"
+    r"""(?:\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)*+
+    (?: "(?P<quoted>(?:[^"\\]++|\\.)*+)"
       | (?P<mark>->|--|[{}\[\]=;,:+])
       | (?P<word>-?[\w.\x80-\U0010ffff]+)
-      | (?P<html><)""",
+      | (?P<html><)
+      | (?P<other>.?))""",
     re.S | re.X,
 )
+_ESCAPE = re.compile(r"\\.", re.S)
+_ESCAPED = {"\\\n": "", '\\"': '"'}  # any other backslash stands for itself
 _ANGLES = re.compile("[<>]")
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 MAX_GROUP_EDGES = 5_000_000
@@ -30,26 +35,39 @@ class Token(NamedTuple):
     line: int
 
 
+@dataclass
+class _Scope:
+    """A graph or subgraph. Its name counts only within its parent, where it may be opened again."""
+
+    members: Members = field(default_factory=dict)
+    subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
+    weight: str | None = None  # set by an `edge [...]` statement of its own
+
+
 def _tokens(source: Source) -> Iterator[Token]:
-    text, position, line = source.data.decode(), 0, 1
-    while position < len(text):
-        if not (found := _TOKEN.match(text, position)):
-            if text.startswith(('"', "/*"), position):
-                raise source.cut_short(f"inside the string or comment of line {line}")
-            raise source.error(
-                line, f"unexpected {quote(text[position])}. Put names with such characters in quotes."
-            )
-        end = _end_of_html(source, text, position) if found["html"] else found.end()
-        if found["html"]:
-            yield Token("name", text[position + 1 : end - 1], line)
-        elif found["quoted"] is not None:
-            yield Token("name", found["quoted"].replace("\\\n", "").replace('\\"', '"'), line)
-        elif not found["gap"]:
-            is_syntax = found["mark"] or found[0].lower() in _KEYWORDS
-            yield Token(found[0].lower() if is_syntax else "name", found[0], line)
-        line += text.count("\n", position, end)
-        position = end
-    yield Token("end", "", line)
+    text, position, start, line = source.data.decode(), 0, 0, 1
+    while True:
+        found = _TOKEN.match(text, position)
+        assert found is not None and found.lastgroup is not None
+        kind, previous = found.lastgroup, start
+        word, start, position = found[kind], found.start(kind), found.end()
+        line += text.count("\n", previous, start)
+        if kind == "mark":
+            yield Token(word, word, line)
+        elif kind == "word":
+            yield Token(word.lower() if word.lower() in _KEYWORDS else "name", word, line)
+        elif kind == "quoted":
+            yield Token("name", _ESCAPE.sub(lambda pair: _ESCAPED.get(pair[0], pair[0]), word), line)
+        elif kind == "html":
+            position = _end_of_html(source, text, start)
+            yield Token("name", text[start + 1 : position - 1], line)
+        elif not word:
+            yield Token("end", "", line)
+            return
+        elif text.startswith(('"', "/*"), start):
+            raise source.cut_short(f"inside the string or comment of line {line}")
+        else:
+            raise source.error(line, f"unexpected {quote(word)}. Put names with such characters in quotes.")
 
 
 def _end_of_html(source: Source, text: str, start: int) -> int:
@@ -65,7 +83,10 @@ class _Parser:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.edges = NamedEdges(source)
-        self.subgraphs: dict[str, Members] = {}
+        self.latest_named: dict[str, _Scope] = {}
+        self.is_strict = False
+        # Edges that a later statement may name again, by their ends and key: their line and weight.
+        self.open_edges: dict[tuple[int, int, str | None], tuple[int, str | None]] = {}
         self.group_edges = 0
         self.tokens = _tokens(source)
         self.next = next(self.tokens)
@@ -93,40 +114,45 @@ class _Parser:
         return text
 
     def graph(self) -> None:
-        self.accept("strict")
+        self.is_strict = bool(self.accept("strict"))
         self.edges.directed = self.expect("graph", "digraph").kind == "digraph"
         if self.next.kind == "name":
             self.name()
-        self.block(1, None)
+        self.block(_Scope(), 1, None)
+        for (tail, head, _), (line, weight) in self.open_edges.items():
+            self.edges.add(line, tail, head, weight)
         self.accept(";")
         if self.next.kind in ("strict", "graph", "digraph"):
             self.source.notice_several_graphs(self.next.line)
         elif self.next.kind != "end":
             raise self._unexpected("the end of the file")
 
-    def block(self, depth: int, weight: str | None) -> Members:
-        """`weight` is the default that an `edge [...]` statement has set."""
+    def block(self, scope: _Scope, depth: int, inherited_weight: str | None) -> None:
         if depth > MAX_NESTING:
             raise self.source.too_deep(self.next.line)
         self.expect("{")
-        members: Members = {}
         while not self.accept("}"):
             if defaults := self.accept("graph", "node", "edge"):
                 attributes = self.attributes()
-                weight = attributes.get("weight", weight) if defaults.kind == "edge" else weight
+                if defaults.kind == "edge":
+                    scope.weight = attributes.get("weight", scope.weight)
             elif not self.accept(";", ","):
-                members |= self.statement(depth, weight)
-        return members
+                self.statement(scope, depth, inherited_weight if scope.weight is None else scope.weight)
 
-    def statement(self, depth: int, weight: str | None) -> Members:
+    def statement(self, scope: _Scope, depth: int, weight: str | None) -> None:
         line, name = self.next.line, self.name() if self.next.kind == "name" else None
         if name is not None and self.accept("="):
             self.name()
-            return {}
-        groups = [self.group(depth, weight, name)]
+            return
+        groups = [self.group(scope, depth, weight, name)]
         while self.accept("->", "--"):
-            groups.append(self.group(depth, weight, None))
-        weight = self.attributes().get("weight", weight)
+            groups.append(self.group(scope, depth, weight, None))
+        attributes = self.attributes()
+        for group in groups if depth > 1 else ():
+            scope.members.update(group)
+        if len(groups) == 1 and name is not None and not POSITION_KEYS.isdisjoint(map(str.lower, attributes)):
+            for vertex in groups[0]:
+                self.edges.place(vertex, attributes)
         for tails, heads in pairwise(groups):
             self.group_edges += max(0, len(tails) * len(heads) - len(tails) - len(heads))
             if self.group_edges > MAX_GROUP_EDGES:
@@ -135,18 +161,34 @@ class _Parser:
                 )
             for tail in tails:
                 for head in heads:
-                    self.edges.add(line, tail, head, weight)
-        return {vertex: None for group in groups for vertex in group}
+                    self.edge(line, tail, head, attributes, weight)
 
-    def group(self, depth: int, weight: str | None, first: str | None) -> Members:
+    def edge(self, line: int, tail: int, head: int, attributes: dict[str, str], default: str | None) -> None:
+        """In a strict graph, or with the same `key`, a repeated edge is the same edge given new attributes."""
+        if not self.is_strict and "key" not in attributes:
+            self.edges.add(line, tail, head, attributes.get("weight", default))
+            return
+        if tail > head and not self.edges.directed:
+            tail, head = head, tail
+        identity = tail, head, None if self.is_strict else attributes["key"]
+        if "weight" in attributes or identity not in self.open_edges:
+            self.open_edges[identity] = line, attributes.get("weight", default)
+
+    def subgraph(self, parent: _Scope, depth: int, weight: str | None) -> Members:
+        scope = _Scope()
+        if self.accept("subgraph") and self.next.kind == "name":
+            name = self.name()
+            if self.next.kind != "{":  # older DOT may refer to a subgraph by its name alone
+                return parent.subgraphs.get(name, self.latest_named.get(name, scope)).members
+            scope = self.latest_named[name] = parent.subgraphs.setdefault(name, scope)
+        self.block(scope, depth + 1, weight)
+        return scope.members
+
+    def group(self, scope: _Scope, depth: int, weight: str | None, first: str | None) -> Members:
         """One side of an edge: a subgraph, or nodes parted by commas, of which `first` is already read."""
         if first is None and self.next.kind in ("subgraph", "{"):
-            is_named = self.accept("subgraph") and self.next.kind == "name"
-            members = self.subgraphs.setdefault(self.name(), {}) if is_named else {}
-            if self.next.kind == "{" or not is_named:
-                members |= self.block(depth + 1, weight)
-            return members
-        members = {}
+            return self.subgraph(scope, depth, weight)
+        members: Members = {}
         while True:
             members[self.edges.number[self.name() if first is None else first]] = first = None
             while self.accept(":"):  # a port and a compass point

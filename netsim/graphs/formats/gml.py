@@ -1,17 +1,19 @@
 """GML: nested `key value` lists. The graph's `node` lists have an `id`; `edge` lists, `source` and `target`."""
 
-import html
+import itertools
 import re
 from collections.abc import Iterator
 
 from netsim.core.errors import quote
 from netsim.core.graph import Graph
 from netsim.graphs.formats.collect import DeclaredEdges, captions_or, typed
+from netsim.graphs.formats.entities import unescaped
 from netsim.graphs.formats.source import MAX_NESTING, Source
+from netsim.graphs.positions import POSITION_KEYS
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
-_ENTITY = re.compile(r"&#?\w{1,10};")
+_DRAWINGS = (("graph", "node", "graphics"), ("graph", "node", "graphics", "center"))
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:
@@ -45,16 +47,18 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], int, dict[str, str
                 raise source.too_deep(line)
         elif value == "]":
             raise source.error(line, f"the key {quote(key)} has no value.")
+        elif key == "pos" and len(earlier := open_lists[-1][1].get(key, "")) in range(1, 100):
+            open_lists[-1][1][key] = f"{earlier},{value}"  # networkx writes a pair as a repeated key
         else:
-            open_lists[-1][1].setdefault(
-                key.lower(), _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"'))
-            )
+            open_lists[-1][1].setdefault(key.lower(), unescaped(value.strip('"')))
     if keys:
         raise source.cut_short(f"inside the `{keys[-1]} [` of line {open_lists[-1][0]}")
 
 
 def read(source: Source) -> Graph:
     edges, graphs = DeclaredEdges(source), 0
+    drawn: dict[str, str] = {}
+    y_down = b'"Gephi' not in source.data[:200]  # the other editors write screen coordinates
     for keys, line, values in _lists(source):
         if keys == ("graph",):
             graphs += 1
@@ -62,15 +66,23 @@ def read(source: Source) -> Graph:
                 source.notice_several_graphs(line)
                 break
             edges.directed = values.get("directed") == "1"
+        elif keys in _DRAWINGS and "x" in values:
+            drawn = values
         elif keys == ("graph", "node") and not graphs:
-            if "id" not in values:
-                raise source.error(line, "this node has no id.")
-            edges.declare(values["id"], values.get("label", values.get("name")))
+            name = values["id"] if "id" in values else object()  # no edge can name a node without an id
+            edges.declare(name, values.get("label", values.get("name")))
+            if drawn or not POSITION_KEYS.isdisjoint(values):
+                edges.place(edges.number[name], drawn or values, y_down=y_down and bool(drawn))
+            drawn = {}
         elif keys == ("graph", "edge") and not graphs:
             if not {"source", "target"} <= values.keys():
                 raise source.error(line, "this edge lacks its source or its target.")
             edges.join(line, values["source"], values["target"], values.get("weight", values.get("value")))
     if not graphs:
         raise source.error(None, "there is no `graph [ ... ]`. Is it GML? --format names another format.")
-    ids = edges.names()
-    return edges.graph(captions_or(source, [edges.captions.get(name) for name in ids], typed(ids)))
+    names = edges.names()
+    unused = (text for text in map(str, itertools.count()) if text not in edges.captions)
+    ids = [name if isinstance(name, str) else next(unused) for name in names]
+    if ids != names:
+        source.notice("nodes without an id were kept, as isolated vertices.")
+    return edges.graph(captions_or(source, [edges.captions.get(name) for name in names], typed(ids)))

@@ -1,5 +1,6 @@
 """Matrix Market, coordinate or array. Each entry off the diagonal that is not zero is an edge."""
 
+import re
 from collections.abc import Iterator
 
 from netsim.core.errors import plural, quote
@@ -11,12 +12,33 @@ from netsim.graphs.formats.source import Source
 _MOST_NAMED_VERTICES = 5_000_000
 
 
+def _sizes_in_comment(source: Source, count: int, is_pattern: bool) -> tuple[int, str] | None:
+    """Some collections comment the sizes out. They count only where the first line of data cannot be them."""
+    found, lines = None, source.lines()
+    for line, text in lines:
+        if text[0] not in "%#":
+            break
+        if re.fullmatch(rf"%+\s*[0-9]{{1,18}}(?:\s+[0-9]{{1,18}}){{{count - 1}}}", text):
+            found = line, text.lstrip("%")
+    else:
+        return None
+    first = text.split()
+    if found is None or len(first) != count:
+        return found
+    if is_pattern or count == 2 or first == found[1].split():
+        return None
+    rest = sum(text[0] not in "%#" for _, text in lines)
+    return found if first[2] != str(rest) and int(found[1].split()[2]) == rest + 1 else None
+
+
 def read(source: Source) -> Graph:
     _, banner = next(source.lines(), (1, ""))
     words = banner.lower().split() if "matrixmarket" in banner.lower() else []
     is_array, is_general = "array" in words, not {"symmetric", "skew-symmetric", "hermitian"} & set(words)
     lines = source.lines(comments="%#")
-    start, text = next(lines, (source.last_line, ""))
+    if commented := _sizes_in_comment(source, 3 - is_array, "pattern" in words):
+        source.notice("the sizes were read from this comment.", commented[0])
+    start, text = commented or next(lines, (source.last_line, ""))
     if len(text.split()) != 3 - is_array:
         raise source.error(
             start, f"expected the sizes `ROWS COLUMNS{'' if is_array else ' ENTRIES'}`, not {quote(text)}."

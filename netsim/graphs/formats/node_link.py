@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx, d3, Cytoscape and graphology write it."""
+"""Node-link JSON, as networkx, d3, Cytoscape and graphology write it, and networkx's adjacency JSON."""
 
 import json
 import re
@@ -11,8 +11,11 @@ from netsim.core.errors import quote
 from netsim.core.graph import Graph
 from netsim.graphs.formats.collect import DeclaredEdges, captions_or
 from netsim.graphs.formats.source import MAX_NESTING, Source
+from netsim.graphs.positions import POSITION_KEYS
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
+_PARTS = frozenset({"nodes", "links", "edges"})
+_WRAPPERS = ("elements", "graphs", "graph")
 
 
 def _parse(source: Source) -> Any:
@@ -40,69 +43,150 @@ def _parse(source: Source) -> Any:
     return document
 
 
-def _fields(item: Any) -> dict[str, Any]:
-    """An object with lower-case keys, and with those that some tools put one level down."""
+def _own_fields(item: Any) -> dict[str, Any]:
+    """An object with lower-case keys. `id` goes before `ID`."""
     if not isinstance(item, dict):
         return {}
-    inner = [value for key in ("attributes", "data") if isinstance(value := item.get(key), dict)]
-    return {key.strip().lower(): value for table in (*inner, item) for key, value in table.items()}
+    if (keys := "".join(item)).islower() and " " not in keys:
+        return item
+    return {key.strip().lower(): value for key, value in item.items()} | item
+
+
+def _fields(item: Any) -> dict[str, Any]:
+    """Also the keys that some tools put one level down."""
+    fields = own = _own_fields(item)
+    for key in ("data", "attributes"):
+        if key in own:
+            fields = _own_fields(own[key]) | fields
+    if fields is not own and "key" in own and "id" not in own:
+        fields["id"] = own["key"]  # in graphology an `id` is an attribute like any other
+    return fields
 
 
 def _first(fields: dict[str, Any], *keys: str) -> Any:
-    return next((fields[key] for key in keys if fields.get(key) is not None), None)
+    for key in keys:
+        if (value := fields.get(key)) is not None:
+            return value
+    return None
+
+
+def _is_element(item: Any) -> bool:
+    fields = _own_fields(item)
+    return isinstance(fields.get("data"), dict) and _PARTS.isdisjoint(fields) and "elements" not in fields
+
+
+def _is_link(element: dict[str, Any]) -> bool:
+    """Cytoscape takes an element without a `group` for an edge if it has both ends."""
+    if element.get("group") in ("nodes", "edges"):
+        return bool(element["group"] == "edges")
+    fields = _fields(element)
+    return _first(fields, "source", "from") is not None and _first(fields, "target", "to") is not None
 
 
 def _graph_object(source: Source, document: Any) -> dict[str, Any]:
-    if isinstance(document, list) and document and {"source", "from"} & _fields(document[0]).keys():
-        return {"links": document}
     for _ in range(3):
         if isinstance(document, list) and document:
+            first = _fields(document[0])
+            if _PARTS.isdisjoint(first) and all(map(_is_element, document)):
+                parts: dict[str, Any] = {"nodes": [], "links": []}
+                for element in document:
+                    parts["links" if _is_link(element) else "nodes"].append(element)
+                return parts
+            if first.keys() & {"source", "from"} and not any(
+                isinstance(first.get(key), list) for key in _PARTS
+            ):
+                return {"links": document}
             if len(document) > 1:
                 source.notice_several_graphs()
             document = document[0]
-        fields = _fields(document)
-        if fields.keys() & {"nodes", "links", "edges"}:
+        fields = _own_fields(document)
+        if _PARTS.isdisjoint(fields) and "elements" not in fields:
+            fields = _fields(document)
+        if "children" in fields and not isinstance(_first(fields, "links", "edges"), list):
+            raise source.error(None, 'this is a tree of nested "children". Export it as node-link JSON.')
+        if not _PARTS.isdisjoint(fields):
             return fields
-        document = _first(fields, "elements", "graphs", "graph")
+        document = _first(fields, *_WRAPPERS)
     raise source.error(
         None, 'node-link JSON is an object with "nodes" and "links" (or "edges"), and this is not.'
     )
 
 
 def _name(source: Source, value: Any, place: str) -> Hashable:
-    if isinstance(value, list):
+    if isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
         return tuple(_name(source, part, place) for part in value)
     if isinstance(value, dict):  # d3 replaces a link's ends by the nodes themselves
         return _name(source, _first(_fields(value), "id", "index"), place)
-    if not isinstance(value, str | int | float) or value != value:
+    if not isinstance(value, float) or value != value:
         raise source.error(None, f"{place} is missing, or is not a number or a string.")
     return value
 
 
 def read(source: Source) -> Graph:
-    graph = _graph_object(source, _parse(source))
+    document = _parse(source)
+    graph = _graph_object(source, document)
+    about = _own_fields(document) | graph
     nodes, links = graph.get("nodes") or [], graph.get("links") or graph.get("edges") or []
     if isinstance(nodes, dict):
         nodes = [{**_fields(node), "id": name} for name, node in nodes.items()]
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise source.error(None, '"nodes" and "links" must be lists.')
-    if "adjacency" in graph or (not links and not graph.keys() & {"links", "edges"}):
+    if graph.get("edges") and graph["edges"] != links and isinstance(graph["edges"], list):
+        raise source.error(None, 'there are both "links" and "edges", and they differ. Remove one of them.')
+    if not graph.keys() & {"links", "edges", "adjacency"} and not isinstance(about.get("elements"), dict):
         raise source.error(
             None, 'there is no list of "links" or "edges". Export the graph as node-link JSON.'
         )
+    if graph.get("hyperedges"):
+        source.notice("dropped the hyperedges.")
     edges = DeclaredEdges(source)
-    edges.directed = graph.get("directed") is True
+    edges.directed = about.get("directed") is True or _fields(about.get("options")).get("type") == "directed"
     described = [_fields(node) if isinstance(node, dict) else {"id": node} for node in nodes]
     has_ids = any(_first(node, "id", "key") is not None for node in described)
-    for position, node in enumerate(described):
-        name = _name(source, _first(node, "id", "key"), f"the id of node {position}") if has_ids else position
+    names = [
+        _name(source, _first(node, "id", "key"), f"the id of node {position}") if has_ids else position
+        for position, node in enumerate(described)
+    ]
+    if "multigraph" in about and len(set(names)) < len(names):
+        raise source.error(None, "two nodes have the same id, such as 1 and '1' both as text. Rename one.")
+    for name, node in zip(names, described, strict=True):
         caption = _first(node, "name", "label")
         edges.declare(name, caption if isinstance(caption, str | int) else None)
+        if not POSITION_KEYS.isdisjoint(node):
+            # Browsers' y points down, but not that of networkx or graphology.
+            is_up = "multigraph" in about or "attributes" in node
+            drawn = {} if is_up else {key: node[key] for key in ("x", "y", "position") if key in node}
+            edges.place(edges.number[name], drawn or node, y_down=bool(drawn))
+    if "adjacency" in graph:
+        links = links + _adjacent(source, names, graph["adjacency"], edges.directed)
     _join(source, edges, links)
     ids = edges.names()
     return edges.graph(
         ids if has_ids or not nodes else captions_or(source, list(edges.captions.values()), ids)
     )
+
+
+def _adjacent(source: Source, names: list[Hashable], rows: Any, directed: bool) -> list[Any]:
+    """The links of a list of neighbours for each node. An undirected one is listed from both ends."""
+    if (
+        not isinstance(rows, list)
+        or len(rows) != len(names)
+        or not all(isinstance(row, list) for row in rows)
+    ):
+        raise source.error(None, '"adjacency" must have a list of neighbours for each node.')
+    links, seen = [], set()
+    for name, row in zip(names, rows, strict=True):
+        for entry in row:
+            if not isinstance(entry, dict):
+                raise source.error(None, 'each neighbour in "adjacency" must be an object with an "id".')
+            other = _name(source, entry, f"the id of a neighbour of {quote(name)}")
+            weight = _first(_fields(entry), "weight", "value")
+            if directed or (other, name, repr(weight)) not in seen:
+                seen.add((name, other, repr(weight)))
+                links.append([name, other, weight])
+    return links
 
 
 def _join(source: Source, edges: DeclaredEdges, links: list[Any]) -> None:

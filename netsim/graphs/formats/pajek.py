@@ -2,13 +2,24 @@
 
 import re
 
-from netsim.core.errors import quote
+from netsim.core.errors import plural, quote
 from netsim.core.graph import Graph
 from netsim.graphs.build import require_size
 from netsim.graphs.formats.collect import Edges, captions_or, to_number
+from netsim.graphs.formats.entities import unescaped
 from netsim.graphs.formats.source import Source
 
-_VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|([^"\s]\S*)|(".*))?')
+_FIELDS = r'(?:\s++(?:"[^"]*+"|[^\s"]++))*+$'
+_NUMBER = r"[-+]?[0-9.][0-9.eE+-]*+"
+# Writers escape a quote inside a label or leave it bare, and a label may end in a backslash.
+# So the closing quote is the one after which the rest of the line makes sense. Best reading first.
+_LABELS = (
+    re.compile(rf'"(.{{0,500}}?)"(?=\s+{_NUMBER}{_FIELDS})'),
+    re.compile(rf'"(.{{0,500}}?)"(?={_FIELDS})'),
+    re.compile(r'"(.*?)"(?=\s|$)'),
+    re.compile(rf"(?={_NUMBER} {_NUMBER} ellipse$)()"),  # an empty label, as networkx writes it
+    re.compile(r'([^"\s]\S*|$)'),
+)
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _NOT_THE_NETWORK = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -45,16 +56,25 @@ class _Network:
             if len(fields) < 2:
                 raise source.error(line, f"an edge needs two vertices, not {quote(text)}.")
             weight = to_number(fields[2]) if fields[2:] else None  # or else it is a drawing attribute
-            self.edges.add(line, *(source.vertex(line, field, self.n) for field in fields[:2]), weight)  # type: ignore
+            u, v = source.vertex(line, fields[0], self.n), source.vertex(line, fields[1], self.n)
+            self.edges.add(line, u, v, weight)
 
     def _vertex(self, line: int, text: str) -> None:
-        found = _VERTEX.match(text)
-        assert found is not None
-        if found[4]:
-            raise self.source.error(line, f"the label {quote(found[4])} has no closing quote.")
-        vertex = self.source.vertex(line, found[1], self.n)
-        if caption := found[2] or found[3]:
-            self.captions[vertex] = caption
+        number = text.split(maxsplit=1)[0]
+        vertex, rest = self.source.vertex(line, number, self.n), text[len(number) :].lstrip()
+        for pattern in _LABELS:
+            if found := pattern.match(rest):
+                break
+        else:
+            raise self.source.error(line, f"the label {quote(rest)} has no closing quote.")
+        if caption := found[1]:
+            caption = unescaped(caption.replace('\\"', '"'), numeric_only=True)
+            if self.captions.setdefault(vertex, caption) != caption:
+                raise self.source.error(
+                    line, f"vertex {number} has a label already. Give each vertex one line, and one label."
+                )
+        if len(fields := rest[found.end() :].split(maxsplit=2)) >= 2:
+            self.edges.place(vertex, {"x": fields[0], "y": fields[1]}, y_down=True)
 
     def _cells(self, line: int, fields: list[str]) -> None:
         for field in fields:
@@ -69,8 +89,11 @@ class _Network:
 
 
 def read(source: Source) -> Graph:
-    network, skipping = None, False
+    network, skipping, titles = None, False, 0
     for line, text in source.lines(comments="%#"):
+        if network is not None and not skipping and text[0].isdigit():
+            network.take(line, text)
+            continue
         word, *rest = text.lower().split()
         if network is not None and word.startswith("*") and network.cells_left > 0:
             raise source.error(line, "the matrix before this line is incomplete.")
@@ -86,12 +109,20 @@ def read(source: Source) -> Graph:
         elif word == "*vertices":
             network = _Network(source, line, rest)
             network.begin(word)
+        elif network is None and word not in _SECTIONS and not all(map(str.isdigit, [word, *rest[:1]])):
+            titles += 1
         elif network is None:
             raise source.error(line, f"expected `*Vertices N`, not {quote(text)}.")
         elif word in _SECTIONS:
             network.begin(word)
         else:
             network.take(line, text)
+    if titles and network is None:
+        raise source.error(
+            None, "there is no `*Vertices N` line. Is it Pajek? --format names another format."
+        )
+    if titles:
+        source.notice(f"skipped {plural(titles, 'line')} above `*Vertices`.")
     if network is None or network.cells_left > 0:
         raise source.cut_short("before `*Vertices N`" if network is None else "inside the matrix")
     if network.section == "*vertices" and 0 < len(network.captions) < network.n:

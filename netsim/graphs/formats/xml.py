@@ -1,33 +1,59 @@
 """GraphML and GEXF. Both are `node` and `edge` elements inside a `graph`, so one streaming reader serves."""
 
+from functools import lru_cache
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from netsim.core.errors import plural
 from netsim.core.graph import Graph
-from netsim.graphs.formats.collect import DeclaredEdges, typed
+from netsim.graphs.formats.collect import DeclaredEdges, to_number, typed
 from netsim.graphs.formats.source import MAX_NESTING, Source
+from netsim.graphs.positions import POSITION_KEYS
 
-_PAYLOADS = ("data", "attvalues", "meta", "desc")  # what is inside these is not part of the graph
+_PAYLOADS = {"data", "attvalues", "meta", "desc", "default"}  # what is inside these is not part of the graph
+_OWNERS = {"graphml", "gexf", "graph", "node", "edge", "hyperedge", "port", "endpoint"}
+_WANTED = {"node": POSITION_KEYS, "edge": frozenset({"weight"})}
+
+
+class _Owner(NamedTuple):
+    """An open element that can have data of its own."""
+
+    tag: str
+    line: int
+    attributes: dict[str, str]
+    values: dict[str, Any]
+    arcs_by_default: bool
+
+
+@lru_cache(256)
+def _plain_tag(qualified: str) -> str:
+    return qualified.rpartition(":")[2].lower()
+
+
+def _lowered(attributes: dict[str, str]) -> dict[str, str]:
+    if "".join(attributes).islower():
+        return attributes
+    return {name.lower(): value for name, value in attributes.items()}
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.edges = DeclaredEdges(source)
-        self.graphs = self.hyperedges = 0
+        self.graphs = self.hyperedges = self.changing_weights = 0
         self.open: list[str] = []
+        self.owners = [_Owner("", 0, {}, {}, False)]
         self.payload_depth = 0
-        self.arcs_by_default = False
-        self.weight_keys: set[str] = set()
-        self.default_weight: str | None = None
-        self.key = ""
-        self.edge: tuple[int, str, str] | None = None
-        self.weight: str | None = None
-        self.text: list[str] | None = None
+        # For nodes and for edges: the names of the keys that matter, by id. An undeclared key is its own name.
+        self.names = {scope: {name: name for name in names} for scope, names in _WANTED.items()}
+        self.defaults: dict[str, dict[str, Any]] = {scope: {} for scope in _WANTED}
+        self.gexf_scope = ""
+        self.last_key: list[tuple[dict[str, Any], str]] = []  # where its <default> would go
+        self.text: list[str] = []
+        self.text_goes_to: list[tuple[dict[str, Any], str]] = []
         self.parser = expat.ParserCreate("utf-8")  # whatever it declares, the text is UTF-8 by now
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
-        self.parser.CharacterDataHandler = self.characters
         self.parser.EntityDeclHandler = self.refuse_entity
 
     @property
@@ -41,57 +67,124 @@ class _Reader:
         raise self.source.error(self.line, f"{problem} Write their text out.")
 
     def start(self, qualified: str, attributes: dict[str, str]) -> None:
-        tag = qualified.rpartition(":")[2].lower()
+        tag = _plain_tag(qualified)
         self.open.append(tag)
         if len(self.open) > MAX_NESTING:
             raise self.source.too_deep(self.line)
         if len(self.open) == 1 and tag not in ("graphml", "gexf"):
             raise self.source.error(self.line, f"this is XML, but <{tag}> is neither <graphml> nor <gexf>.")
         self.graphs += tag == "graph" and len(self.open) == 2
-        if self.graphs <= 1 and not self.payload_depth:
-            self._element(tag, {name.lower(): value for name, value in attributes.items()})
+        if self.graphs > 1:
+            return
+        if self.payload_depth:
+            self._detail(tag, attributes)
+        elif tag in _OWNERS:
+            self._open_owner(tag, _lowered(attributes))
+        else:
+            self._element(tag, _lowered(attributes))
         self.payload_depth += tag in _PAYLOADS
 
-    def _element(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "graph":
-            self.arcs_by_default = (
-                attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed"
-            )
-        elif tag == "node":
-            self.edges.declare(self._required(attributes, "id"), attributes.get("label"))
-        elif tag == "edge":
-            self.edge = self.line, self._required(attributes, "source"), self._required(attributes, "target")
-            self.weight = attributes.get("weight", self.default_weight)
+    def _open_owner(self, tag: str, attributes: dict[str, str]) -> None:
+        arcs = self.owners[-1].arcs_by_default
+        if tag == "edge":
             own = attributes.get("directed", attributes.get("type"))
-            self.edges.directed |= self.arcs_by_default if own is None else own in ("true", "directed")
-        elif tag == "key":
-            self.key = attributes.get("id", "")
-            if attributes.get("attr.name", self.key).lower() == "weight" and attributes.get("for") != "node":
-                self.weight_keys.add(self.key)
-        elif (tag == "data" and self.edge and attributes.get("key") in self.weight_keys) or (
-            tag == "default" and self.key in self.weight_keys
-        ):
-            self.text = []
-        self.hyperedges += tag == "hyperedge"
+            self.edges.directed |= arcs if own is None else own in ("true", "1", "directed")
+        elif tag == "node":
+            self.edges.declare(self._required(tag, self.line, attributes, "id"), attributes.get("label"))
+        elif tag == "graph":
+            arcs = attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed"
+        elif tag == "hyperedge":
+            self.hyperedges += 1
+        self.owners.append(_Owner(tag, self.parser.CurrentLineNumber, attributes, {}, arcs))
 
-    def _required(self, attributes: dict[str, str], name: str) -> str:
+    def _element(self, tag: str, attributes: dict[str, str]) -> None:
+        owner = self.owners[-1]
+        if tag == "data":
+            if owner.tag in _WANTED and (name := self.names[owner.tag].get(attributes.get("key", ""))):
+                self._keep_text([(owner.values, name)])
+        elif tag == "position" and owner.tag == "node":
+            owner.values["drawn"] = attributes, False
+        elif tag == "key":
+            self._declare_key(
+                attributes.get("for", "all"), attributes.get("id", ""), attributes.get("attr.name")
+            )
+        elif tag == "attributes":
+            self.gexf_scope = attributes.get("class", "").lower()
+        elif tag == "attribute":
+            self._declare_key(self.gexf_scope, attributes.get("id", ""), attributes.get("title"))
+        elif tag == "default" and self.last_key:
+            self._keep_text(self.last_key)
+        elif tag == "locator":
+            raise self.source.error(
+                self.line, "a <locator> leaves part of the graph to another file. Paste it in."
+            )
+
+    def _declare_key(self, scope: str, key: str, name: str | None) -> None:
+        name = (key if name is None else name).strip()
+        self.last_key = []
+        for tag, wanted in _WANTED.items():
+            if scope.lower() not in (tag, "all"):
+                continue
+            if name.lower() in wanted:
+                self.names[tag][key] = name
+                self.last_key.append((self.defaults[tag], name))
+            else:
+                self.names[tag].pop(key, None)
+
+    def _detail(self, tag: str, attributes: dict[str, str]) -> None:
+        """Inside a payload only GEXF's values and yEd's boxes matter."""
+        owner = self.owners[-1]
+        if tag == "attvalue" and owner.tag in _WANTED:
+            if name := self.names[owner.tag].get(attributes.get("for", attributes.get("id", ""))):
+                value = attributes.get("value")
+                if (earlier := owner.values.get(name, value)) != value and owner.tag == "edge":
+                    self.changing_weights += 1
+                    value = min(earlier, value, key=lambda text: to_number(text) or 0)
+                owner.values[name] = value
+        elif tag in ("geometry", "rectd") and owner.tag == "node":
+            x, y, width, height = (
+                to_number(_lowered(attributes).get(key)) for key in ("x", "y", "width", "height")
+            )
+            if x is not None and y is not None:
+                centre = {"x": x + (width or 0) / 2, "y": y + (height or 0) / 2}
+                owner.values.setdefault("drawn", (centre, True))
+
+    def _required(self, tag: str, line: int, attributes: dict[str, str], name: str) -> str:
         if name not in attributes:
-            raise self.source.error(self.line, f"this <{self.open[-1]}> has no {name}.")
+            raise self.source.error(line, f"this <{tag}> has no {name}.")
         return attributes[name]
 
-    def characters(self, text: str) -> None:
-        if self.text is not None:
-            self.text.append(text)
+    def _keep_text(self, places: list[tuple[dict[str, Any], str]]) -> None:
+        self.text_goes_to, self.text = places, []
+        self.parser.CharacterDataHandler = self.text.append
 
     def end(self, qualified: str) -> None:
         tag = self.open.pop()
-        self.payload_depth -= tag in _PAYLOADS
-        if self.text is not None:
-            self.weight, self.text = "".join(self.text).strip(), None
-            self.default_weight = self.weight if tag == "default" else self.default_weight
-        elif tag == "edge" and self.edge and not self.payload_depth:
-            self.edges.join(*self.edge, self.weight)
-            self.edge = None
+        if self.graphs > 1:
+            return
+        if self.payload_depth:
+            self.payload_depth -= tag in _PAYLOADS
+            if self.text_goes_to and not self.payload_depth:
+                for values, name in self.text_goes_to:
+                    values[name] = "".join(self.text).strip()
+                self.text_goes_to, self.parser.CharacterDataHandler = [], None
+        elif tag in _OWNERS:
+            self._close_owner(*self.owners.pop()[:4])
+
+    def _close_owner(self, tag: str, line: int, attributes: dict[str, str], values: dict[str, Any]) -> None:
+        if tag == "edge":
+            if "weight" in attributes and (self.open[:1] == ["gexf"] or not values):
+                values = {"weight": attributes["weight"]}
+            weights = values or self.defaults[tag]  # `weight` goes before `Weight`
+            self.edges.join(
+                line,
+                self._required(tag, line, attributes, "source"),
+                self._required(tag, line, attributes, "target"),
+                weights.get("weight") or next(iter(weights.values()), None),
+            )
+        elif tag == "node" and (values or self.defaults[tag]):
+            where, y_down = values.get("drawn") or (self.defaults[tag] | values, False)
+            self.edges.place(self.edges.number[attributes["id"]], where, y_down=y_down)
 
 
 def read(source: Source) -> Graph:
@@ -114,6 +207,8 @@ def read(source: Source) -> Graph:
         ) from None
     if reader.graphs > 1:
         source.notice_several_graphs()
+    if reader.changing_weights:
+        source.notice("some weights change over time; each edge keeps its least.")
     if reader.hyperedges:
         source.notice(f"dropped {plural(reader.hyperedges, 'hyperedge')}.")
     if any(caption not in (None, name) for name, caption in reader.edges.captions.items()):
