@@ -1,6 +1,7 @@
 """Graphviz DOT, by recursive descent over its published grammar. Only weights and positions are kept."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -25,6 +26,8 @@ _ESCAPE = re.compile(r"\\.", re.S)
 _ESCAPED = {"\\\n": "", '\\"': '"'}  # any other backslash stands for itself
 _ANGLES = re.compile("[<>]")
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+_COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_")
+_DEFINES_PORTS = re.compile(rb"record|port\s*=", re.I)
 MAX_GROUP_EDGES = 5_000_000
 Members = dict[int, None]  # a set that keeps its order
 
@@ -57,6 +60,10 @@ def _tokens(source: Source) -> Iterator[Token]:
         elif kind == "word":
             yield Token(word.lower() if word.lower() in _KEYWORDS else "name", word, line)
         elif kind == "quoted":
+            if "\n" in word and text[start - 2 : start - 1].isalnum():
+                raise source.error(
+                    line, 'a name has a bare quote in it. Put the name in quotes, and write \\".'
+                )
             yield Token("name", _ESCAPE.sub(lambda pair: _ESCAPED.get(pair[0], pair[0]), word), line)
         elif kind == "html":
             position = _end_of_html(source, text, start)
@@ -85,6 +92,8 @@ class _Parser:
         self.edges = NamedEdges(source)
         self.latest_named: dict[str, _Scope] = {}
         self.is_strict = False
+        self.ports: dict[int, tuple[int, str]] = {}  # each vertex's first: its line and `name:port`
+        self.declarations: Counter[int] = Counter()
         # Edges that a later statement may name again, by their ends and key: their line and weight.
         self.open_edges: dict[tuple[int, int, str | None], tuple[int, str | None]] = {}
         self.group_edges = 0
@@ -150,9 +159,11 @@ class _Parser:
         attributes = self.attributes()
         for group in groups if depth > 1 else ():
             scope.members.update(group)
-        if len(groups) == 1 and name is not None and not POSITION_KEYS.isdisjoint(map(str.lower, attributes)):
+        if len(groups) == 1 and name is not None:
             for vertex in groups[0]:
-                self.edges.place(vertex, attributes)
+                self.declarations[vertex] += depth == 1
+                if not POSITION_KEYS.isdisjoint(map(str.lower, attributes)):
+                    self.edges.place(vertex, attributes)
         for tails, heads in pairwise(groups):
             self.group_edges += max(0, len(tails) * len(heads) - len(tails) - len(heads))
             if self.group_edges > MAX_GROUP_EDGES:
@@ -190,11 +201,26 @@ class _Parser:
             return self.subgraph(scope, depth, weight)
         members: Members = {}
         while True:
-            members[self.edges.number[self.name() if first is None else first]] = first = None
-            while self.accept(":"):  # a port and a compass point
-                self.name()
+            name, first = self.name() if first is None else first, None
+            members[vertex := self.edges.number[name]] = None
+            while colon := self.accept(":"):  # a port and a compass point
+                if (port := self.name()) not in _COMPASS:
+                    self.ports.setdefault(vertex, (colon.line, f"{name}:{port}"))
             if not self.accept(",") or self.next.kind != "name":
                 return members
+
+    def check_ports(self) -> None:
+        """pydot leaves a name with a colon unquoted, so that `a:1` and `a:2` both declare `a`."""
+        if not self.ports or _DEFINES_PORTS.search(self.source.data):
+            return
+        remedy = "If the colon is part of the name, put the name in quotes."
+        for vertex, (line, text) in self.ports.items():
+            if self.declarations[vertex] > 1:
+                raise self.source.error(
+                    line, f"{quote(text)} names an undefined port, of a vertex declared twice. {remedy}"
+                )
+        line, text = next(iter(self.ports.values()))
+        self.source.notice(f"{quote(text)} was read as a vertex and its port. {remedy}", line)
 
     def attributes(self) -> dict[str, str]:
         found = {}
@@ -209,4 +235,5 @@ class _Parser:
 def read(source: Source) -> Graph:
     parser = _Parser(source)
     parser.graph()
+    parser.check_ports()
     return parser.edges.finish()

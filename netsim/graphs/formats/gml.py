@@ -13,6 +13,7 @@ from netsim.graphs.positions import POSITION_KEYS
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
+_USUAL_KEYS = {"node", "edge", "id", "label", "source", "target", "weight", "value"}  # spared the pattern
 _DRAWINGS = (("graph", "node", "graphics"), ("graph", "node", "graphics", "center"))
 
 
@@ -37,7 +38,7 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], int, dict[str, str
             yield tuple(keys), *open_lists.pop()
             keys.pop()
             continue
-        if not _KEY.fullmatch(key):
+        if key not in _USUAL_KEYS and not _KEY.fullmatch(key):
             raise source.error(line, f"expected a key such as `node` or `id`, not {quote(key)}.")
         _, value = next(tokens, (line, ""))
         if value == "[":
@@ -47,7 +48,7 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], int, dict[str, str
                 raise source.too_deep(line)
         elif value == "]":
             raise source.error(line, f"the key {quote(key)} has no value.")
-        elif key == "pos" and len(earlier := open_lists[-1][1].get(key, "")) in range(1, 100):
+        elif key == "pos" and 0 < len(earlier := open_lists[-1][1].get(key, "")) < 100:
             open_lists[-1][1][key] = f"{earlier},{value}"  # networkx writes a pair as a repeated key
         else:
             open_lists[-1][1].setdefault(key.lower(), unescaped(value.strip('"')))

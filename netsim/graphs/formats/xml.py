@@ -1,7 +1,8 @@
 """GraphML and GEXF. Both are `node` and `edge` elements inside a `graph`, so one streaming reader serves."""
 
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 from xml.parsers import expat
 
 from netsim.core.errors import plural
@@ -15,7 +16,8 @@ _OWNERS = {"graphml", "gexf", "graph", "node", "edge", "hyperedge", "port", "end
 _WANTED = {"node": POSITION_KEYS, "edge": frozenset({"weight"})}
 
 
-class _Owner(NamedTuple):
+@dataclass(slots=True)
+class _Owner:
     """An open element that can have data of its own."""
 
     tag: str
@@ -169,9 +171,10 @@ class _Reader:
                     values[name] = "".join(self.text).strip()
                 self.text_goes_to, self.parser.CharacterDataHandler = [], None
         elif tag in _OWNERS:
-            self._close_owner(*self.owners.pop()[:4])
+            self._close_owner(self.owners.pop())
 
-    def _close_owner(self, tag: str, line: int, attributes: dict[str, str], values: dict[str, Any]) -> None:
+    def _close_owner(self, owner: _Owner) -> None:
+        tag, line, attributes, values = owner.tag, owner.line, owner.attributes, owner.values
         if tag == "edge":
             if "weight" in attributes and (self.open[:1] == ["gexf"] or not values):
                 values = {"weight": attributes["weight"]}

@@ -102,6 +102,8 @@ def test_a_file_means_what_its_specification_says(tmp_path, format, text, meanin
 @pytest.mark.parametrize(
     ("format", "text", "message"),
     [
+        ("dot", "strict graph {\na;\na;\na:x -- a:y;\n}", "colon is part of the name"),
+        ("dot", 'strict graph {\nq";\na -- q";\n}', "bare quote"),
         ("dimacs", "p cnf 3 1\n1 2 0", "formula"),
         ("dimacs", "p min 2 1\na 1 2 4", "LOW CAPACITY COST"),
         ("dimacs", "p sp 3 2\na 1 2 4", "truncated"),
