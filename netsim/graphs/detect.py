@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from netsim.graphs.formats import graph6, matrix, metis, rows
+from netsim.graphs.formats import adjacency, foreign, graph6, lgl, matrix, metis, rows, sif, steinlib, tgf
 from netsim.graphs.formats.source import Source
 
 _HEAD_BYTES = 1 << 18
@@ -13,7 +13,6 @@ _SIGNATURES = {
     "graphml": r"\s*<(?:\?xml|!|(?:\w+:)?graphml\b)",
     "json": r'\s*(?:\[\s*)?\{\s*["}]',
     "mtx": r"\s*%+ ?MatrixMarket",
-    "pajek": r"(?:\s|[%#][^\n]*+|/\*.*?\*/)*+\*(?:vertices|network)\b",
     "dimacs": r"(?:\s|[c%#][^\n]*+)*+(?:p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*(?:\n|\Z)|(?:e[ \t]+\d+[ \t]+\d+\s+){3})",
     "dot": _DOT_GAP
     + r"(?:strict\s+)?(?:di)?graph\b"
@@ -22,6 +21,7 @@ _SIGNATURES = {
     + _DOT_GAP
     + r"\{",
     "gml": r'(?:\s|\#[^\n]*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++))*+graph\s*\[',
+    "pajek": r"(?:\s|[%#][^\n]*+|/\*.*?\*/)*+(?:\*(?:vertices|network)\b|(?:[^\n]*+\n){1,20}?[ \t]*\*vertices[ \t]+\d)",
 }
 _SUFFIXES = {
     ".graphml": "graphml",
@@ -44,6 +44,14 @@ def detect(source: Source) -> str:
     for format, signature in _SIGNATURES.items():
         if re.match(signature, head, re.I | re.S):
             return format
+    if source.columns:  # the user says that it is a table
+        return "edgelist" if rows.find_delimiter(source) is None else "csv"
+    foreign.refuse_known(source)
+    if adjacency.is_declared(source):
+        return "adjlist"
+    for format, reader in (("steinlib", steinlib), ("sif", sif), ("tgf", tgf), ("lgl", lgl)):
+        if not head.startswith("(") and reader.is_one(source):  # none of them has tuples for names
+            return format
     if graph6.is_one(head):
         return "graph6"
     first = [text for _, text in islice(source.lines(comments="#%"), 20)]
@@ -59,4 +67,6 @@ def detect(source: Source) -> str:
     delimiter = rows.find_delimiter(source)
     if matrix.is_one(source, delimiter):
         return "matrix"
+    if adjacency.is_named(source) or adjacency.is_one(source, delimiter):
+        return "adjlist"
     return "edgelist" if delimiter is None else "csv"

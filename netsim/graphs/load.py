@@ -1,5 +1,6 @@
 """One door for every way of naming a graph."""
 
+import csv
 import os
 import warnings
 from pathlib import Path
@@ -16,29 +17,50 @@ def load_graph(path_or_spec: Any, format: str | None = None, columns: Any = None
     """The `Graph` for a file, a spec such as "ring:100", or a networkx graph.
 
     A file's format is detected unless `format` names it. The path "-" is standard input.
+    `columns` names a table's source, target and perhaps weight, by heading or from 1: "from,to" or [2, 3].
     Whatever was dropped or merged to make it simple and undirected is in its `notices`, and is also
     issued as `netsim.Notice` warnings.
     """
-    if isinstance(path_or_spec, Graph):
+    if isinstance(path_or_spec, Graph) and columns is None:
         return path_or_spec
-    graph = _load(path_or_spec, format)
+    graph = _load(path_or_spec, format, () if columns is None else _column_names(columns))
     for notice in graph.notices:
         warnings.warn(notice, Notice, stacklevel=2)
     return graph
 
 
-def _load(source: Any, format: str | None) -> Graph:
+def _column_names(columns: Any) -> tuple[str, ...]:
+    names = columns
+    if isinstance(columns, str) and columns.isprintable():
+        names = next(csv.reader([columns[:10_000]], skipinitialspace=True), [])
+    if not (
+        isinstance(names, list | tuple)
+        and len(names) in (2, 3)
+        and all(isinstance(name, str | int) and str(name).strip() for name in names)
+    ):
+        raise InputError(
+            f"--columns takes SOURCE,TARGET or SOURCE,TARGET,WEIGHT, by heading or from 1, not {quote(columns)}."
+        )
+    return tuple(str(name).strip() for name in names)
+
+
+def _load(source: Any, format: str | None, columns: tuple[str, ...]) -> Graph:
+    is_spec = isinstance(source, str) and specs.is_spec(source) and not os.path.isfile(source)
+    if columns and (is_spec or not isinstance(source, str | os.PathLike)):
+        raise InputError(
+            "--columns is for a file with a table of edges, and this graph is none. Leave it out."
+        )
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
         return from_networkx(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"a graph is a networkx graph, a netsim.Graph, a path or a spec, not {quote(source)}."
         )
-    if isinstance(source, str) and specs.is_spec(source) and not os.path.isfile(source):
-        return specs.generate(source)
+    if is_spec:
+        return specs.generate(os.fspath(source))
     if source != "-":
         require_findable(os.fspath(source))
-    return read_graph(None if source == "-" else Path(source), format)
+    return read_graph(None if source == "-" else Path(source), format, columns)
 
 
 def require_findable(source: str) -> None:

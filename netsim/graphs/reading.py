@@ -16,17 +16,23 @@ from netsim.core.graph import Graph
 from netsim.files.text import read_bytes, to_utf8
 from netsim.graphs.detect import detect
 from netsim.graphs.formats import (
+    adjacency,
     dimacs,
     dot,
     edge_list,
     gml,
     graph6,
+    lgl,
     matrix,
     metis,
     mtx,
     node_link,
     pajek,
+    sif,
+    steinlib,
     table,
+    tgf,
+    workbook,
     xml,
 )
 from netsim.graphs.formats.source import Source
@@ -49,29 +55,48 @@ READERS = {
     "dot": dot.read,
     "json": node_link.read,
     "graph6": graph6.read,
+    "adjlist": adjacency.read,
+    "sif": sif.read,
+    "tgf": tgf.read,
+    "lgl": lgl.read,
+    "steinlib": steinlib.read,
 }
+_FORMATS = [*READERS, "xlsx"]
+_TABLES = ("edgelist", "csv")
 _OTHER_NAMES = {"edge-list": "edgelist", "edges": "edgelist", "snap": "edgelist", "konect": "edgelist"}
 _OTHER_NAMES |= {"tsv": "csv", "csv-edges": "csv", "csv-matrix": "matrix", "col": "dimacs", "net": "pajek"}
 _OTHER_NAMES |= {"matrix-market": "mtx", "node-link": "json", "node-link-json": "json", "sparse6": "graph6"}
+_OTHER_NAMES |= {"ncol": "edgelist", "adjacency-list": "adjlist", "stp": "steinlib", "excel": "xlsx"}
 
 
-def read_graph(path: Path | None, format: str | None) -> Graph:
+def read_graph(path: Path | None, format: str | None, columns: tuple[str, ...] = ()) -> Graph:
     """`path` is None for standard input."""
     if format is not None:
         format = _OTHER_NAMES.get(format.lower(), format.lower())
-        if format not in READERS:
-            raise InputError(f"there is no graph format {quote(format)}. {suggest(format, READERS)}")
+        if format not in _FORMATS:
+            raise InputError(
+                f"there is no graph format {quote(format)}. {suggest(format, _FORMATS, most=24)}"
+            )
     name = "standard input" if path is None else path.name
-    source = Source(name, b"")
-    source.data = to_utf8(
-        _unpack(_standard_input() if path is None else read_bytes(path, MAX_FILE_BYTES), name),
-        name,
-        source.notices,
-    )
+    source = Source(name, b"", columns=columns)
+    source.data = _unpack(_standard_input() if path is None else read_bytes(path, MAX_FILE_BYTES), name)
+    if is_workbook := workbook.is_one(source.data):
+        source.data, source.added_lines = workbook.to_csv(source.data, name, source.notices), 1
+    elif source.data.startswith(b"PK\x03\x04"):
+        raise InputError(
+            f"{name} is a zip archive, and no .xlsx workbook. Unpack it, or save the sheet as CSV."
+        )
+    elif format == "xlsx":
+        raise InputError(f"{name} is no .xlsx workbook. Leave out --format.")
+    else:
+        source.data = to_utf8(source.data, name, source.notices)
     if not source.data or source.data.isspace():
         raise InputError(f"{name} is empty.")
-    format = format or detect(source)
-    return dataclasses.replace(READERS[format](source), format=format)
+    if format is None or format == "xlsx":
+        format = detect(source)
+    if columns and format not in _TABLES:
+        raise InputError(f"--columns is for tables of edges, and {name} is read as {format}. Leave it out.")
+    return dataclasses.replace(READERS[format](source), format="xlsx" if is_workbook else format)
 
 
 def _standard_input() -> bytes:
@@ -92,8 +117,6 @@ def _read_within(stream: BinaryIO, limit: int, refusal: str) -> bytes:
 
 
 def _unpack(data: bytes, name: str) -> bytes:
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name} is a zip archive or a workbook. Unpack it, or save the sheet as CSV.")
     opener = next((opener for magic, opener in _ARCHIVES.items() if re.match(magic, data)), None)
     if opener is None:
         return data

@@ -7,6 +7,7 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from netsim.graphs.positions import Point, as_points, position_in
 
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
+_NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 
 
 def to_number(text: Any) -> float | None:
@@ -35,6 +37,13 @@ def typed(names: Sequence[Hashable]) -> list[Hashable]:
     if all(isinstance(name, str) and _INTEGER.fullmatch(name) for name in names):
         return list(map(int, names))  # type: ignore[arg-type]
     return list(names)
+
+
+def whole_number(name: Hashable) -> int | None:
+    """The integer that 2, 2.0 or 2e0 stands for. A code such as 007 is none."""
+    if not (isinstance(name, str) and _NUMERAL.fullmatch(name)):
+        return None
+    return int(number) if (number := Decimal(name)) == int(number) else None
 
 
 class Edges:
@@ -113,15 +122,35 @@ class NamedEdges(Edges):
     def join(self, line: int | None, u: Hashable, v: Hashable, weight: Any = None) -> None:
         self.add(line, self.number[u], self.number[v], weight)
 
-    def finish(self) -> Graph:
-        names = list(self.number)
-        self._notice_lookalikes(names)
+    def finish(self, *, merge_numerals: bool = False) -> Graph:
+        """`merge_numerals` is for tables, whose writers turn 2 into 2.0 or 2e0 as they see fit."""
+        names = typed(list(self.number))
+        if names and isinstance(names[0], str):
+            if merge_numerals and all(whole_number(name) is not None for name in names):
+                names = self._merge_numerals(names)
+            else:
+                self._notice_lookalikes(names)
         self.number.clear()
-        names = typed(names)
         return self.graph(names)
 
+    def _merge_numerals(self, names: list[Hashable]) -> list[Hashable]:
+        merged: dict[Hashable, int] = {}
+        moved = np.array([merged.setdefault(whole_number(name), len(merged)) for name in names], np.int32)
+        self.ends = array("i", moved[np.frombuffer(self.ends, dtype=np.int32)].tobytes())
+        if len(merged) < len(names):
+            self.source.notice("all labels are whole numbers, so spellings such as 2 and 2.0 are one vertex.")
+        return list(merged)
+
     def _notice_lookalikes(self, names: list[Hashable]) -> None:
-        for name in names:
+        seen: dict[str, str] = {}
+        has_capitals = (text := "".join(map(str, names))) != text.casefold()
+        for name in names if has_capitals else ():
+            if isinstance(name, str) and (other := seen.setdefault(name.casefold(), name)) != name:
+                self.source.notice(
+                    f"{quote(other)} and {quote(name)} differ only in letter case, and were kept as two vertices."
+                )
+                break
+        for name in () if text.isascii() else names:
             if isinstance(name, str) and not name.isascii():
                 plain = unicodedata.normalize("NFKC", name)
                 if plain != name and plain in self.number:

@@ -15,23 +15,23 @@ from numpy.typing import NDArray
 from netsim.core.errors import quote
 from netsim.core.graph import Graph
 from netsim.graphs.build import MAX_VERTICES, require_size
-from netsim.graphs.formats.collect import NamedEdges, to_number
-from netsim.graphs.formats.rows import SAMPLE_ROWS, Columns, read_rows, split_blanks
+from netsim.graphs.formats.collect import NamedEdges
+from netsim.graphs.formats.layout import Layout, find_layout
+from netsim.graphs.formats.rows import SAMPLE_ROWS, read_rows, split_blanks, weight_in
 from netsim.graphs.formats.source import Source
-from netsim.graphs.formats.table import layout
 
 CHUNK_BYTES = 1 << 18
 _KONECT = re.compile(
     rb"\s*%\s*(bip|sym|asym)\b[^\n]*(?:\n%[ \t]*(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30})[ \t]*\n)?"
 )
 _SNAP_EDGES = re.compile(rb"(?m)^# Nodes: \d+ Edges: (\d{1,30})")
-_NETWORKX_WEIGHT = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^,})]+)""")
 _MOST_FILLED_IN = 10_000_000
 
 
 class _Body:
-    def __init__(self, source: Source, columns: Columns, width: int, header: list[str] | None) -> None:
-        self.source, self.columns, self.width, self.header = source, columns, width, header
+    def __init__(self, source: Source, layout: Layout, width: int) -> None:
+        self.source, self.layout, self.width = source, layout, width
+        self.columns, self.header = layout.columns, layout.header
         self.edges = NamedEdges(source)
         self.sides = ("", "")  # what keeps the two columns of a bipartite list apart
         self._known: defaultdict[str, NDArray[np.int32]] = defaultdict(lambda: np.zeros(0, np.int32))
@@ -55,7 +55,7 @@ class _Body:
         lines, fields = text.count("\n"), text.replace("\n", " \0 ").split()
         if len(fields) != lines * stride or fields[self.width :: stride].count("\0") != lines:
             return False
-        if columns.weight is not None and edges.weights_usable:
+        if columns.weight is not None and columns.weight < self.width and edges.weights_usable:
             try:
                 weights = array("d", map(float, fields[columns.weight :: stride]))
             except ValueError:
@@ -88,26 +88,18 @@ class _Body:
         fields, columns = split_blanks(text), self.columns
         if fields == self.header:
             return
-        if len(fields) <= max(columns.u, columns.v):
-            raise self.source.error(
-                line, f"an edge needs two vertices, not {quote(text)}. Is the file truncated?"
-            )
+        if len(fields) != self.layout.width or len(fields) <= max(columns.u, columns.v):
+            self.layout.require_fit(self.source, line, fields)
+            # With blanks for a separator, a missing cell shifts those after it.
+            if (
+                len(fields) < self.layout.width
+                and len(fields) != columns.weight
+                and not self.layout.is_chosen
+            ):
+                raise self.layout.misfit(self.source, line, fields)
         if any(field.startswith('"') and text.count('"') % 2 for field in fields[:2]):
             raise self.source.error(line, f"a quote in {quote(text)} is not closed.")
-        weight = (
-            fields[columns.weight] if columns.weight is not None and columns.weight < len(fields) else None
-        )
-        is_optional_weight = {len(fields), self.width} == {2, 3} and (
-            len(fields) == 2 or _is_weight(fields[2])
-        )
-        if len(fields) != self.width and not is_optional_weight:
-            raise self.source.error(
-                line,
-                f"this line has {len(fields)} fields and the first has {self.width}. Put names with spaces in quotes; "
-                "for adjacency lists with a header, give --format metis.",
-            )
-        if weight is not None and weight.startswith("{"):
-            weight = (_NETWORKX_WEIGHT.findall(weight) or [None])[0]
+        weight = weight_in(fields, columns.weight)
         self.edges.join(line, self.sides[0] + fields[columns.u], self.sides[1] + fields[columns.v], weight)
 
 
@@ -120,26 +112,14 @@ def _small_integers(names: list[str]) -> NDArray[np.int64] | None:
     return values if values.max() <= MAX_VERTICES else None
 
 
-def _is_weight(text: str) -> bool:
-    return text.startswith("{") or to_number(text) is not None
-
-
 def read(source: Source) -> Graph:
     sample = list(islice(read_rows(source, None), SAMPLE_ROWS))
-    start, header, columns = layout(source, sample, quiet=True)
-    if start == len(sample):
+    layout = find_layout(source, sample, is_spaced=True)
+    if layout.start == len(sample):
         raise source.error(None, "there are no edges, only comments or a header.")
-    first_line, first = sample[start]
-    width = max(len(first), columns.u + 1, columns.v + 1)
-    if (
-        columns.weight is None
-        and width == 2
-        and any(len(fields) == 3 and _is_weight(fields[2]) for _, fields in sample[start:])
-    ):
-        columns = Columns(columns.u, columns.v, 2)
-    body = _Body(source, columns, width, header)
-    if columns.weight is not None and columns.weight >= width:
-        body.width = columns.weight + 1
+    first_line, first = sample[layout.start]
+    layout.require_fit(source, first_line, first)
+    body = _Body(source, layout, len(first))
     head = source.data[:4096]
     konect = _KONECT.match(head)
     if konect and konect[1] == b"bip":
@@ -164,7 +144,7 @@ def read(source: Source) -> Graph:
         and len(body.edges) > 3
     ):
         _warn_of_size_line(source, body, first_line, first[0])
-    return body.edges.finish()
+    return body.edges.finish(merge_numerals=True)
 
 
 def _warn_of_size_line(source: Source, body: _Body, line: int, n: str) -> None:

@@ -1,17 +1,31 @@
 """Adjacency matrices as tables, with or without names along the top and the side."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, dropwhile, islice
 
 from netsim.core.errors import quote
 from netsim.core.graph import Graph
 from netsim.graphs.formats.collect import Edges, captions_or, to_number
-from netsim.graphs.formats.rows import Row, filled, find_columns, find_delimiter, read_rows
+from netsim.graphs.formats.layout import GIVE_COLUMNS
+from netsim.graphs.formats.rows import Row, filled, find_columns, find_delimiter, plain, read_rows
 from netsim.graphs.formats.source import Source
 
 _WORDS = dict.fromkeys(("", "-", "–", "na", "n/a", "nan", "inf", "∞", "false", "no"), 0.0)
 _WORDS |= dict.fromkeys(("x", "true", "yes"), 1.0)
 _SAMPLE_ROWS = 12
+_TOTALS = (
+    "total",
+    "totals",
+    "sum",
+    "grandtotal",
+    "rowtotal",
+    "rowsum",
+    "columntotal",
+    "colsum",
+    "all",
+    "degree",
+)
+_REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")
 
 
 def _value(cell: str) -> float | None:
@@ -42,7 +56,7 @@ def _names_twice(sample: list[list[str]]) -> tuple[int, int] | None:
     """The row and the column that hold the same names around what is mostly numbers: a sure sign of a matrix."""
     for top, names in enumerate(sample[:3]):
         body = sample[top + 1 :]
-        words = {name for name in names if _value(name) is None}
+        words = {name.casefold() for name in names if _value(name) is None}
         is_numeric = 2 * sum(_value(cell) is None for cells in body for cell in cells[:50]) <= sum(
             len(cells[:50]) for cells in body
         )
@@ -50,7 +64,7 @@ def _names_twice(sample: list[list[str]]) -> tuple[int, int] | None:
             side = [cells[column] for cells in body if column < len(cells)]
             if (
                 len(set(side)) == len(side)
-                and len(words.intersection(side)) >= max(2, 0.6 * len(side))
+                and len(words.intersection(map(str.casefold, side))) >= max(2, 0.6 * len(side))
                 and len(body[0]) > 2
             ):
                 return top, column
@@ -64,29 +78,44 @@ def is_one(source: Source, delimiter: str | None) -> bool:
     if _names_twice(sample):
         return True
     top, body = sample[0], sample[1:]
-    if any(_value(cell) is None for cells in body for cell in cells[1:]):
+    if all(to_number(cell) is not None for cells in sample for cell in cells) and len(top) >= len(body[0]):
+        return _is_plain_matrix(source, delimiter, sample)
+    last = -1 if len(top) > 4 and _value(top[-1]) is None else None  # which may hold remarks
+    if any(_value(cell) is None for cells in body for cell in cells[1:last]):
         return False
-    side = [cells[0] for cells in body]
+    side, entries = [cells[0] for cells in body], [cells[1:] for cells in body]
     names = top[1:] if len(top) >= len(body[0]) else top
-    shared = len(set(side) & set(names))
-    is_plain = all(to_number(cell) is not None for cells in sample for cell in cells)
-    if not is_plain:
-        is_wide = (
-            len(top) > 3
-            and all(_value(cell) is not None for cell in side)
-            and len(body) >= min(len(top), _SAMPLE_ROWS - 1)
+    n, is_distinct = len(names), len(set(side)) == len(side)
+    is_square = len(list(islice(_rows(source, delimiter), n + 2))) == n + 1
+    if is_distinct and set(side) <= set(names) and (is_square or n > 3 or _value(side[0]) is None):
+        is_table = top[0] == "" and n <= 3 and side[0] == "0"  # pandas numbers rows and columns alike
+        return not is_table or _require_matrix_like(source, entries)
+    if is_square and is_distinct and _has_empty_diagonal(entries) and _is_symmetric(entries):
+        return _value(top[-1]) is None or top[0] == ""
+    if top[0] == "" and filled(top) >= 2 and all(side):  # the corner of a matrix, or of a table with an index
+        if n > 3 or all(_value(cell) in (0, 1) for cells in entries for cell in cells):
+            return True
+        return is_square and _require_matrix_like(source, entries)
+    if n >= 3 and is_distinct and all(_value(cell) is None for cell in side + names):
+        return True  # names around numbers are no edges
+    is_wide = len(top) > 3 and all(_value(cell) is not None for cell in side)
+    return _is_square(source, delimiter, len(top) + 1, len(top)) and (is_wide or _has_empty_diagonal(body))
+
+
+def _require_matrix_like(source: Source, entries: list[list[str]]) -> bool:
+    if not (_has_empty_diagonal(entries) or _is_symmetric(entries)):
+        raise source.error(
+            None,
+            f"it could be a matrix or a table with an index. For a matrix, give --format matrix. {GIVE_COLUMNS}",
         )
-        has_corner = top[0] == "" and filled(top) >= 2 and all(side)
-        is_named_twice = len(set(side)) == len(side) == shared  # by numbers, under a word in the corner
-        return (
-            has_corner
-            or is_named_twice
-            or (
-                _is_square(source, delimiter, len(top) + 1, len(top))
-                and (is_wide or _has_empty_diagonal(body))
-            )
-        )
-    return _is_plain_matrix(source, delimiter, sample)
+    return True
+
+
+def _is_symmetric(rows: list[list[str]]) -> bool:
+    values = {
+        (i, j): _value(cell) for i, cells in enumerate(rows) for j, cell in enumerate(cells[: len(rows)])
+    }
+    return all(values.get((j, i), value) == value for (i, j), value in values.items())
 
 
 def _is_square(source: Source, delimiter: str | None, height: int, width: int) -> bool:
@@ -107,7 +136,7 @@ def _is_plain_matrix(source: Source, delimiter: str | None, sample: list[list[st
         return True  # even if rows are missing, which reading will report
     if not _is_square(source, delimiter, width, width):
         return False
-    is_symmetric = all(sample[i][j] == sample[j][i] for i in range(len(sample)) for j in range(i))
+    is_symmetric = _is_symmetric(sample)
     if is_binary or (_has_empty_diagonal(sample) and (is_symmetric or width > 3)):
         return True
     if is_symmetric or width > 5:
@@ -123,14 +152,17 @@ def read(source: Source) -> Graph:
     if not rows:
         raise source.error(None, "there is no matrix in it.")
     names, side = _take_names(rows)
+    if side:
+        _drop_margins(source, names, side, rows)
     n = len(names or rows[0][1])
-    if len(rows) < n:
+    if len(rows) < n and (not side or set(side) <= set(names)):
         raise source.cut_short(f"after {len(rows):,} of the matrix's {n:,} rows")
-    if len(rows) > n:
+    if len(rows) != n:
         raise source.error(
-            rows[n][0], f"an adjacency matrix is square, but this one has {n:,} columns and more rows."
+            rows[min(n, len(rows) - 1)][0] if rows else None,
+            f"an adjacency matrix is square, but this one has {n:,} columns and {len(rows):,} rows. {GIVE_COLUMNS}",
         )
-    positions = _row_positions(source, names, side, n)
+    positions = _row_positions(source, names, side, [cells for _, cells in rows]) if side else range(n)
     entries = {}
     for position, (line, cells) in zip(positions, rows, strict=True):
         if any(cells[n:]) or (len(cells) < n and len(cells) not in (position, position + 1)):
@@ -174,18 +206,55 @@ def _take_names(rows: list[Row]) -> tuple[list[str], list[str]]:
     return top if is_shifted else top[1:], [cells.pop(0) for _, cells in rows]
 
 
-def _row_positions(source: Source, names: list[str], side: list[str], n: int) -> Sequence[int]:
-    if side and len(set(names)) == n and set(side) == set(names):
-        column = {name: position for position, name in enumerate(names)}
-        return [column[name] for name in side]
-    for row, column_name in zip(side, names, strict=False):
-        if row != column_name:
-            if not set(map(str.casefold, side)) & set(map(str.casefold, names)) and to_number(row) is None:
-                raise source.error(
-                    None, "the rows and the columns have different names, so it is no adjacency matrix."
-                )
+def _drop_margins(source: Source, names: list[str], side: list[str], rows: list[Row]) -> None:
+    """Remove the last rows and columns while they hold totals or remarks."""
+
+    def is_margin(name: str, across: list[str], cells: list[str], lines: Iterable[list[str]]) -> bool:
+        if plain(name) not in map(plain, across):
+            is_text = any(cells) and all(_value(cell) is None for cell in cells if cell)
+            return plain(name) in _TOTALS + _REMARKS or is_text
+        sums = (sum(_value(cell) or 0 for cell in line) for line in lines)
+        return plain(name) in _TOTALS and all(
+            abs((_value(cell) or 0) - total) <= 1e-6 * abs(total)
+            for cell, total in zip(cells[:-1], sums, strict=False)
+        )
+
+    while len(names) > 1 and len(side) > 1:
+        last = len(names) - 1
+        column = ["".join(cells[last : last + 1]) for _, cells in rows]
+        if is_margin(names[-1], side, column, (cells[:last] for _, cells in rows)):
+            source.notice(f"skipped the column {quote(names.pop())}, which holds totals or remarks.")
+            for _, cells in rows:
+                del cells[last : last + 1]
+        elif len(side) > len(names) and (is_margin(side[-1], names, rows[-1][1], ()) or not any(rows[-1][1])):
             source.notice(
-                f"row {quote(row)} faces column {quote(column_name)}; they were matched by position."
+                f"skipped the row {quote(side.pop())}, which holds totals or remarks.", rows.pop()[0]
             )
-            break
+        else:
+            return
+
+
+def _row_positions(
+    source: Source, names: list[str], side: list[str], entries: list[list[str]]
+) -> Sequence[int]:
+    """The column of each row: by name, and by position for names that are spelt in two ways."""
+    n = len(names)
+    for key in (str, plain):
+        column = {key(name): position for position, name in enumerate(names)}
+        if len(column) == n and set(map(key, side)) == set(column):
+            return [column[key(name)] for name in side]
+    if side == names:
+        return range(n)
+    keys = list(map(plain, names))
+    known = [row for row in range(n) if plain(side[row]) in column]
+    is_unrelated = not known and to_number(side[0]) is None
+    is_reordered = to_number(side[0]) is None and any(plain(side[row]) != keys[row] for row in known)
+    if is_reordered or (is_unrelated and not (_is_symmetric(entries) and _has_empty_diagonal(entries))):
+        raise source.error(
+            None,
+            "the rows and the columns have different names, so it is no adjacency matrix. "
+            f"Spell each name alike in both. {GIVE_COLUMNS}",
+        )
+    row, name = next(pair for pair in zip(side, names, strict=True) if pair[0] != pair[1])
+    source.notice(f"row {quote(row)} faces column {quote(name)}; they were matched by position.")
     return range(n)

@@ -1,4 +1,4 @@
-"""Rows and cells, for the formats that are tables: what parts the cells, and what a header looks like."""
+"""Rows and cells, for the formats that are tables: what parts the cells, and the usual headings."""
 
 import csv
 import io
@@ -7,7 +7,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
+from netsim.core.errors import InputError
 from netsim.graphs.formats.collect import to_number
 from netsim.graphs.formats.source import Source
 
@@ -17,10 +19,9 @@ _EXCEL_HINT = re.compile(rb'"?sep=(.)"?\n', re.I)
 _FIELD = re.compile(
     r""" "((?:[^"]|"")*)"(?=\s|$) | '([^']*)'(?=\s|$) | (\{.*\}$|\([^()]*\)(?=\s|$)|\S+) """, re.X
 )
-_SPACED_EDGE = re.compile(
-    r"(?:\([^()]*\)|[^\s,;]+)\s+(?:\([^()]*\)|[^\s,;]+)(?:\s+\{.*\}|\s+-?\d+,\d+)?(?:\s+#.*)?"
-)
-_SPACED_FIELDS = re.compile(r'(?:"[^"]*"|[^\s,;|"]+)(?: +(?:"[^"]*"|[^\s,;|"]+))+')
+_HELD_TOGETHER = re.compile(r""" "[^"]*" | \([^()]*\) | \{['}].* | \s\#\s.* """, re.X)
+_DECIMAL_COMMA = re.compile(r"(?:[^\s,]+\s+){2,}-?\d+,\d+")
+_NETWORKX_WEIGHT = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^,})]+)""")
 _ENDS = [
     ("source", "target"),
     ("from", "to"),
@@ -41,30 +42,84 @@ _FILLER = re.compile(r"node|vertex|id$|name$")
 _WEIGHTS = ("weight", "weights", "cost", "length", "distance", "value", "w")
 
 
-def find_delimiter(source: Source) -> str | None:
-    """The character that parts most rows into equally many cells, or None if blanks do."""
+class _Fit(NamedTuple):
+    """How well a separator explains some lines, with the strongest evidence first."""
+
+    has_header: bool
+    is_regular: bool
+    names_recur: bool
+    is_all_edges: bool
+
+
+def _fit(rows: list[list[str]]) -> _Fit:
+    body = rows[min(5, len(rows) // 3) :]  # below any title
+    widths = {2 if len(cells) == 3 and is_weight(cells[2]) else len(cells) for cells in body}
+    is_regular = widths == {2} or (len(set(map(len, body))) == 1 and len(body[0]) > 1)
+    recur = {cells[0] for cells in rows if cells} & {cell for cells in rows for cell in cells[1:3] if cell}
+    return _Fit(any(map(find_columns, rows[:5])), is_regular, bool(recur), widths == {2})
+
+
+def find_delimiter(source: Source, *, or_blanks: bool = True) -> str | None:
+    """The character that parts the lines into the most consistent table, or None if blanks do."""
     if hint := _EXCEL_HINT.match(source.data):
         return hint[1].decode(errors="replace")
     sample = [text[:100_000] for _, text in islice(source.lines(comments="#%"), SAMPLE_ROWS)]
-    is_named_table = source.suffix in (".csv", ".tsv")
-    if not is_named_table and all(
-        _SPACED_EDGE.fullmatch(text) or _SPACED_FIELDS.fullmatch(text) for text in sample[1:] or sample
-    ):
-        return "\t" if sample and "\t" in sample[0] and find_columns(sample[0].split("\t")) else None
-    unquoted = [re.sub(r'"[^"]*"', "x", text) for text in sample]
-
-    def agreement(delimiter: str) -> int:
-        counts = Counter(text.count(delimiter) for text in unquoted if delimiter in text)
-        return counts.total() + max(counts.values(), default=0)
-
-    best = max("\t;,|", key=agreement)
-    is_common = 2 * sum(best in text for text in unquoted) >= len(sample) > 0
-    only_numbers = all(to_number(field) is not None for text in sample for field in text.split())
-    if not (is_common or (is_named_table and agreement(best))) or (
-        best == "\t" and only_numbers and not is_named_table
-    ):
+    bare = [_HELD_TOGETHER.sub("x", text) for text in sample]
+    is_named = source.suffix in (".csv", ".tsv") or not or_blanks
+    counts = Counter({mark: sum(mark in text for text in bare) for mark in "\t;,|"})
+    tables = {
+        mark: _sample_cells(sample, mark)
+        for mark, count in counts.most_common()
+        if count and (is_named or 2 * count >= len(sample))
+    }
+    if not tables:
         return None
-    return best
+    fits = {mark: _fit(rows) for mark, rows in tables.items()}
+    best = max(fits, key=fits.__getitem__)
+    if not or_blanks:
+        return best
+    fields = list(map(split_blanks, sample))
+    fit, blanks = fits[best], _fit(fields)
+    if best == "\t":
+        is_numeric = all(to_number(field) is not None for row in fields for field in row)
+        is_pairs = fields == tables[best] and all(len(row) == 2 for row in fields) and not fit.has_header
+        is_spaced = blanks > fit and blanks.is_all_edges and not (fit.is_regular and fit.is_all_edges)
+        return None if not is_named and (is_numeric or is_pairs or is_spaced) else best
+    if best == "," and all(_DECIMAL_COMMA.fullmatch(text) for text in bare if "," in text):
+        return None
+    is_padding = all(re.search(rf"[{best}]\s|\s[{best}]", text) for text in bare if best in text)
+    if is_padding or blanks < fit or not (blanks.has_header or blanks.names_recur or blanks.is_all_edges):
+        return best
+    if is_named and (blanks.has_header, blanks.names_recur) <= (fit.has_header, fit.names_recur):
+        return best
+    if blanks == fit:
+        raise source.error(
+            None,
+            f"its lines make a table when parted at {best!r}, and another when parted at blanks. "
+            "Give --format csv for the first, or --format edgelist for the second.",
+        )
+    return None
+
+
+def _sample_cells(lines: list[str], delimiter: str) -> list[list[str]]:
+    text = "\n".join(lines)
+    try:
+        return [cells for _, cells in read_rows(Source("", text.encode()), delimiter)] or [[]]
+    except InputError:  # the sample may end inside quotes
+        return [line.split(delimiter) for line in lines]
+
+
+def is_weight(text: str) -> bool:
+    return text.startswith("{") or to_number(text) is not None
+
+
+def weight_in(cells: list[str], column: int | None) -> str | None:
+    """The weight in a row, which networkx writes inside a dict."""
+    if column is None or column >= len(cells):
+        return None
+    if cells[column].startswith("{"):
+        return found[1] if (found := _NETWORKX_WEIGHT.search(cells[column])) else None
+    return cells[column]
 
 
 def split_blanks(text: str) -> list[str]:
@@ -83,6 +138,8 @@ def read_rows(source: Source, delimiter: str | None) -> Iterator[Row]:
         yield from ((line, split_blanks(text)) for line, text in source.lines(comments="#%"))
         return
     line, is_inside_row = 0, False
+    mark, has_brackets = re.escape(delimiter), b"(" in source.data or b"{" in source.data
+    bracketed = re.compile(rf"(?:^|(?<={mark}))(?:\([^()]*\)(?={mark}|$)|\{{'.*\}}$)")
 
     def uncommented() -> Iterator[str]:
         nonlocal line, is_inside_row
@@ -94,12 +151,20 @@ def read_rows(source: Source, delimiter: str | None) -> Iterator[Row]:
                 if is_comment or text.isspace() or (number == 1 and _EXCEL_HINT.match(data)):
                     continue
                 line, is_inside_row = number, True
+                if has_brackets and '"' not in text:  # networkx quotes no tuple or dict
+                    text = bracketed.sub(r'"\g<0>"', text)
             yield re.sub(r'(?<=[^\s,;|"])" +(?=[,;|\t\n]|\Z)', '"', text) if '" ' in text else text
 
+    # Most large tables need none of that care, and then a line is a row.
+    if not any(mark in source.data for mark in b'"#%({') and not _EXCEL_HINT.match(source.data):
+        for line, data in enumerate(io.BytesIO(source.data), 1):
+            if any(cells := list(map(str.strip, data.decode().split(delimiter)))):
+                yield line, cells
+        return
     try:
         for cells in csv.reader(uncommented(), delimiter=delimiter, skipinitialspace=True, strict=True):
             is_inside_row = False
-            if any(cells := [cell.strip() for cell in cells]):
+            if any(cells := list(map(str.strip, cells))):
                 yield line, cells
     except (csv.Error, ValueError) as error:
         raise source.error(
@@ -118,10 +183,18 @@ class Columns:
     weight: int | None = None
 
 
+def plain(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def find_weight(headings: list[str]) -> int | None:
+    names = list(map(plain, headings[:200]))
+    return next((names.index(name) for name in _WEIGHTS if name in names), None)
+
+
 def find_columns(cells: list[str]) -> Columns | None:
     """The columns of an edge table, if these cells are a header with the usual names."""
-    names = [re.sub(r"[\W_]+", "", cell.lower()) for cell in cells[:200]]
-    weight = next((names.index(name) for name in _WEIGHTS if name in names), None)
+    names = list(map(plain, cells[:200]))
     numbered = [
         (name, name[:-1] + second) for name in names for first, second in ("12", "ab") if name.endswith(first)
     ]
@@ -133,21 +206,5 @@ def find_columns(cells: list[str]) -> Columns | None:
     for texts in (names, [_FILLER.sub("", name) for name in names]):
         for u, v in _ENDS + likely:
             if u in texts and v in texts:
-                return Columns(texts.index(u), texts.index(v), weight)
-    return None
-
-
-def find_header(sample: list[Row]) -> tuple[int, Columns] | None:
-    """The position of the header among the first rows, and its columns."""
-    for position, (_, cells) in enumerate(sample[:20]):
-        if (columns := find_columns(cells)) is None:
-            continue
-        # A row of vertices that happen to be called u and v is an edge like the others.
-        names = {cells[columns.u], cells[columns.v]}
-        others = [other for _, other in sample if other != cells]
-        is_among_edges = any(len(other) == len(cells) == filled(other) for _, other in sample[:position])
-        if len(cells[columns.u]) > 1 or not (
-            is_among_edges or any(names.intersection(other) for other in others) or not others
-        ):
-            return position, columns
+                return Columns(texts.index(u), texts.index(v), find_weight(cells))
     return None

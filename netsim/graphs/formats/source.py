@@ -16,6 +16,8 @@ class Source:
     name: str
     data: bytes  # UTF-8, with \n line ends
     notices: list[str] = field(default_factory=list)
+    columns: tuple[str, ...] = ()  # what --columns names
+    added_lines: int = 0  # at the top of `data`, and not in the user's file
 
     @property
     def suffix(self) -> str:
@@ -37,7 +39,7 @@ class Source:
         return self.data.count(b"\n") + (not self.data.endswith(b"\n"))
 
     def at(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, line {line}"
+        return self.name if line is None else f"{self.name}, line {max(1, line - self.added_lines)}"
 
     def error(self, line: int | None, problem: str) -> InputError:
         return InputError(f"{self.at(line)}: {problem}")

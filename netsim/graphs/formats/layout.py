@@ -1,0 +1,336 @@
+"""Where a table's edges are: below which title and header, and in which columns.
+
+A layout is accepted if it accounts for every row and column and has no rival. Otherwise --columns must say.
+"""
+
+import re
+import shlex
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+from netsim.core.errors import InputError, inline, plural, quote, suggest
+from netsim.graphs.formats.collect import to_number
+from netsim.graphs.formats.rows import Columns, Row, filled, find_columns, find_weight, is_weight, plain
+from netsim.graphs.formats.source import Source
+
+Cells = list[list[str]]
+_MOST_TITLES = 20
+_MOST_TITLES_WITHOUT_HEADER = 5
+_INDEX_HEADING = re.compile(r"|unnamed\d+|index|level\d")
+_PLACEHOLDERS = re.compile(r"(v|x|var|col|column|field)[01] \1[12]( \1\d+)*")
+OR_ADJACENCY = "If each row is a vertex and its neighbours, give --format adjlist."
+GIVE_COLUMNS = "If it is a table of edges, give --columns SOURCE,TARGET[,WEIGHT], by heading or from 1."
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int  # the position of the first edge in the sample
+    header: list[str] | None  # as written
+    columns: Columns
+    width: int
+    is_chosen: bool = False
+
+    def require_fit(self, source: Source, line: int, cells: list[str]) -> None:
+        """Refuse a row that has more or fewer cells than the layout explains."""
+        if len(cells) <= max(self.columns.u, self.columns.v):
+            raise source.error(
+                line,
+                f"an edge needs two vertices, not {quote(' '.join(cells))}. Is the file truncated? {OR_ADJACENCY}",
+            )
+        extra = cells[self.width :]
+        is_weighted = len(extra) == 1 and self.columns.weight == self.width and is_weight(extra[0])
+        if any(extra) and not is_weighted and not (self.is_chosen and self.header is None):
+            raise self.misfit(source, line, cells)
+
+    def misfit(self, source: Source, line: int, cells: list[str]) -> InputError:
+        return source.error(
+            line,
+            f"this row has {len(cells)} cells and the {'header' if self.header else 'first'} {self.width}. "
+            f"Put names with spaces in quotes, and those that hold the separator. {OR_ADJACENCY}",
+        )
+
+
+def find_layout(source: Source, sample: list[Row], *, is_spaced: bool = False) -> Layout:
+    rows = [cells for _, cells in sample]
+    if not rows:
+        return Layout(0, None, Columns(), 2)
+    top = _chosen_header(source, rows)
+    top = _usual_header(rows) if top is None else top
+    has_header = top is not None
+    if top is None:
+        top = _titles(rows)
+        has_header = _is_header(source, sample[top:], is_spaced)
+    if top > _MOST_TITLES_WITHOUT_HEADER and not has_header and not source.columns:
+        raise source.error(
+            sample[top][0],
+            f"the {top} lines above this one are no edges, and too many for a title. {GIVE_COLUMNS}",
+        )
+    if top:
+        source.notice(
+            f"skipped {plural(top, 'line')} above the table, starting {quote(' '.join(rows[0]).strip())}."
+        )
+    line, first = sample[top]
+    body = rows[top + has_header :]
+    names = first if has_header else []
+    if has_header and _has_row_names(source, line, names, body):
+        names = ["", *names]
+    width = len(names or first)
+    if source.columns:
+        columns = _chosen_columns(source, line, names, max(map(len, [names, *body])))
+    else:
+        columns = find_columns(names) or _evident_columns(source, line, names, body)
+
+    u, v, weight = (
+        quote(names[i]) if i < len(names) else str(i + 1) for i in (columns.u, columns.v, columns.weight or 0)
+    )
+    used = f"edges are read from columns {u} and {v}" + (
+        "" if columns.weight is None else f", weights from {weight}"
+    )
+    if has_header:
+        source.notice(f"{used}.", line)
+    elif not is_spaced or width > 2:
+        hint = " If it is pandas' header, give --columns 0,1." if _counts(first, 0) and not is_spaced else ""
+        source.notice(f"no header was recognised, so this line is an edge too; {used}.{hint}", line)
+    if columns == Columns() and width == 2 and not source.columns and (is_spaced or not has_header):
+        columns = Columns(weight=2)  # any later row may bring one
+    return Layout(top + has_header, first if has_header else None, columns, width, bool(source.columns))
+
+
+def _column(rows: Cells, at: int) -> list[str]:
+    return [cells[at] for cells in rows if at < len(cells) and cells[at]]
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    return bool(cells) and all(to_number(cell) is not None for cell in cells)
+
+
+def _counts(cells: list[str], *starts: int) -> bool:
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in starts)
+
+
+def _share_names(rows: Cells, i: int, j: int) -> bool:
+    return not set(_column(rows, i)).isdisjoint(_column(rows, j))
+
+
+def _position(names: list[str], heading: str) -> int | None:
+    for texts, wanted in ((names, heading), ([name.casefold() for name in names], heading.casefold())):
+        if wanted in texts:
+            return texts.index(wanted)
+    return None
+
+
+def _is_column_number(text: str, width: int) -> bool:
+    return text.isdecimal() and len(text) < 9 and 1 <= int(text) <= width
+
+
+def _chosen_header(source: Source, rows: Cells) -> int | None:
+    """The row with the headings that --columns names, if it names any."""
+    width = max(map(len, rows))
+    wanted = [name for name in source.columns if not _is_column_number(name, width)]
+    if not wanted:
+        return None
+    is_numbers = all(name.isdecimal() for name in wanted)  # which any row of edges might hold
+    for top, cells in enumerate(rows[: _titles(rows) + 1 if is_numbers else _MOST_TITLES]):
+        if all(_position(cells, name) is not None for name in wanted):
+            return top
+    names = rows[_usual_header(rows) or _titles(rows)]
+    missing = next(name for name in wanted if _position(names, name) is None)
+    raise source.error(
+        None,
+        f"there is no column {quote(missing)}. Give headings, or numbers from 1 to {width}. "
+        + suggest(missing, filter(None, names[:200])),
+    )
+
+
+def _chosen_columns(source: Source, line: int, names: list[str], width: int) -> Columns:
+    """Numbers count from 1, unless all are headings and one cannot be such a number, as in pandas' 0,1."""
+    found = [_position(names, name) for name in source.columns]
+    are_headings = None not in found and not all(_is_column_number(name, width) for name in source.columns)
+    u, v, *weight = (
+        int(name) - 1 if not are_headings and _is_column_number(name, width) else at or 0
+        for name, at in zip(source.columns, found, strict=True)
+    )
+    if len({u, v, *weight}) < len(source.columns):
+        raise source.error(line, "--columns names one column twice. Name different ones.")
+    return Columns(u, v, *weight)
+
+
+def _usual_header(rows: Cells) -> int | None:
+    for top, cells in enumerate(rows[:_MOST_TITLES]):
+        if (columns := find_columns(cells)) is None:
+            continue
+        # Vertices may happen to be called u and v, node1 and node2, or source and target.
+        u, v = cells[columns.u], cells[columns.v]
+        others = [other for other in rows if other != cells]
+        is_reused = any(u in other or v in other for other in others)
+        is_among_edges = any(len(other) == len(cells) == filled(other) for other in rows[:top])
+        if len(u) == 1:
+            is_edge = is_reused or is_among_edges or not others
+        else:
+            is_edge = is_reused and (is_among_edges or u[-1].isdigit())
+        if not is_edge:
+            return top
+    return None
+
+
+def _titles(rows: Cells) -> int:
+    """How many rows come before the table: those with one cell, or words of another shape above numbers."""
+    top = next((i for i, cells in enumerate(rows) if filled(cells) >= 2), 0)
+    is_numeric = [len(cells) >= 2 and _are_numbers(cells[:2]) for cells in rows]
+    numbers = is_numeric.index(True) if any(is_numeric) else 0
+    if top < numbers <= 5 and len(rows) - numbers >= 3 and all(is_numeric[numbers:]):
+        above, width = rows[numbers - 1], len(rows[numbers])
+        return numbers - (
+            len(above) == width or (len(above) == width - 1 and _counts(_column(rows[numbers:], 0), 1))
+        )
+    return top
+
+
+def _is_header(source: Source, sample: list[Row], is_spaced: bool) -> bool:
+    """Whether a first row without the usual headings is a header all the same."""
+    (line, first), rest = sample[0], [cells for _, cells in sample[1:]]
+    if not rest or len(first) < 2:
+        return False
+    if not first[0] and filled(first) >= 2 and len(_column(rest, 0)) == len(rest):
+        return True  # the empty corner above an index
+    is_numeric = [_are_numbers(_column(rest, i)) for i in range(min(len(first), 200))]
+    ends = [cell for cell in first if cell][:2]
+    if _counts(first, 0) and not is_spaced:  # how pandas heads columns without names
+        if all(to_number(cell) is None for cell in _column(rest, 0) + _column(rest, 1)):
+            return True
+        is_doubtful = any(
+            all("." in cell for cell in _column(rest, i) or [""]) for i in range(len(is_numeric))
+        )
+        is_doubtful |= not any(_recurs(source, name) for name in ends)
+        is_doubtful |= len(first) > 2 and any(cells[:2] == ends and cells != first for cells in rest)
+    elif any(map(is_weight, first)) or any(name in cells for name in ends for cells in rest):
+        return False
+    elif (len(first) > 2 and any(is_numeric)) or (all(is_numeric) and len(rest) >= 3):
+        return True
+    elif any(_recurs(source, name) for name in ends):
+        return False
+    elif (len(first) + 1 == len(rest[0]) and _is_quoted(source, line)) or "weight" in map(plain, first):
+        return True
+    elif not _share_shape(ends, rest):
+        if _PLACEHOLDERS.fullmatch(" ".join(map(plain, first))):
+            return True
+        is_doubtful = True
+    else:  # words like the others, which may be a header in a spreadsheet unless they are mere codes
+        is_doubtful = not is_spaced and not all(len(name) == 1 or name[-1].isdigit() for name in ends)
+    if is_doubtful and not source.columns:
+        is_plain = len(first) == 2 or _counts(first, 0)
+        headings = inline(shlex.quote(",".join(first[:3]))) if is_plain else "SOURCE,TARGET by name"
+        raise source.error(
+            line,
+            f"{quote(ends[0])} and {quote(ends[-1])} could be headings or the ends of an edge. If they are "
+            f"headings, give --columns {headings}. If this line is an edge, give numbers, such as --columns 1,2.",
+        )
+    return False
+
+
+def _recurs(source: Source, name: str) -> bool:
+    text = re.escape(name.replace('"', '""').encode())
+    whole = re.compile(rb"""%s(?<![^\s,;|"']%s)(?![^\s,;|"'])""" % (text, text))
+    return len(list(islice(whole.finditer(source.data), 2))) == 2
+
+
+def _share_shape(names: list[str], rows: Cells) -> bool:
+    """Whether names are made like the vertices below: of capitals, small letters and digits in the same order."""
+
+    def shape(name: str) -> str:
+        kinds = ("0" if c.isdigit() else "A" if c.isupper() else "a" if c.isalpha() else c for c in name[:50])
+        return re.sub(r"0+", "0", re.sub(r"(.)\1+", r"\1\1", "".join(kinds)))
+
+    return set(map(shape, names)) <= set(map(shape, _column(rows, 0) + _column(rows, 1)))
+
+
+def _is_quoted(source: Source, line: int) -> bool:
+    """Whether this line and the next start with a quote, as R's header and row names do."""
+    texts = (text for number, text in source.lines() if number >= line)
+    return all(text.startswith('"') for text in islice(texts, 2))
+
+
+def _has_row_names(source: Source, line: int, names: list[str], body: Cells) -> bool:
+    """R's write.table puts no heading above the names of its rows."""
+    side = _column(body, 0)
+    if not body or any(len(cells) != len(names) + 1 for cells in body) or not _column(body, len(names)):
+        return False
+    if len(set(side)) == len(body) and _is_quoted(source, line):
+        return True
+    if not _counts(side, 0, 1):
+        return False
+    if _are_numbers(_column(body, len(names))) and _are_numbers(_column(body, 1)):
+        if not source.columns:
+            raise source.error(
+                line,
+                "the header is one cell short, so the first column could be row numbers or vertices. "
+                "Give --columns 2,3 if it numbers the rows, or --columns 1,2,3 if the third holds weights.",
+            )
+        return "1" not in source.columns
+    return True
+
+
+def _evident_columns(source: Source, line: int, names: list[str], body: Cells) -> Columns:
+    """The first two columns after any index, provided that nothing in the table speaks for another reading."""
+    width = max(map(len, [names, *body]))
+    u = 0
+    while u < width - 2 and (
+        _INDEX_HEADING.fullmatch(plain(names[u])) if u < len(names) else not _column(body, u)
+    ):
+        u += 1
+    if width > u + 2 and len(body) > 1 and _counts(_column(body, u), 0, 1):
+        u += _share_names(body, u + 1, u + 2) and not any(map(is_weight, _column(body, u + 1)))
+    if "weight" in map(plain, names[u : u + 2]) or (names and not all(names[u : u + 2])):
+        raise source.error(
+            line, "a column for one end of the edges is missing. Name the two Source and Target."
+        )
+    third = (
+        _column(body, u + 2)
+        if names or len(body[0]) > u + 2
+        else list(filter(is_weight, _column(body, u + 2)))
+    )
+    has_weights = 2 * sum(map(is_weight, third)) > len(third)
+    if doubt := _rival(source, names, body, u, has_weights):
+        raise source.error(line, f"{doubt} {GIVE_COLUMNS} {'' if names else OR_ADJACENCY}".rstrip())
+    weight = find_weight(names)
+    return Columns(
+        u, u + 1, weight if weight is not None and weight > u + 1 else u + 2 if has_weights else None
+    )
+
+
+def _rival(source: Source, names: list[str], body: Cells, u: int, has_weights: bool) -> str | None:
+    """Why columns `u` and `u + 1` may not be the edges."""
+    width = min(map(len, body), default=0)
+    if max(map(len, body), default=0) <= u + 2:
+        return None
+    side, middle, third = (_column(body, i) for i in range(u, u + 3))
+    is_graph = _share_names(body, u, u + 1)
+    if not is_graph:
+        words = [i for i in range(u, min(width, 12)) if not any(map(is_weight, _column(body, i)))]
+        pairs = list(combinations(words, 2))
+        if len(set(middle)) == 1 and u + 1 in words:  # a relation between its two ends
+            pairs.append((u, u + 2))
+        for i, j in pairs:
+            if _share_names(body, i, j):
+                return f"columns {i + 1} and {j + 1} share names, and columns {u + 1} and {u + 2} do not."
+    if names:
+        if len(body) == width - u > 3 and all(
+            _are_numbers(cells[u:]) and cells[u + i] == "0" for i, cells in enumerate(body)
+        ):
+            return "these numbers look like a matrix without the names of its rows."
+        is_pair = len(names) < u + 3 or names[u][:-1] == names[u + 1][:-1] or find_weight(names) == u + 2
+        if not is_pair and len(body) > 2 and _counts(side, 0, 1) and _share_names(body, u + 1, u + 2):
+            return f"column {u + 1} could number the rows or hold vertices."
+        return None
+    if third and not has_weights and len(body[0]) > u + 2:  # a later, longer row is refused with its line
+        if not is_graph or len(third) < len(body) or not set(third).isdisjoint(side + middle):
+            return (
+                f"there is no header, and column {u + 3} holds no weights. Put names with spaces in quotes."
+            )
+    elif width > u + 3 and not source.data.startswith(b"%"):  # KONECT adds times
+        is_binary = {cell for cells in body for cell in cells} <= {"0", "1"}
+        if is_binary or (len(body) < width and (width > 4 or len(body) == 2)):
+            return (
+                f"{plural(len(body), 'row')} of {width} cells are neither a square matrix nor plainly edges."
+            )
+    return None

@@ -1,0 +1,155 @@
+"""Plain text and tables: one reading explains the whole file, or the refusal shows the flag that settles it."""
+
+import pytest
+
+import netsim
+from tests.netsim.graphs.test_formats import load
+
+LONG = "".join(f"{i},{i + 1}\n" for i in range(5, 305))
+LONG_PATH = " ".join(f"{i}-{i + 1}" for i in range(5, 305))
+NETWORKX = "#x.py\n# GMT Mon\n# \n"
+
+
+def written(graph):
+    """Edges as u-v or u-v:weight, and isolated vertices by name, with _ for a blank."""
+    found = graph.to_networkx()
+    edges = {
+        "-".join(sorted(map(str, ends))) + ("" if weight == 1 else f":{weight:g}")
+        for *ends, weight in found.edges(data="weight", default=1)
+    }
+    return {text.replace(" ", "_") for text in edges | {str(v) for v in found if not found[v]}}
+
+
+def meant(text):
+    parts = (word.partition(":") for word in text.split())
+    return {"-".join(sorted(ends.split("-"))) + colon + weight for ends, colon, weight in parts}
+
+
+READ = {
+    "commas in names": ("a,x b,y 2\nb,y c,z 3\n", "a,x-b,y:2 b,y-c,z:3"),
+    "blanks in names": ("Room 1,Room 2\nRoom 2,Room 3\n", "Room_1-Room_2 Room_2-Room_3"),
+    "padded": ("a , b\nb , c\n", "a-b b-c"),
+    "commas under semicolons": ("Lee, A;Ma, B\nMa, B;Ng, C\n", "Lee,_A-Ma,_B Ma,_B-Ng,_C"),
+    "decimal commas": ("1 2 1,5\n3 4 2,5\n", "1-2:1.5 3-4:2.5"),
+    "tuples": ("(0, 0) (0, 1) 2\n", "(0,_0)-(0,_1):2"),
+    "tuples and commas": ("(0, 0),(0, 1),{'weight': 2, 'c': 1}\n", "(0,_0)-(0,_1):2"),
+    "index": (",home,away,km\nx,1,2,5\ny,2,3,7\n", "1-2:5 2-3:7"),
+    "index of numbers": (",0,1\n0,4,5\n1,5,6\n2,6,7\n", "4-5 5-6 6-7"),
+    "two indexes": (",,home,away\n0,x,a,b\n0,y,b,c\n", "a-b b-c"),
+    "named index": ("no,home,away\n1,a,b\n2,b,c\n", "a-b b-c"),
+    "index without header": ("0,a,b\n1,b,c\n", "a-b b-c"),
+    "write.csv": ('"","V1","V2"\n"1",4,5\n"2",5,6\n"3",6,4\n', "4-5 5-6 4-6"),
+    "write.table": ('"V1" "V2"\n"1" 4 5\n"2" 5 6\n"3" 6 4\n', "4-5 5-6 4-6"),
+    "write.table, filtered": ('"home" "away"\n"7" "a" "b"\n"2" "b" "c"\n', "a-b b-c"),
+    "pandas header": ("0,1\na,b\nb,c\n", "a-b b-c"),
+    "no pandas header": ("0,1\n1,2\n", "0-1 1-2"),
+    "placeholders": ("V1,V2\na,b\nb,c\n", "a-b b-c"),
+    "vertices like headings": ("node1 node2\nnode2 node3\n", "node1-node2 node2-node3"),
+    "flow network": ("source a\na target\nsource target\n", "source-a a-target source-target"),
+    "savetxt": ("1.0e+00 2.0e+00\n2.0e+00 1.0e+01\n", "1-2 2-10"),
+    "whole numbers": ("1,2.0\n2e0,3\n", "1-2 2-3"),
+    "decimals": ("1.1 1.10\n2 2.0\n", "1.1-1.10 2-2.0"),
+    "late weight": (LONG + "1,2,9\n", LONG_PATH + " 1-2:9"),
+    "late weight, blanks": (LONG.replace(",", " ") + "1 2 9\n", LONG_PATH + " 1-2:9"),
+    "relation": ("a,b,likes\nb,c,knows\n", "a-b b-c"),
+    "adjacency": ("1 2 3 4\n2 3\n3\n4\n5\n", "1-2 1-3 1-4 2-3 5"),
+    "semicolon lists": ("p;q\nq;r;s;t\nz\n", "p-q q-r q-s q-t z"),
+    "multiline": (NETWORKX + "a 2\nb {'weight': 3}\nc {}\nb 0\nc 0\nd 0\n", "a-b:3 a-c d"),
+    "multiline, no edges": (NETWORKX + "0 0\n1 0\n", "0 1"),
+    "matrix in capitals": ("x,A,B,C\nb,2,0,0\na,0,2,0\nc,0,0,0\n", "A-B:2 C"),
+    "matrix, misspelt": (",Ann,Bob,Cy\nAnn,0,1,0\nBbo,1,0,1\nCy,0,1,0\n", "Ann-Bob Bob-Cy"),
+    "matrix with totals": (",a,b,c,Total\na,0,1,0,1\nb,1,0,2,3\nc,0,2,0,2\nTotal,1,3,2,6\n", "a-b b-c:2"),
+    "matrix with a total row": (",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\nSum,1,3,2\n", "a-b b-c:2"),
+    "matrix with remarks": (",a,b,c,why\na,0,1,0,new\nb,1,0,1,\nc,0,1,0,old\n", "a-b b-c"),
+    "numbered matrix with totals": (",1,2,3,Total\n1,0,1,0,1\n2,1,0,2,3\n3,0,2,0,2\n", "1-2 2-3:2"),
+    "a vertex called sum": (",a,b,sum\na,0,1,5\nb,1,0,0\nsum,5,0,0\n", "a-b a-sum:5"),
+}
+
+
+@pytest.mark.parametrize("case", READ)
+def test_the_one_reading_is_found(tmp_path, case):
+    text, edges = READ[case]
+    assert written(load(tmp_path, "data", text)) == meant(edges)
+
+
+RING = "0 1 4\n1 0 2\n2 1 3\n3 2 4\n4 3 0\n"
+# text, the flag that the refusal shows, and the graph with it
+SETTLED = [
+    ("home,away\nAnn,Bo\nBo,Cy\n", "--columns home,away", "Ann-Bo Bo-Cy"),
+    ("Di,Ed\nAnn,Bo\nBo,Cy\n", "--columns 1,2", "Di-Ed Ann-Bo Bo-Cy"),
+    ("0,1\n5,6\n6,7\n", "--columns 0,1", "5-6 6-7"),
+    ("0,1,2\n0,1,5\n1,2,6\n2,3,7\n", "--columns 0,1,2", "0-1:5 1-2:6 2-3:7"),
+    ("from to\n1 5 6\n2 6 7\n", "--columns 2,3", "5-6 6-7"),
+    ("from to\n1 5 6\n2 6 7\n", "--columns 1,2,3", "1-5:6 2-6:7"),
+    (RING, "--format adjlist", "0-1 1-2 2-3 3-4 0-4"),
+    (RING, "--columns 1,2,3", "0-1:2 1-2:3 2-3:4 3-4:0"),
+    ("a;b\nb;c;d\n", "--format adjlist", "a-b b-c b-d"),
+    (LONG + "a,b,c\n", "--format adjlist", LONG_PATH + " a-b a-c"),
+    ("a,x b1\nc,y d1\n", "--format csv", "a-x_b1 c-y_d1"),
+    ("a,x b\nc,y d\n", "--format edgelist", "a,x-b c,y-d"),
+    (",0,1\n0,4,5\n1,6,7\n", "--format matrix", "0-1:5"),
+]
+
+
+@pytest.mark.parametrize(("text", "flag", "edges"), SETTLED, ids=range(len(SETTLED)))
+def test_the_flag_in_a_refusal_settles_it(tmp_path, text, flag, edges):
+    with pytest.raises(netsim.InputError, match=flag):
+        load(tmp_path, "data", text)
+    option, value = flag.split()
+    assert written(load(tmp_path, "data", text, **{option[2:]: value})) == meant(edges)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,likes,b\nb,likes,c\n", "columns 1 and 3 share names"),
+        ("day,home,away,km\nMon,a,b,1\nTue,b,c,2\n", "columns 2 and 3 share names"),
+        ("a,b\nb,a\nend\n", "line 3: an edge needs two"),
+        ("a\nb\nc\nd\ne\nf\n1 2\n1 3\n", "too many for a title"),
+        ("0 1 2 3 4\n1 2 3 4 5\n", "neither a square matrix"),
+        ("who,e1,e2,e3\nAnn,1,0,1\nBo,1,1,0\nCy,0,1,1\nDi,0,0,1\n", "3 columns and 4 rows"),
+        (",a,b,c,d\nb,1,0,0,0\na,0,1,0,0\nx,0,0,0,1\ny,0,0,1,0\n", "different names"),
+        (NETWORKX + "New York Boston\nBoston\n", "'York' has no row"),
+        (NETWORKX + "a 2\nb {}\n", "counts of neighbours"),
+    ],
+)
+def test_what_no_reading_explains_is_refused(tmp_path, text, message):
+    with pytest.raises(netsim.InputError, match=message):
+        load(tmp_path, "data", text)
+
+
+TRIPS = "Trips\nkm,day,Away,Home\n5,Mon,a,b\n7,Tue,b,c\n"
+
+
+@pytest.mark.parametrize("columns", ["home, away, km", "4,3,1", [4, "Away", 1]])
+@pytest.mark.parametrize("separator", ", ;\t")
+def test_columns_by_heading_or_number(tmp_path, columns, separator):
+    assert written(load(tmp_path, "data", TRIPS.replace(",", separator), columns=columns)) == {
+        "a-b:5",
+        "b-c:7",
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "message"),
+    [
+        (TRIPS, "home,awya", "no column 'awya'.*Did you mean"),
+        (TRIPS, "1,5", "numbers from 1 to 4"),
+        (TRIPS, "home,4", "one column twice"),
+        (TRIPS, "home", "takes SOURCE,TARGET"),
+        ("graph { a -- b }", "1,2", "is read as dot"),
+    ],
+)
+def test_wrong_columns_are_refused(tmp_path, text, columns, message):
+    with pytest.raises(netsim.InputError, match=message):
+        load(tmp_path, "data", text, columns=columns)
+
+
+def test_columns_need_a_file():
+    with pytest.raises(netsim.InputError, match="--columns is for a file"):
+        netsim.load_graph("ring:5", columns="1,2")
+
+
+def test_labels_that_differ_in_case_get_a_notice(tmp_path):
+    graph = load(tmp_path, "data", "Ann Bo\nBo ann\n")
+    assert graph.n == 3 and "'Ann' and 'ann' differ only in letter case" in graph.notices[0]
