@@ -47,7 +47,7 @@ def detect(source: Source) -> str:
     if source.columns:  # the user says that it is a table
         return "edgelist" if rows.find_delimiter(source) is None else "csv"
     foreign.refuse_known(source)
-    if adjacency.is_declared(source):
+    if adjacency.is_declared(source) or adjacency.has_colons(source):
         return "adjlist"
     for format, reader in (("steinlib", steinlib), ("sif", sif), ("tgf", tgf), ("lgl", lgl)):
         if not head.startswith("(") and reader.is_one(source):  # none of them has tuples for names

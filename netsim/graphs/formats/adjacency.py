@@ -26,7 +26,20 @@ _SUFFIXES = (".adjlist", ".adj", ".multiline_adjlist")
 _QUOTE_NAMES = "Put names with spaces in quotes, or write the graph as GraphML."
 
 
+def has_colons(source: Source) -> bool:
+    """Whether the rows are written as in a textbook: `a: b, c`."""
+    first = [text for _, text in islice(source.lines("#%"), SAMPLE_ROWS)]
+    return bool(first) and all(re.fullmatch(r"[\w.-]+ ?:(?:\s[\w\s,-]*)?", text) for text in first)
+
+
 def _rows(source: Source, delimiter: str | None) -> Iterator[Row]:
+    if has_colons(source):
+        return (
+            (line, [name.strip() for name in text.replace(":", ",", 1).split(",") if name.strip()] or [text])
+            if "," in text
+            else (line, text.replace(":", " ", 1).split() or [text])
+            for line, text in source.lines("#%")
+        )
     return ((line, list(filter(None, cells))) for line, cells in read_rows(source, delimiter) if any(cells))
 
 
@@ -100,7 +113,7 @@ def _is_multiline(rows: Iterator[Row]) -> bool:
 
 
 def read(source: Source) -> Graph:
-    rows = list(_rows(source, find_delimiter(source)))
+    rows = list(_rows(source, None if has_colons(source) else find_delimiter(source)))
     edges, vertex = NamedEdges(source), ""
     heads: set[str] = set()
     has_dicts = any(cells[-1].startswith("{") for _, cells in rows)

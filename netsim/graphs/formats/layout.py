@@ -78,7 +78,7 @@ def find_layout(source: Source, sample: list[Row], *, is_spaced: bool = False) -
     if source.columns:
         columns = _chosen_columns(source, line, names, max(map(len, [names, *body])))
     else:
-        columns = find_columns(names) or _evident_columns(source, line, names, body)
+        columns = find_columns(names) or _evident_columns(source, line, names, body, is_spaced)
 
     u, v, weight = (
         quote(names[i]) if i < len(names) else str(i + 1) for i in (columns.u, columns.v, columns.weight or 0)
@@ -270,7 +270,7 @@ def _has_row_names(source: Source, line: int, names: list[str], body: Cells) -> 
     return True
 
 
-def _evident_columns(source: Source, line: int, names: list[str], body: Cells) -> Columns:
+def _evident_columns(source: Source, line: int, names: list[str], body: Cells, is_spaced: bool) -> Columns:
     """The first two columns after any index, provided that nothing in the table speaks for another reading."""
     width = max(map(len, [names, *body]))
     u = 0
@@ -290,7 +290,7 @@ def _evident_columns(source: Source, line: int, names: list[str], body: Cells) -
         else list(filter(is_weight, _column(body, u + 2)))
     )
     has_weights = 2 * sum(map(is_weight, third)) > len(third)
-    if doubt := _rival(source, names, body, u, has_weights):
+    if doubt := _rival(source, names, body, u, has_weights, is_spaced):
         raise source.error(line, f"{doubt} {GIVE_COLUMNS} {'' if names else OR_ADJACENCY}".rstrip())
     weight = find_weight(names)
     return Columns(
@@ -298,7 +298,9 @@ def _evident_columns(source: Source, line: int, names: list[str], body: Cells) -
     )
 
 
-def _rival(source: Source, names: list[str], body: Cells, u: int, has_weights: bool) -> str | None:
+def _rival(
+    source: Source, names: list[str], body: Cells, u: int, has_weights: bool, is_spaced: bool
+) -> str | None:
     """Why columns `u` and `u + 1` may not be the edges."""
     width = min(map(len, body), default=0)
     if max(map(len, body), default=0) <= u + 2:
@@ -323,6 +325,7 @@ def _rival(source: Source, names: list[str], body: Cells, u: int, has_weights: b
             return f"column {u + 1} could number the rows or hold vertices."
         return None
     if third and not has_weights and len(body[0]) > u + 2:  # a later, longer row is refused with its line
+        is_graph |= not is_spaced and len(set(side)) < len(side)  # no adjacency list repeats a vertex
         if not is_graph or len(third) < len(body) or not set(third).isdisjoint(side + middle):
             return (
                 f"there is no header, and column {u + 3} holds no weights. Put names with spaces in quotes."

@@ -52,6 +52,8 @@ READ = {
     "late weight": (LONG + "1,2,9\n", LONG_PATH + " 1-2:9"),
     "late weight, blanks": (LONG.replace(",", " ") + "1 2 9\n", LONG_PATH + " 1-2:9"),
     "relation": ("a,b,likes\nb,c,knows\n", "a-b b-c"),
+    "relation in a star": ("a,b,likes\na,c,likes\n", "a-b a-c"),
+    "lists with colons": ("a: b, c\nb: a d\ne:\n", "a-b a-c b-d e"),
     "adjacency": ("1 2 3 4\n2 3\n3\n4\n5\n", "1-2 1-3 1-4 2-3 5"),
     "semicolon lists": ("p;q\nq;r;s;t\nz\n", "p-q q-r q-s q-t z"),
     "multiline": (NETWORKX + "a 2\nb {'weight': 3}\nc {}\nb 0\nc 0\nd 0\n", "a-b:3 a-c d"),
