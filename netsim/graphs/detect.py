@@ -50,7 +50,7 @@ def detect(source: Source) -> str:
     if adjacency.is_declared(source) or adjacency.has_colons(source):
         return "adjlist"
     for format, reader in (("steinlib", steinlib), ("sif", sif), ("tgf", tgf), ("lgl", lgl)):
-        if not head.startswith("(") and reader.is_one(source):  # none of them has tuples for names
+        if reader.is_one(source):
             return format
     if graph6.is_one(head):
         return "graph6"

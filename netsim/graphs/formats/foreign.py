@@ -9,10 +9,12 @@ _HEAD_BYTES = 4096
 _SIGNATURES = {
     "a UCINET DL file": (
         r"\s*dl[\s,]+(?:n[rcm]?[ \t]*[=\s]\s*\d+[\s,]+[^\d\s]|n[rcm]?\s*=|format\s*=)",
-        "igraph and Gephi",
+        "igraph or Gephi",
     ),
     "a BRITE topology": (r"\s*Topology:\s*\(\s*\d+\s+Nodes", "FNSS"),
     "a Rocketfuel router map (.cch)": (r"(?:\s|#[^\n]*+)*+-?\d+[ \t]+@\S*[^\n]*\(\d+\)[^\n]*->", "FNSS"),
+    "a LEDA graph": (r"(?:\s|#[^\n]*+)*+LEDA\.GRAPH", "networkx"),
+    "a drawing made by write_network_text": ("[╙╟]──", "networkx"),
 }
 
 
@@ -23,7 +25,7 @@ def refuse_known(source: Source) -> None:
         found = [("an Inet topology (sizes, then a place for each vertex, then the edges)", "FNSS")]
     for name, tools in found:
         raise source.error(
-            None, f"this is {name}, which netsim does not read. {tools} can; save it from there as GraphML."
+            None, f"this is {name}, which netsim does not read. Save the graph as GraphML, with {tools}."
         )
 
 

@@ -22,13 +22,18 @@ def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
             yield line, [name.strip() for name in text.split(separator) if name.strip()]
 
 
+def _is_part(kind: str) -> bool:
+    """Whether it is rather a piece of a tuple, or of a row with another separator."""
+    return any(mark in kind for mark in ",;|()")
+
+
 def is_one(source: Source) -> bool:
     """Without the suffix, the middle column must be a few words that name no vertex."""
     if source.suffix == ".sif":
         return True
     rows = [names for _, names in islice(_rows(source), _SAMPLE_ROWS)]
     edges = [names for names in rows if len(names) > 1]
-    if not edges or any(len(names) == 2 for names in edges) or any("," in names[1] for names in edges):
+    if not edges or any(len(names) == 2 for names in edges) or any(_is_part(n[1]) for n in edges):
         return False
     kinds, sources = {names[1] for names in edges}, {names[0] for names in rows}
     targets = {name for names in edges for name in names[2:]}

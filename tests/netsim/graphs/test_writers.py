@@ -175,6 +175,8 @@ def test_the_same_graph_or_a_refusal(tmp_path, writer):
     }
     if writer.endswith("adjlist"):
         misread.pop("spaces", None)  # "New Town 1" is three names to any reader, networkx's own included
+    if writer == "pandas bare, no index":
+        misread.pop("numbers", None)  # its header, 0,1, is also the first edge of most edge lists
     assert misread == {}
     if not writer.endswith(UNREAD):
         assert found["words"].count("same") >= 8, found["words"]
