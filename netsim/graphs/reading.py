@@ -63,6 +63,7 @@ READERS = {
 }
 _FORMATS = [*READERS, "xlsx"]
 _TABLES = ("edgelist", "csv")
+_PRINTED = re.compile(rb"\s*(?:(?:array\()?\[\s*[\[(]|\[,1\])")
 _OTHER_NAMES = {"edge-list": "edgelist", "edges": "edgelist", "snap": "edgelist", "konect": "edgelist"}
 _OTHER_NAMES |= {"tsv": "csv", "csv-edges": "csv", "csv-matrix": "matrix", "col": "dimacs", "net": "pajek"}
 _OTHER_NAMES |= {"matrix-market": "mtx", "node-link": "json", "node-link-json": "json", "sparse6": "graph6"}
@@ -78,10 +79,10 @@ def read_graph(path: Path | None, format: str | None, columns: tuple[str, ...] =
                 f"there is no graph format {quote(format)}. {suggest(format, _FORMATS, most=24)}"
             )
     name = "standard input" if path is None else path.name
-    source = Source(name, b"", columns=columns)
+    source = Source(name, b"", columns=columns, format=format)
     source.data = _unpack(_standard_input() if path is None else read_bytes(path, MAX_FILE_BYTES), name)
     if is_workbook := workbook.is_one(source.data):
-        source.data, source.added_lines = workbook.to_csv(source.data, name, source.notices), 1
+        source.data, source.added_lines = workbook.to_csv(source), 1
     elif source.data.startswith(b"PK\x03\x04"):
         raise InputError(
             f"{name} is a zip archive, and no .xlsx workbook. Unpack it, or save the sheet as CSV."
@@ -92,6 +93,11 @@ def read_graph(path: Path | None, format: str | None, columns: tuple[str, ...] =
         source.data = to_utf8(source.data, name, source.notices)
     if not source.data or source.data.isspace():
         raise InputError(f"{name} is empty.")
+    if format in (None, *_TABLES, "adjlist") and source.suffix != ".json" and _PRINTED.match(source.data):
+        raise InputError(
+            f"{name} looks like a list or matrix as Python or R prints it. Save it as CSV, "
+            "with an edge or a row of the matrix on each line and no brackets."
+        )
     if format is None or format == "xlsx":
         format = detect(source)
     if columns and format not in _TABLES:

@@ -9,13 +9,15 @@ from itertools import islice
 
 from netsim.core.errors import quote
 from netsim.core.graph import Graph
-from netsim.graphs.formats.collect import NamedEdges
+from netsim.graphs.formats.collect import BETWEEN_NAMES, NamedEdges
+from netsim.graphs.formats.layout import are_numbered
 from netsim.graphs.formats.rows import (
     SAMPLE_ROWS,
     Row,
     find_columns,
     find_delimiter,
     is_weight,
+    plain,
     read_rows,
     weight_in,
 )
@@ -23,23 +25,59 @@ from netsim.graphs.formats.source import Source
 
 _BY_NETWORKX = re.compile(rb"#[^\n]*\n# GMT [^\n]*\n#")
 _SUFFIXES = (".adjlist", ".adj", ".multiline_adjlist")
+_TEXTBOOK = re.compile(r"[\w.-]+(?: \w[\w.-]*)* ?(?::|->)(?:\s[\w\s,&–—-]*)?")
+_ARROW = re.compile(r" ?(?::|->)\s*")
+_AND = re.compile(r"(?:^|\s+)(?:and|&)\s+")
+_NO_NAME = ("", "and", "&", "none", "nobody", "-", "–", "—")
+_HEADING = re.compile(r"name|id|node|vertex|pupil|student|person|(?:friend|neighbou?r|contact)s?")
 _QUOTE_NAMES = "Put names with spaces in quotes, or write the graph as GraphML."
 
 
 def has_colons(source: Source) -> bool:
-    """Whether the rows are written as in a textbook: `a: b, c`."""
+    """Whether the rows are written as in a textbook: `a: b, c` or `a -> b, c`."""
     first = [text for _, text in islice(source.lines("#%"), SAMPLE_ROWS)]
-    return bool(first) and all(re.fullmatch(r"[\w.-]+ ?:(?:\s[\w\s,-]*)?", text) for text in first)
+    if not first or not all(map(_TEXTBOOK.fullmatch, first)):
+        return False
+    heads, tails = zip(*(_ARROW.split(text, maxsplit=1) for text in first), strict=True)
+    spaced, listed = [head for head in heads if " " in head], "\n".join(tails)
+    return (":" in first[0] or "," in listed) and (not spaced or any(head in listed for head in spaced))
+
+
+def _textbook_rows(source: Source) -> Iterator[Row]:
+    rows = [(line, *_ARROW.sub(":", text, 1).partition(":")) for line, text in source.lines("#%")]
+    heads = {head for _, head, _, _ in rows}
+    has_spaces = any(" " in head for head in heads)
+    for line, head, _, tail in rows:
+        names = [name.strip() for name in tail.split(",")] if "," in tail or has_spaces else tail.split()
+        names = [part for name in names for part in ([name] if name in heads else _AND.split(name))]
+        yield line, [head, *(name for name in names if name in heads or name.lower() not in _NO_NAME)]
+
+
+def _split_cells(rows: list[Row]) -> list[Row]:
+    """Part the cells that list several vertices, or start with a bullet."""
+    known = {cell for _, cells in rows for cell in cells}
+
+    def names(cell: str) -> list[str]:
+        parts = [part.strip() for part in BETWEEN_NAMES.split(cell) if part.strip()]
+        return parts if known.intersection(parts) or cell[:2] in ("- ", "* ", "• ") else [cell]
+
+    marked = {cell: names(cell) for cell in known if BETWEEN_NAMES.search(cell)}
+    if not any(parts and parts != [cell] and known.issuperset(parts) for cell, parts in marked.items()):
+        return rows
+    return [(line, [name for cell in cells for name in marked.get(cell) or [cell]]) for line, cells in rows]
+
+
+def _has_header(rows: list[Row]) -> bool:
+    """Whether the first row is like Name, Friend 1, Friend 2, and names no vertex of the others."""
+    top = rows[0][1] if len(rows) > 2 else []
+    is_survey = are_numbered(top[1:]) and not top[0][-1].isdigit() and len(top[1]) > 3
+    is_worded = len(top) > 1 and (is_survey or any(_HEADING.fullmatch(plain(cell)) for cell in top))
+    return is_worded and all(set(top).isdisjoint(cells) for _, cells in rows[1:])
 
 
 def _rows(source: Source, delimiter: str | None) -> Iterator[Row]:
     if has_colons(source):
-        return (
-            (line, [name.strip() for name in text.replace(":", ",", 1).split(",") if name.strip()] or [text])
-            if "," in text
-            else (line, text.replace(":", " ", 1).split() or [text])
-            for line, text in source.lines("#%")
-        )
+        return _textbook_rows(source)
     return ((line, list(filter(None, cells))) for line, cells in read_rows(source, delimiter) if any(cells))
 
 
@@ -129,6 +167,12 @@ def read(source: Source) -> Graph:
             else:
                 edges.number[vertex := cells[0]]
         return edges.finish(merge_numerals=True)
+    if not is_declared(source) and not has_colons(source):
+        if not is_named(source) and all(len(cells) == 1 for _, cells in rows):
+            raise source.error(None, "no row has a neighbour. Put a blank or a comma between the names.")
+        rows = _split_cells(rows)
+        if _has_header(rows):
+            source.notice("skipped the heading.", rows.pop(0)[0])
     for line, (vertex, *others) in rows:
         if vertex in heads and is_declared(source):
             raise source.error(line, f"{quote(vertex)} starts a second row. {_QUOTE_NAMES}")

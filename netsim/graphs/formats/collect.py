@@ -19,6 +19,7 @@ from netsim.graphs.formats.source import Source
 from netsim.graphs.positions import Point, as_points, position_in
 
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+BETWEEN_NAMES = re.compile(r"[,;|]|->|^[-*•] ")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 _NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 
@@ -124,6 +125,8 @@ class NamedEdges(Edges):
 
     def finish(self, *, merge_numerals: bool = False) -> Graph:
         """`merge_numerals` is for tables, whose writers turn 2 into 2.0 or 2e0 as they see fit."""
+        if merge_numerals and "NA" in self.number:
+            self._drop_missing()
         names = typed(list(self.number))
         if names and isinstance(names[0], str):
             if merge_numerals and all(whole_number(name) is not None for name in names):
@@ -132,6 +135,35 @@ class NamedEdges(Edges):
                 self._notice_lookalikes(names)
         self.number.clear()
         return self.graph(names)
+
+    def require_single_names(self, format: str) -> None:
+        """Refuse a name that is other vertices' names with a separator, an arrow or a bullet."""
+        for name in map(str, itertools.islice(self.number, 0 if self.source.format else 1000)):
+            parts = [part.strip() for part in BETWEEN_NAMES.split(name) if part.strip()]
+            if parts and parts != [name] and all(part in self.number for part in parts):
+                raise self.source.error(
+                    None,
+                    f"{quote(name)} would be a vertex beside {quote(parts[0])}. If each row is a vertex and its "
+                    f"neighbours, give --format adjlist. If it is one name, give --format {format}.",
+                )
+
+    def _drop_missing(self) -> None:
+        """R quotes every name, and writes a bare NA where there is none."""
+        data = self.source.data
+        words = set(re.findall(rb"[A-Za-z]+", re.sub(rb'"[^"]*(?:"|\Z)', b"", data[: 1 << 16])))
+        if not data.startswith(b'"') or not words <= {b"NA", b"TRUE", b"FALSE", b"e"}:
+            return
+        if b'"NA"' in data:
+            if b"NA" in words:
+                self.source.notice("NA is both a name and R's missing value here, and was kept as a vertex.")
+            return
+        missing, ends = self.number.pop("NA"), np.frombuffer(self.ends, np.int32).reshape(-1, 2)
+        is_kept = (ends != missing).all(axis=1)
+        if self.weights:
+            self.fill_weights()
+            self.weights = array("d", np.frombuffer(self.weights)[is_kept].tobytes())
+        self.ends = array("i", (ends - (ends > missing))[is_kept].astype(np.int32).tobytes())
+        self.source.notice("NA is R's missing value, so a row with it gives a vertex and no edge.")
 
     def _merge_numerals(self, names: list[Hashable]) -> list[Hashable]:
         merged: dict[Hashable, int] = {}

@@ -143,15 +143,26 @@ def read(source: Source) -> Graph:
         and first[0].isdecimal()
         and len(body.edges) > 3
     ):
-        _warn_of_size_line(source, body, first_line, first[0])
+        _doubt_size_line(source, body, first_line, first[0])
+    body.edges.require_single_names("edgelist")
     return body.edges.finish(merge_numerals=True)
 
 
-def _warn_of_size_line(source: Source, body: _Body, line: int, n: str) -> None:
-    if len(n) < 20 and len(body.edges.number) <= int(n) + 2:
-        source.notice(
-            "this line was read as an edge. If it gives the numbers of vertices and edges, remove it.", line
+def _doubt_size_line(source: Source, body: _Body, line: int, n: str) -> None:
+    """The first line's second number counts the others. It is refused if its first counts the vertices too."""
+    labels = list(map(str, body.edges.number))
+    if source.columns or len(n) >= 20 or len(labels) > int(n) + 2:
+        return
+    below = {labels[at] for at in np.unique(np.frombuffer(body.edges.ends, np.int32)[2:]).tolist()}
+    if not source.format and int(n) - len(below) in (0, 1) and below <= set(map(str, range(int(n) + 1))):
+        raise source.error(
+            line,
+            "this line could be an edge, or the numbers of vertices and edges. "
+            "If it is an edge, give --columns 1,2. If not, remove it.",
         )
+    source.notice(
+        "this line was read as an edge. If it gives the numbers of vertices and edges, remove it.", line
+    )
 
 
 def _hold_to_konect_sizes(body: _Body, m: int, *sizes: int) -> None:

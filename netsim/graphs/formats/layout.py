@@ -9,8 +9,18 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 
 from netsim.core.errors import InputError, inline, plural, quote, suggest
-from netsim.graphs.formats.collect import to_number
-from netsim.graphs.formats.rows import Columns, Row, filled, find_columns, find_weight, is_weight, plain
+from netsim.graphs.formats.collect import to_number, whole_number
+from netsim.graphs.formats.rows import (
+    SAMPLE_ROWS,
+    Columns,
+    Row,
+    filled,
+    find_columns,
+    find_qualified_ends,
+    find_weight,
+    is_weight,
+    plain,
+)
 from netsim.graphs.formats.source import Source
 
 Cells = list[list[str]]
@@ -18,6 +28,7 @@ _MOST_TITLES = 20
 _MOST_TITLES_WITHOUT_HEADER = 5
 _INDEX_HEADING = re.compile(r"|unnamed\d+|index|level\d")
 _PLACEHOLDERS = re.compile(r"(v|x|var|col|column|field)[01] \1[12]( \1\d+)*")
+_COORDINATE = re.compile(r"lat|latitude|lon|lng|long|longitude")
 OR_ADJACENCY = "If each row is a vertex and its neighbours, give --format adjlist."
 GIVE_COLUMNS = "If it is a table of edges, give --columns SOURCE,TARGET[,WEIGHT], by heading or from 1."
 
@@ -54,6 +65,12 @@ def find_layout(source: Source, sample: list[Row], *, is_spaced: bool = False) -
     rows = [cells for _, cells in sample]
     if not rows:
         return Layout(0, None, Columns(), 2)
+    if all(len(cells) == 1 for cells in rows) and len(rows) < SAMPLE_ROWS:
+        raise source.error(
+            sample[0][0],
+            f"an edge needs two vertices, not {quote(rows[0][0])}. "
+            "Put a blank or a comma between the ends of an edge, or between the entries of a matrix.",
+        )
     top = _chosen_header(source, rows)
     top = _usual_header(rows) if top is None else top
     has_header = top is not None
@@ -87,13 +104,47 @@ def find_layout(source: Source, sample: list[Row], *, is_spaced: bool = False) -
         "" if columns.weight is None else f", weights from {weight}"
     )
     if has_header:
-        source.notice(f"{used}.", line)
+        source.notice(f"{used}.{'' if source.columns else _unused_weights(names, body, columns)}", line)
     elif not is_spaced or width > 2:
-        hint = " If it is pandas' header, give --columns 0,1." if _counts(first, 0) and not is_spaced else ""
+        hint = ""
+        if not source.columns and columns.u == 0 and _may_be_indexed(body):
+            hint = " If column 1 numbers the rows, give --columns 2,3."
+        if not source.columns and _counts(first, 0) and not is_spaced:
+            hint += f" If this line is pandas' header, give --columns {','.join(first[:3])}."
         source.notice(f"no header was recognised, so this line is an edge too; {used}.{hint}", line)
     if columns == Columns() and width == 2 and not source.columns and (is_spaced or not has_header):
         columns = Columns(weight=2)  # any later row may bring one
     return Layout(top + has_header, first if has_header else None, columns, width, bool(source.columns))
+
+
+def _unused_weights(names: list[str], body: Cells, columns: Columns) -> str:
+    after_first = sorted(range(min(len(names), 200)), key=lambda at: at < columns.v)
+    for at in after_first if columns.weight is None else ():
+        is_other = at not in (columns.u, columns.v) and not _INDEX_HEADING.fullmatch(plain(names[at]))
+        if is_other and plain(names[at]) != "id" and _are_numbers(_column(body, at)):
+            flag = f"--columns {columns.u + 1},{columns.v + 1},{at + 1}"
+            return f" The numbers in {quote(names[at])} are not used; if they are weights, give {flag}."
+    return ""
+
+
+def _may_be_indexed(body: Cells) -> bool:
+    """Whether the first column counts the rows, and the next two could be the edges."""
+    return len(body) > 2 and _counts(_column(body, 0), 0, 1) and _share_names(body, 1, 2)
+
+
+def _may_be_listed(body: Cells) -> bool:
+    """Whether the rows start with 1., 2., ... or with a bullet."""
+    return all(re.fullmatch(r"\d+[.)]|[-*•]", cell) for cell in _column(body, 0))
+
+
+def are_numbered(headings: list[str]) -> bool:
+    """Whether they run like Friend 1, Friend 2."""
+    names = list(map(plain, headings))
+    return (
+        len(names) > 1
+        and len(names[0]) > 1
+        and names == [f"{names[0][:-1]}{i + 1}" for i in range(len(names))]
+    )
 
 
 def _column(rows: Cells, at: int) -> list[str]:
@@ -195,6 +246,7 @@ def _is_header(source: Source, sample: list[Row], is_spaced: bool) -> bool:
         return True  # the empty corner above an index
     is_numeric = [_are_numbers(_column(rest, i)) for i in range(min(len(first), 200))]
     ends = [cell for cell in first if cell][:2]
+    is_survey = are_numbered(first[1:]) and not first[0][-1:].isdigit() and not _share_shape(ends, rest)
     if _counts(first, 0) and not is_spaced:  # how pandas heads columns without names
         if all(to_number(cell) is None for cell in _column(rest, 0) + _column(rest, 1)):
             return True
@@ -205,7 +257,7 @@ def _is_header(source: Source, sample: list[Row], is_spaced: bool) -> bool:
         is_doubtful |= len(first) > 2 and any(cells[:2] == ends and cells != first for cells in rest)
     elif any(map(is_weight, first)) or any(name in cells for name in ends for cells in rest):
         return False
-    elif (len(first) > 2 and any(is_numeric)) or (all(is_numeric) and len(rest) >= 3):
+    elif (len(first) > 2 and any(is_numeric)) or (all(is_numeric) and len(rest) >= 3) or is_survey:
         return True
     elif any(_recurs(source, name) for name in ends):
         return False
@@ -218,12 +270,19 @@ def _is_header(source: Source, sample: list[Row], is_spaced: bool) -> bool:
     else:  # words like the others, which may be a header in a spreadsheet unless they are mere codes
         is_doubtful = not is_spaced and not all(len(name) == 1 or name[-1].isdigit() for name in ends)
     if is_doubtful and not source.columns:
+        known = set(_column(rest, 0))
+        if any(
+            len(parts := re.split(r" *[,;|] *", cell)) > 1 and known.issuperset(parts)
+            for cell in _column(rest, 1)
+        ):
+            raise source.error(line, f"some cells in column 2 list several vertices. {OR_ADJACENCY}")
         is_plain = len(first) == 2 or _counts(first, 0)
         headings = inline(shlex.quote(",".join(first[:3]))) if is_plain else "SOURCE,TARGET by name"
         raise source.error(
             line,
             f"{quote(ends[0])} and {quote(ends[-1])} could be headings or the ends of an edge. If they are "
-            f"headings, give --columns {headings}. If this line is an edge, give numbers, such as --columns 1,2.",
+            f"headings, give --columns {headings}. If this line is an edge, give numbers, such as --columns 1,2."
+            + (" If it heads a matrix, give --format matrix." if len(rest) == len(first) else ""),
         )
     return False
 
@@ -280,6 +339,18 @@ def _evident_columns(source: Source, line: int, names: list[str], body: Cells, i
         u += 1
     if width > u + 2 and len(body) > 1 and _counts(_column(body, u), 0, 1):
         u += _share_names(body, u + 1, u + 2) and not any(map(is_weight, _column(body, u + 1)))
+    ends = find_qualified_ends(names)
+    if ends and set(ends) != {u, u + 1} and (_share_names(body, *ends) or not _share_names(body, u, u + 1)):
+        return Columns(*ends, find_weight(names))
+    second = _column(body, u + 1)
+    are_measures = _are_numbers(second) and any("." in x and whole_number(x) is None for x in second)
+    if width > u + 2 and (
+        (are_measures and not any(map(is_weight, _column(body, u))))
+        or sum(bool(_COORDINATE.fullmatch(plain(name))) for name in names[u : u + 3]) > 1
+    ):
+        raise source.error(
+            line, f"column {u + 2} holds measurements, so this looks like a table of vertices. {GIVE_COLUMNS}"
+        )
     if "weight" in map(plain, names[u : u + 2]) or (names and not all(names[u : u + 2])):
         raise source.error(
             line, "a column for one end of the edges is missing. Name the two Source and Target."
@@ -291,7 +362,8 @@ def _evident_columns(source: Source, line: int, names: list[str], body: Cells, i
     )
     has_weights = 2 * sum(map(is_weight, third)) > len(third)
     if doubt := _rival(source, names, body, u, has_weights, is_spaced):
-        raise source.error(line, f"{doubt} {GIVE_COLUMNS} {'' if names else OR_ADJACENCY}".rstrip())
+        may_be_lists = are_numbered(names[u + 1 : u + 3]) if names else not _may_be_listed(body)
+        raise source.error(line, f"{doubt} {GIVE_COLUMNS} {OR_ADJACENCY if may_be_lists else ''}".rstrip())
     weight = find_weight(names)
     return Columns(
         u, u + 1, weight if weight is not None and weight > u + 1 else u + 2 if has_weights else None
@@ -321,9 +393,19 @@ def _rival(
         ):
             return "these numbers look like a matrix without the names of its rows."
         is_pair = len(names) < u + 3 or names[u][:-1] == names[u + 1][:-1] or find_weight(names) == u + 2
+        is_pair |= find_qualified_ends(names) == (u, u + 1)
         if not is_pair and len(body) > 2 and _counts(side, 0, 1) and _share_names(body, u + 1, u + 2):
             return f"column {u + 1} could number the rows or hold vertices."
+        if not is_pair and are_numbered(names[u + 1 : u + 3]) and _share_names(body, u, u + 2):
+            return f"columns {u + 2} and {u + 3} both hold names from column {u + 1}."
+        is_alike = 2 * len({*middle} & {*third}) >= len({*middle, *third}) > 2
+        if not is_pair and not is_graph and is_alike:
+            return f"columns {u + 2} and {u + 3} share names, and columns {u + 1} and {u + 2} do not."
         return None
+    if u == 0 and not is_spaced and _may_be_indexed(body) and side[0] == "0":
+        has_loop = [any(cells[i : i + 1] == cells[i + 1 : i + 2] for cells in body) for i in (0, 1)]
+        if has_loop == [True, False]:
+            return "column 1 could number the rows (--columns 2,3) or hold vertices (--columns 1,2,3)."
     if third and not has_weights and len(body[0]) > u + 2:  # a later, longer row is refused with its line
         is_graph |= not is_spaced and len(set(side)) < len(side)  # no adjacency list repeats a vertex
         if not is_graph or len(third) < len(body) or not set(third).isdisjoint(side + middle):

@@ -7,7 +7,15 @@ from netsim.core.errors import quote
 from netsim.core.graph import Graph
 from netsim.graphs.formats.collect import Edges, captions_or, to_number
 from netsim.graphs.formats.layout import GIVE_COLUMNS
-from netsim.graphs.formats.rows import Row, filled, find_columns, find_delimiter, plain, read_rows
+from netsim.graphs.formats.rows import (
+    Row,
+    filled,
+    find_columns,
+    find_delimiter,
+    find_qualified_ends,
+    plain,
+    read_rows,
+)
 from netsim.graphs.formats.source import Source
 
 _WORDS = dict.fromkeys(("", "-", "–", "na", "n/a", "nan", "inf", "∞", "false", "no"), 0.0)
@@ -55,6 +63,8 @@ def _rows(source: Source, delimiter: str | None) -> Iterator[Row]:
 def _names_twice(sample: list[list[str]]) -> tuple[int, int] | None:
     """The row and the column that hold the same names around what is mostly numbers: a sure sign of a matrix."""
     for top, names in enumerate(sample[:3]):
+        if names[-1] == "Freq":  # R's table in long form
+            return None
         body = sample[top + 1 :]
         words = {name.casefold() for name in names if _value(name) is None}
         is_numeric = 2 * sum(_value(cell) is None for cells in body for cell in cells[:50]) <= sum(
@@ -78,6 +88,8 @@ def is_one(source: Source, delimiter: str | None) -> bool:
     if _names_twice(sample):
         return True
     top, body = sample[0], sample[1:]
+    if find_qualified_ends(top):
+        return False
     if all(to_number(cell) is not None for cells in sample for cell in cells) and len(top) >= len(body[0]):
         return _is_plain_matrix(source, delimiter, sample)
     last = -1 if len(top) > 4 and _value(top[-1]) is None else None  # which may hold remarks

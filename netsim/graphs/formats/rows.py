@@ -39,6 +39,8 @@ _ENDS = [
     ("u", "v"),
 ]
 _FILLER = re.compile(r"node|vertex|id$|name$")
+_QUALIFIED_ENDS = [ends for ends in _ENDS if ends[0] in ("source", "from", "src", "origin")]
+_NO_VERTEX = re.compile(r"(date|time|year|day|type|kind|port|lat|latitude|lon|lng|longitude|x|y)$")
 _WEIGHTS = ("weight", "weights", "cost", "length", "distance", "value", "w")
 
 
@@ -190,6 +192,19 @@ def plain(heading: str) -> str:
 def find_weight(headings: list[str]) -> int | None:
     names = list(map(plain, headings[:200]))
     return next((names.index(name) for name in _WEIGHTS if name in names), None)
+
+
+def find_qualified_ends(cells: list[str]) -> tuple[int, int] | None:
+    """The columns with headings such as from_station and to_station, or StationFrom and StationTo."""
+    names = list(map(plain, cells[:200]))
+    for u, name in enumerate(names):
+        for first, second in _QUALIFIED_ENDS:
+            rest = name.removeprefix(first) if name.startswith(first) else name.removesuffix(first)
+            if rest != name and len(rest) > 1 and not _NO_VERTEX.search(rest):
+                for other in (second + rest, rest + second):
+                    if other in names:
+                        return u, names.index(other)
+    return None
 
 
 def find_columns(cells: list[str]) -> Columns | None:

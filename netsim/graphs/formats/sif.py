@@ -62,6 +62,7 @@ def read(source: Source) -> Graph:
         for other in rest[1:]:
             edges.join(line, vertex, other)
     if source.suffix != ".sif":
+        edges.require_single_names("sif")
         source.notice(
             "read as SIF: the second column is a kind of relation, and those after it are neighbours."
         )

@@ -17,6 +17,7 @@ class Source:
     data: bytes  # UTF-8, with \n line ends
     notices: list[str] = field(default_factory=list)
     columns: tuple[str, ...] = ()  # what --columns names
+    format: str | None = None  # what --format names
     added_lines: int = 0  # at the top of `data`, and not in the user's file
 
     @property

@@ -10,6 +10,8 @@ from contextlib import closing
 from typing import Any
 
 from netsim.core.errors import InputError, quote, some
+from netsim.graphs.formats.rows import find_columns, find_qualified_ends, plain
+from netsim.graphs.formats.source import Source
 
 MAX_UNPACKED_BYTES = 256 << 20
 MAX_CELLS = 20_000_000
@@ -21,18 +23,19 @@ def is_one(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def to_csv(data: bytes, name: str, notices: list[str]) -> bytes:
+def to_csv(source: Source) -> bytes:
+    name = source.name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which play no part here
-            sheets = dict(_sheets(data, name))
+            sheets = dict(_sheets(source.data, name))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl raises whatever its parsers do
         raise InputError(f"{name} is a damaged workbook ({error}). Save it again, or as CSV.") from None
-    title = _choose(sheets, name)
+    title = _choose(sheets, name, source.columns)
     if len(sheets) > 1:
-        notices.append(f"{name}: read the sheet {quote(title)}, and none of the others.")
+        source.notices.append(f"{name}: read the sheet {quote(title)}, and none of the others.")
     text, width = io.StringIO(), max(map(len, sheets[title]))
     for cells in sheets[title]:
         # Unquoted, a first cell such as "# 1" would make its row a comment.
@@ -87,10 +90,14 @@ def _text(value: object) -> str:
     return "" if value is None else f"{value:.0f}" if is_whole else str(value).strip()
 
 
-def _choose(sheets: dict[str, Rows], name: str) -> str:
+def _choose(sheets: dict[str, Rows], name: str, columns: tuple[str, ...]) -> str:
+    tops = [(title, cells) for title, rows in sheets.items() for cells in rows[:20]]
+    wanted = {plain(heading) for heading in columns if not heading.isdecimal()}
+    chosen = list({title for title, cells in tops if wanted and wanted <= set(map(plain, cells))})
+    headed = list({title for title, cells in tops if find_columns(cells) or find_qualified_ends(cells)})
     named = [title for title in sheets if re.sub(r"[\W_]", "", title.lower()) in _EDGE_SHEETS]
     tables = [title for title, rows in sheets.items() if any(sum(map(bool, cells)) > 1 for cells in rows)]
-    for titles in (named, tables, list(sheets)):
+    for titles in (chosen, named, tables, headed, list(sheets)):
         if len(titles) == 1:
             return titles[0]
     if not sheets:

@@ -1,5 +1,6 @@
 """Plain text and tables: one reading explains the whole file, or the refusal shows the flag that settles it."""
 
+import openpyxl
 import pytest
 
 import netsim
@@ -26,6 +27,15 @@ def meant(text):
 
 
 READ = {
+    "qualified ends": ("line,from_stop,to_stop,km\n1,1,2,5\n1,2,3,7\n2,3,4,2\n2,4,1,3\n", "1-2 2-3 3-4 1-4"),
+    "qualified ends first": ("from_stop,to_stop,km\n1,2,5\n2,3,7\n", "1-2:5 2-3:7"),
+    "R's NA": ('"","from","to"\n"1","Di",NA\n"2","Ann","Bob"\n"3","Ed",NA\n', "Ann-Bob Di Ed"),
+    "Namibia": ("from,to\nNA,ZA\nZA,BW\n", "NA-ZA ZA-BW"),
+    "R's table": ('"","Var1","Var2","Freq"\n"1","A","B",1\n"2","A","C",0\n"3","B","C",0\n', "A-B C"),
+    "long matrix": ("from,to,weight\na,a,0\na,b,0\nb,a,0\nb,b,0\n", "a b"),
+    "arrows": ("Ann -> Bob, Cy\nBob -> Cy\nCy -> Di\n", "Ann-Bob Ann-Cy Bob-Cy Cy-Di"),
+    "lists in words": ("A: B, C\nB: A and C\nD: none\nE: -\n", "A-B A-C B-C D E"),
+    "lists with spaces": ("Mary Ann: Bob, Cy\nBob: Mary Ann\n", "Mary_Ann-Bob Mary_Ann-Cy"),
     "commas in names": ("a,x b,y 2\nb,y c,z 3\n", "a,x-b,y:2 b,y-c,z:3"),
     "blanks in names": ("Room 1,Room 2\nRoom 2,Room 3\n", "Room_1-Room_2 Room_2-Room_3"),
     "padded": ("a , b\nb , c\n", "a-b b-c"),
@@ -77,6 +87,21 @@ def test_the_one_reading_is_found(tmp_path, case):
 RING = "0 1 4\n1 0 2\n2 1 3\n3 2 4\n4 3 0\n"
 # text, the flag that the refusal shows, and the graph with it
 SETTLED = [
+    ("0,1,2\n1,2,3\n2,3,1\n3,3,4\n", "--columns 2,3", "1-2 2-3 1-3 3-4"),
+    ("5 4\n1 2\n2 3\n3 1\n3 5\n", "--columns 1,2", "4-5 1-2 2-3 1-3 3-5"),
+    ("- Ann, Bob\n- Bob, Cy\n- Cy, Ann\n", "--format adjlist", "Ann-Bob Bob-Cy Ann-Cy"),
+    (
+        "Name,Friend 1,Friend 2\nAnn,Bob,Cy\nBob,Ann,Cy\nCy,Di,Ann\nDi,Cy,\n",
+        "--format adjlist",
+        "Ann-Bob Ann-Cy Bob-Cy Cy-Di",
+    ),
+    (
+        'Name,Friends\nAnn,"Bob, Cy"\nBob,Ann\nCy,"Ann, Di"\nDi,Cy\n',
+        "--format adjlist",
+        "Ann-Bob Ann-Cy Cy-Di",
+    ),
+    ("Name,Friends\nAnn,Bob;Cy\nBob,Ann\nCy,Ann;Di\nDi,Cy\n", "--format adjlist", "Ann-Bob Ann-Cy Cy-Di"),
+    ("0,1,2\n0,1,0\n1,0,1\n0,1,0\n", "--format matrix", "0-1 1-2"),
     ("home,away\nAnn,Bo\nBo,Cy\n", "--columns home,away", "Ann-Bo Bo-Cy"),
     ("Di,Ed\nAnn,Bo\nBo,Cy\n", "--columns 1,2", "Di-Ed Ann-Bo Bo-Cy"),
     ("0,1\n5,6\n6,7\n", "--columns 0,1", "5-6 6-7"),
@@ -104,6 +129,13 @@ def test_the_flag_in_a_refusal_settles_it(tmp_path, text, flag, edges):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("year,a,b\n2020,1,2\n2020,2,3\n2021,3,1\n", "columns 2 and 3 share names"),
+        ("station,lat,lon\nOslo,59.9,10.7\nBern,46.9,7.4\n", "table of vertices"),
+        ("Ann-Bob\nBob-Cy\n", "Put a blank or a comma"),
+        ("0110\n1010\n1101\n0010\n", "Put a blank or a comma"),
+        ("[(1,2),(2,3),(3,1)]\n", "as Python or R prints"),
+        ("[[0,1,0],\n [1,0,1],\n [0,1,0]]\n", "as Python or R prints"),
+        ("     [,1] [,2]\n[1,] 0 1\n[2,] 1 0\n", "as Python or R prints"),
         ("a,likes,b\nb,likes,c\n", "columns 1 and 3 share names"),
         ("day,home,away,km\nMon,a,b,1\nTue,b,c,2\n", "columns 2 and 3 share names"),
         ("a,b\nb,a\nend\n", "line 3: an edge needs two"),
@@ -145,6 +177,28 @@ def test_columns_by_heading_or_number(tmp_path, columns, separator):
 def test_wrong_columns_are_refused(tmp_path, text, columns, message):
     with pytest.raises(netsim.InputError, match=message):
         load(tmp_path, "data", text, columns=columns)
+
+
+def test_notices_name_the_flag_that_helps(tmp_path):
+    assert "--columns 1,2,3" in load(tmp_path, "data", "From,To,km\na,b,5\nb,c,7\n").notices[0]
+    assert "--columns 2,3" in load(tmp_path, "data", "0,1,2\n1,2,3\n2,3,1\n3,1,4\n").notices[0]
+
+
+def test_lists_without_any_neighbour_are_refused(tmp_path):
+    with pytest.raises(netsim.InputError, match="no row has a neighbour"):
+        load(tmp_path, "data", "Ann-Bob\nBob-Cy\n", format="adjlist")
+
+
+@pytest.mark.parametrize(("header", "columns"), [(["From", "To"], None), (["home", "away"], "home,away")])
+def test_headings_choose_the_sheet(tmp_path, header, columns):
+    book = openpyxl.Workbook()
+    book.active.append(["station", "lat"])
+    tracks = book.create_sheet("Tracks")
+    tracks.append(header)
+    tracks.append(["a", "b"])
+    book.save(tmp_path / "rail.xlsx")
+    with pytest.warns(netsim.Notice):
+        assert written(netsim.load_graph(tmp_path / "rail.xlsx", columns=columns)) == {"a-b"}
 
 
 def test_columns_need_a_file():
