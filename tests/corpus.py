@@ -53,15 +53,60 @@ async def drowsy(node):
     return (first, node.round) if node.id % 2 else (first, await node.sleep(), node.round)
 
 
-PROGRAMS = [restless, restless, restless, steady, steady, drowsy, drowsy, "slack-greedy", "luby-mis", "matching"]
+PROGRAMS = [
+    restless,
+    restless,
+    restless,
+    steady,
+    steady,
+    drowsy,
+    drowsy,
+    "slack-greedy",
+    "luby-mis",
+    "matching",
+]
 PROGRAMS += ["flood", "flood-max", "mst", "bellman-ford", "linial"]
-GRAPHS = ["path:2", "ring:5", "petersen", "star:9", "edges:0-1,1-2,3", "karate", "regular:60,10", "gnp:70,0.1"]
+GRAPHS = [
+    "path:2",
+    "ring:5",
+    "petersen",
+    "star:9",
+    "edges:0-1,1-2,3",
+    "karate",
+    "regular:60,10",
+    "gnp:70,0.1",
+]
 FAULTS = [
-    *("drop:rate=0.02", "drop:rate=0.4", "drop:sender=0,rounds=1", "drop:edges=0-1", "drop:receiver=1,rounds=2.."),
-    *("delay:rate=0.3,by=1..3", "delay:vertices=1,by=5", "duplicate:rate=0.2,copies=2", "duplicate:sender=1,rounds=0"),
-    *("corrupt:rate=0.2,bits=2", "corrupt:rounds=1,flip=7", "partition:rate=0.5,rounds=1..3", "partition:sides=0"),
-    *("crash:vertices=0,rounds=2", "crash:rate=0.2,rounds=0..4", "crash:rate=0.3,rounds=1..3,restart_after=2"),
-    *("pause:rate=0.3", "pause:vertices=1,rounds=1..4", "pause:vertices=0,rounds=2..", "drop:rate=1,rounds=3"),
+    *(
+        "drop:rate=0.02",
+        "drop:rate=0.4",
+        "drop:sender=0,rounds=1",
+        "drop:edges=0-1",
+        "drop:receiver=1,rounds=2..",
+    ),
+    *(
+        "delay:rate=0.3,by=1..3",
+        "delay:vertices=1,by=5",
+        "duplicate:rate=0.2,copies=2",
+        "duplicate:sender=1,rounds=0",
+    ),
+    *(
+        "corrupt:rate=0.2,bits=2",
+        "corrupt:rounds=1,flip=7",
+        "partition:rate=0.5,rounds=1..3",
+        "partition:sides=0",
+    ),
+    *(
+        "crash:vertices=0,rounds=2",
+        "crash:rate=0.2,rounds=0..4",
+        "crash:rate=0.3,rounds=1..3,restart_after=2",
+    ),
+    *(
+        "pause:rate=0.3",
+        "pause:vertices=1,rounds=1..4",
+        "pause:vertices=0,rounds=2..",
+        "drop:rate=1,rounds=3",
+    ),
     Fault("byzantine", rate=0.3, program=restless, rounds="1..6"),
     Fault("byzantine", vertices=1, program=steady),
 ]
@@ -93,7 +138,14 @@ def digest(number):
             facts = [str(error).partition("\n")[0]]
         else:
             ending = result.checks["halted"].detail.partition("\n")[0] if "halted" in result.checks else None
-            facts = [result.outputs, result.rounds, result.messages, result.bits, result.max_message_bits, ending]
+            facts = [
+                result.outputs,
+                result.rounds,
+                result.messages,
+                result.bits,
+                result.max_message_bits,
+                ending,
+            ]
             facts = itertools.chain(facts, result.faulty, result.faults, result.fault_events)
     return hashlib.sha256(ascii(list(facts)).encode()).hexdigest()[:12]
 

@@ -1,19 +1,17 @@
-"""Messages as msgpack bytes.
-
-A `Packet` pairs the bytes with what they decode to. An immutable value is decoded once and handed to
-every receiver; one that holds a dict is marked `MUTABLE` and decoded afresh for each of them.
-"""
+"""Messages as msgpack bytes: encoded and measured at `send`, and decoded a round at a time."""
 
 import inspect
-from typing import Any, Final
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import msgpack
 import numpy as np
 
 from netsim.core.errors import BandwidthError, EncodingError, quote
 
-Packet = tuple[bytes, Any]
-MUTABLE: Final = object()
+REFUSALS = (TypeError, ValueError, OverflowError, BufferError)  # what msgpack raises
+decode = partial(msgpack.unpackb, use_list=False, strict_map_key=False, timestamp=2)
 
 
 def default_bandwidth(n: int) -> int:
@@ -21,37 +19,44 @@ def default_bandwidth(n: int) -> int:
     return max(128, 16 * (n - 1).bit_length())
 
 
-def decode(data: bytes) -> Any:
-    return msgpack.unpackb(data, use_list=False, strict_map_key=False, timestamp=2)
+def decode_all(encoded: Sequence[bytes]) -> Sequence[Any]:
+    """One call decodes them all, as the items of an array."""
+    if not encoded:
+        return ()
+    try:
+        return tuple(decode(b"\xdd" + len(encoded).to_bytes(4, "big") + b"".join(encoded)))
+    except REFUSALS:
+        return tuple(map(decode, encoded))  # the array may be the one level too many
+
+
+def is_immutable(decoded: object) -> bool:
+    try:
+        hash(decoded)  # of what msgpack decodes to, only dicts are mutable, and only they fail this
+    except TypeError:
+        return False
+    return True
 
 
 class Codec:
-    """Encodes messages and holds them to a budget in bits (`None` for no budget)."""
+    """An encoder, and the budget in bits that its messages are held to (`None` for no budget)."""
 
-    __slots__ = ("_encode", "_most_bytes", "bandwidth")
+    __slots__ = ("bandwidth", "encode", "most_bytes")
 
     def __init__(self, bandwidth: int | None) -> None:
         self.bandwidth = bandwidth
-        self._most_bytes = 1 << 62 if bandwidth is None else bandwidth // 8
-        self._encode = msgpack.Packer(default=_plain_scalar).pack
+        self.most_bytes = 1 << 62 if bandwidth is None else bandwidth // 8
+        self.encode = msgpack.Packer(default=_plain_scalar, buf_size=1024).pack
 
-    def pack(self, message: object) -> Packet:
-        try:
-            data = self._encode(message)
-            value = decode(data)
-        except (TypeError, ValueError, OverflowError, BufferError) as error:
-            raise EncodingError(f"cannot send {quote(message)}: {error}.") from None
-        if len(data) > self._most_bytes:
-            raise BandwidthError(
-                f"the message {quote(message)} takes {8 * len(data):,} bits, over the budget of "
-                f"{self.bandwidth:,}. Send less, spread it over several rounds, or raise the budget "
-                f"with --bandwidth {8 * len(data)} (--bandwidth none is the LOCAL model)."
-            )
-        try:
-            hash(value)  # of what msgpack decodes to, only dicts are mutable, and only they fail this
-        except TypeError:
-            return data, MUTABLE
-        return data, value
+    def too_large(self, message: object, data: bytes) -> BandwidthError:
+        return BandwidthError(
+            f"the message {quote(message)} takes {8 * len(data):,} bits, over the budget of "
+            f"{self.bandwidth:,}. Send less, spread it over several rounds, or raise the budget "
+            f"with --bandwidth {8 * len(data)} (--bandwidth none is the LOCAL model)."
+        )
+
+
+def unsendable(message: object, error: Exception) -> EncodingError:
+    return EncodingError(f"cannot send {quote(message)}: {error}.")
 
 
 def _plain_scalar(value: object) -> object:

@@ -43,7 +43,15 @@ _short = _Short()
 _short.maxstring = _short.maxother = 70
 _short.maxlist = _short.maxtuple = _short.maxset = 10
 _short.maxlevel = 3
-quote = _short.repr
+
+
+def quote(value: object) -> str:
+    """`repr`, cut short where it is long."""
+    # Faults quote every message that they hit, and most messages are a few small numbers.
+    is_tiny = (
+        type(value) is tuple and len(value) < 4 and all(type(x) is int and 0 <= x < 1 << 64 for x in value)
+    )
+    return repr(value) if is_tiny else _short.repr(value)
 
 
 class NetsimError(Exception):

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # a frozen one takes five times as long to make
 class FaultEvent:
     """One hit. For a message, `vertex` sent it to `receiver` in `round`; otherwise `receiver` is None."""
 

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim.core.errors import InputError, quote, some, suggest
+from netsim.core.interpreter import tuned_for_runs
 
 Indices = NDArray[np.int32]
+_MOST_EDGES_KEPT = 100_000  # small graphs are run many times; a large one should not hold on to the memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,6 +91,22 @@ class Graph:
         reverse = np.empty_like(targets)
         reverse[np.argsort(targets * self.n + sources)] = np.argsort(sources * self.n + targets)
         return reverse - self.offsets[targets]
+
+    @property
+    def port_lists(self) -> tuple[list[list[int]], list[list[int]]]:
+        """By vertex and port: the neighbour, and its port for the same edge. Nobody may change them."""
+        return self._kept_port_lists if self.m <= _MOST_EDGES_KEPT else self._port_lists()
+
+    @cached_property
+    def _kept_port_lists(self) -> tuple[list[list[int]], list[list[int]]]:
+        return self._port_lists()
+
+    def _port_lists(self) -> tuple[list[list[int]], list[list[int]]]:
+        with tuned_for_runs():
+            numbers = np.arange(self.n).astype(
+                object
+            )  # so that each number is one object, and not one an arc
+            return self.by_vertex(numbers[self.targets]), self.by_vertex(self.far_ports())
 
     def by_vertex(self, per_arc: NDArray[Any]) -> list[list[Any]]:
         """An array with an entry per arc, cut into a list per vertex."""

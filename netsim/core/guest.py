@@ -32,7 +32,7 @@ class Guest(Solo):
         is_due = inbox or self.alarm is None or self.alarm <= self.round
         outbox = self.step(self.round, inbox) if is_due else None
         self.round += 1
-        return {port: decode(data) for port, (data, _) in packets_by_port(outbox, self.node.degree)}
+        return {port: decode(data) for port, data in packets_by_port(outbox, self.node.degree)}
 
 
 def hosted(coroutine: Any) -> Any:

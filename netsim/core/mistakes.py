@@ -2,12 +2,13 @@
 
 import inspect
 import re
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Hashable, Mapping, Sequence
 from typing import Any
 
-from netsim.core.errors import AwaitError, ProgramError, VertexError
+from netsim.core.codec import REFUSALS, decode
+from netsim.core.errors import AwaitError, EncodingError, ProgramError, VertexError
 from netsim.core.frames import locate, raised_at, waiting_at
-from netsim.core.node import Node
+from netsim.core.node import Node, Outbox, packets_by_port
 from netsim.core.randomness import Stream
 
 # Python words these differently from one version to the next.
@@ -66,3 +67,15 @@ def foreign_await(program: Coroutine[Any, Any, Any]) -> AwaitError:
         "node.next_round(), node.sleep() or an async function that does.",
         waiting_at(program),
     )
+
+
+def require_decodable(sent: Mapping[int, Outbox], labels: Sequence[Hashable], round: int) -> None:
+    """Blame the sender of the rare message that encodes but does not decode, such as a dict as a key."""
+    for sender, outbox in sent.items():
+        for _, data in packets_by_port(outbox, 1):
+            try:
+                decode(data)
+            except REFUSALS as error:
+                refusal = EncodingError(f"it sent a message that no neighbour can decode: {error}.")
+                refusal.vertex, refusal.round = labels[sender], round
+                raise refusal from None

@@ -1,7 +1,7 @@
 """The tasks and the barrier.
 
 Each vertex is an asyncio task, which ends a round by awaiting a future of its own. `step` runs one
-round: it resolves the futures of the vertices that are due, each with its inbox, and yields to the
+round: it has the futures of the vertices that are due resolved, each with its inbox, and yields to the
 event loop once. The loop runs callbacks in order, so by the time `step` resumes, every one of those
 vertices has awaited again or returned. That is the barrier. Only then do the links get what was sent.
 """
@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any, Literal, Protocol
 
 from netsim.core import mistakes
+from netsim.core.codec import REFUSALS
 from netsim.core.frames import raised_at
 from netsim.core.interpreter import current_vertex
 from netsim.core.links import Links, Sent
@@ -36,7 +37,7 @@ class Observer(Protocol):
 
 
 class Network:
-    """Vertices 0..n − 1 running one program. Make it, step it and close it inside one event loop."""
+    """Vertices 0..n − 1 running one program. Step it and close it inside one event loop."""
 
     def __init__(
         self, labels: Sequence[Hashable], make_node: NodeFactory, program: Behaviour, links: Links, limit: int
@@ -46,7 +47,7 @@ class Network:
         self.round = 0  # the round that the next step runs
         self.rounds = 0  # communication rounds so far
         self.ending: Ending | None = None
-        self.sent: Sent = []
+        self.sent: Sent = {}
         self.outputs: dict[int, Any] = {}
         self.decisions: dict[int, Any] = {}
         self._announced: dict[int, tuple[Any, ...]] = {}  # in its present life, by a vertex that has decided
@@ -61,9 +62,8 @@ class Network:
         self._streams: dict[int, Stream] = {}
         self._make_node = make_node
         self._limit = limit
-        self._loop = asyncio.get_running_loop()
-        self._new_wait = partial(asyncio.Future, loop=self._loop)
         self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._wakers: dict[int, tuple[Any, Any]] = {}  # each task's wake-up callback, and its context
         self.unborn = dict.fromkeys(range(len(labels)), program)
         self._awake = list(range(len(labels)))
         self.asleep: dict[int, int] = {}
@@ -116,6 +116,10 @@ class Network:
                 found[vertex] += (output,) * is_new(output, found[vertex])
         return found
 
+    @property
+    def has_tasks(self) -> bool:
+        return bool(self._tasks or self._stopped)
+
     def retire(self) -> None:
         """Keep every program from going on, whatever happens to its task."""
         for node in self.nodes.values():
@@ -141,7 +145,7 @@ class Network:
         """The vertices that run in this round, in increasing order."""
         running, asleep = self._awake, self.asleep
         if asleep:
-            roused = {vertex for vertex in inboxes if vertex in asleep}
+            roused = {vertex for vertex, inbox in inboxes.items() if inbox and vertex in asleep}
             while self._next_alarm() <= self.round:
                 roused.add(heapq.heappop(self._alarms)[1])
             for vertex in roused:
@@ -154,16 +158,35 @@ class Network:
         return running
 
     def _release(self, running: list[int], inboxes: dict[int, Inbox]) -> None:
-        nodes, unborn, round = self.nodes, self.unborn, self.round
-        for vertex in running:
-            if unborn and vertex in unborn:
-                node = nodes[vertex] = self._make_node(vertex, self._new_wait)
-                node._round, node._rng = round, self._streams.pop(vertex, node._rng)
-                self._tasks[vertex] = self._loop.create_task(self._live(vertex, node, unborn.pop(vertex)))
-            else:
-                node = nodes[vertex]
-                wait, node._wait, node._round = node._wait, None, round
-                wait.set_result(inboxes.get(vertex) or {})
+        unborn, loop = self.unborn, asyncio.get_running_loop()
+        new_wait = partial(asyncio.Future, loop=loop)
+        waking = [vertex for vertex in running if vertex not in unborn] if unborn else running
+        for vertex in running if unborn else ():
+            if vertex in unborn:
+                node = self.nodes[vertex] = self._make_node(vertex, new_wait)
+                node._round, node._rng = self.round, self._streams.pop(vertex, node._rng)
+                self._wakers.pop(vertex, None)
+                self._tasks[vertex] = asyncio.Task(self._live(vertex, node, unborn.pop(vertex)), loop=loop)
+        if waking:
+            loop.call_soon(self._wake, waking, inboxes)
+
+    def _wake(self, vertices: list[int], inboxes: dict[int, Inbox]) -> None:
+        """Resolve each future and call its task's wake-up at once. The loop would take three times as long."""
+        nodes, wakers, round = self.nodes, self._wakers, self.round
+        for vertex in vertices if nodes else ():
+            node = nodes[vertex]
+            wait, node._wait, node._round = node._wait, None, round
+            wake, context = wakers.get(vertex) or self._find_waker(vertex, wait)
+            is_awaited = wait.remove_done_callback(wake)
+            wait.set_result(inboxes.get(vertex) or {})
+            if is_awaited:
+                context.run(wake, wait)
+
+    def _find_waker(self, vertex: int, wait: Any) -> tuple[Any, Any]:
+        for callback, context in wait._callbacks or ():
+            if getattr(callback, "__self__", None) is self._tasks[vertex]:
+                self._wakers[vertex] = callback, context
+        return self._wakers.get(vertex, (None, None))
 
     async def _live(self, vertex: int, node: Node, program: Behaviour) -> None:
         current_vertex.set((self.failures, vertex))
@@ -185,13 +208,13 @@ class Network:
 
     def _collect(self, running: list[int]) -> Sent:
         """Take each vertex's outbox, and note what it waits for."""
-        sent: Sent = []
+        sent: Sent = {}
         awake = self._awake = []
         nodes = self.nodes
         for vertex in running:
             node = nodes[vertex]
             if node._outbox is not None:
-                sent.append((vertex, node._outbox))
+                sent[vertex] = node._outbox
                 node._outbox = None
             if node._decision:
                 self.decisions[vertex], self._announced[vertex] = node._decision[0], node._decision
@@ -211,6 +234,7 @@ class Network:
         if vertex in self.outputs:
             self.unfinished.discard(vertex)
             del self.nodes[vertex], self.coroutines[vertex], self._tasks[vertex]
+            self._wakers.pop(vertex, None)
         else:
             self.failures[vertex] = mistakes.foreign_await(self.coroutines[vertex])
 
@@ -238,7 +262,11 @@ class Network:
         if self.rounds > self._limit:
             self.ending, self.rounds = "round limit", self._limit
             return
-        self.links.accept(round, self.sent)
+        try:
+            self.links.accept(round, self.sent)
+        except REFUSALS:
+            mistakes.require_decodable(self.sent, self.labels, round)
+            raise
         following = round + 1 if self._awake else min(self.links.next_event(round), self._next_alarm())
         if not self.unfinished:
             self.ending = "finished"

@@ -14,15 +14,14 @@ from typing import Any, Final, cast
 
 import numpy as np
 
-from netsim.core.codec import Codec, Packet
+from netsim.core.codec import REFUSALS, Codec, unsendable
 from netsim.core.errors import AnonymityError, AwaitError, ModelError, PortError, quote
 from netsim.core.eviction import evicting
 from netsim.core.frames import locate_instruction
 from netsim.core.randomness import Stream
 
 Inbox = dict[int, Any]
-# A broadcast is one packet for all ports; anything else maps port to packet.
-Outbox = Packet | dict[int, Packet]
+Outbox = bytes | dict[int, bytes]  # a broadcast, or messages by port
 NEVER: Final = sys.maxsize
 _MOST_DECISIONS = 16
 
@@ -150,22 +149,35 @@ class Node:
 
     def send(self, port: int, message: object) -> None:
         """Send `message` to the neighbour on `port`. It arrives in the next round."""
-        if type(port) is not int or not 0 <= port < self._brief.degree:
+        if type(port) is not int or port < 0 or port >= self._brief.degree:
             port = self._valid_port(port)
-        outbox = self._outbox
-        if outbox is None:
-            self._outbox = {port: self._codec.pack(message)}
-        elif isinstance(outbox, dict) and port not in outbox:
-            outbox[port] = self._codec.pack(message)
-        else:
+        outbox, codec = self._outbox, self._codec
+        if outbox is not None and (type(outbox) is bytes or port in outbox):
             raise _second_message(port)
+        # Here and in `broadcast` the encoding is spelt out: a call would add a fifth to a message's cost.
+        try:
+            data = codec.encode(message)
+        except REFUSALS as error:
+            raise unsendable(message, error) from None
+        if len(data) > codec.most_bytes:
+            raise codec.too_large(message, data)
+        if outbox is None:
+            self._outbox = {port: data}
+        else:
+            outbox[port] = data  # type: ignore[index]
 
     def broadcast(self, message: object) -> None:
         """Send `message` on every port."""
         if self._outbox is not None:
             raise _second_message(min(self._outbox) if isinstance(self._outbox, dict) else 0)
         if self._brief.degree:
-            self._outbox = self._codec.pack(message)
+            try:
+                data = self._codec.encode(message)
+            except REFUSALS as error:
+                raise unsendable(message, error) from None
+            if len(data) > self._codec.most_bytes:
+                raise self._codec.too_large(message, data)
+            self._outbox = data
 
     def next_round(self) -> Awaitable[Inbox]:
         """End this round. Awaiting gives what the neighbours sent in it: {port: message}, in port order."""
@@ -249,7 +261,7 @@ def _second_message(port: int) -> PortError:
     )
 
 
-def packets_by_port(outbox: Outbox | None, degree: int) -> list[tuple[int, Packet]]:
+def packets_by_port(outbox: Outbox | None, degree: int) -> list[tuple[int, bytes]]:
     if outbox is None:
         return []
     if isinstance(outbox, dict):

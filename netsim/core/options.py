@@ -96,8 +96,8 @@ class Options(GraphOptions, kw_only=True):
                 raise InputError(
                     f"there is no option {name!r}. {offer} A program's parameters go in params={{...}}."
                 )
-        empty = [name for name, default in defaults().items() if default in ({}, [])]
-        return cls(**{name: value for name, value in given.items() if value is not None or name not in empty})
+        unset = [name for name, value in given.items() if value is None and defaults().get(name) in ({}, [])]
+        return cls(**{name: value for name, value in given.items() if name not in unset})
 
     def arguments(self, kind: type[GraphOptions] | None = None) -> dict[str, Any]:
         """The options as keyword arguments: all of a run's, or those that `kind` declares."""

@@ -130,8 +130,12 @@ class Outcome:
             )
         return bool(self.judged[vertex])
 
+    @cached_property
+    def _judges_anyone(self) -> bool:
+        return bool(self.judged.any())
+
     def _passed(self, name: str, kind: Kind) -> Check:
-        if self.judged.any():
+        if self._judges_anyone:
             return Check(name, "passed", kind=kind)
         return Check(name, "vacuous", "every vertex was faulty", kind)
 

@@ -5,13 +5,15 @@ import inspect
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 from netsim.core.errors import InputError, quote, suggest
 
+_signatures: WeakKeyDictionary[Any, inspect.Signature] = WeakKeyDictionary()  # slow to make
 _WORDS = {"true": True, "false": False, "none": None}
 _SIMPLE_TYPES: dict[str, tuple[type, str]] = {
     "int": (numbers.Integral, "a whole number"),
@@ -92,14 +94,22 @@ def whole(name: str, value: object, *, least: int | None = None) -> int:
     return int(value)
 
 
+def _parameters(function: Callable[..., Any]) -> Iterable[inspect.Parameter]:
+    if not inspect.isfunction(function):
+        return inspect.signature(function).parameters.values()
+    if function not in _signatures:
+        _signatures[function] = inspect.signature(function)
+    return _signatures[function].parameters.values()
+
+
 def named_parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     """The parameters of `function` after the first that can be given by name."""
-    rest = list(inspect.signature(function).parameters.values())[1:]
+    rest = list(_parameters(function))[1:]
     return {p.name: p for p in rest if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
 
 
 def takes_any_name(function: Callable[..., Any]) -> bool:
-    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
+    return any(p.kind is p.VAR_KEYWORD for p in _parameters(function))
 
 
 def bind(owner: str, function: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from netsim.core.picture import Picture
 from netsim.core.randomness import Stream
 
 T = TypeVar("T")
+_ATOMS = frozenset({type(None), bool, int, float, str})
 AsyncFunction = Callable[..., Coroutine[Any, Any, T]]
 Params = Mapping[str, Any]
 Precondition = Callable[[Graph, Params, Mapping[Hashable, Any]], str | None]
@@ -140,15 +141,20 @@ class Program(Generic[T]):
     def start(self, node: Node, params: Params) -> Coroutine[Any, Any, T]:
         """Begin the function with its own copy of those resolved parameters that it takes."""
         names = params if self._taken is None else self._taken
-        return self.function(node, **{name: private_copy(params[name]) for name in names if name in params})
+        taken = {name: params[name] for name in names if name in params}
+        return self.function(node, **private_copy(taken))
 
     @cached_property
     def _taken(self) -> tuple[str, ...] | None:
         return None if takes_any_name(self.function) else tuple(named_parameters(self.function))
 
 
-def private_copy(value: T) -> T:
-    return value if value is None or isinstance(value, int | float | str) else copy.deepcopy(value)
+def private_copy(value: Any) -> Any:
+    if type(value) in _ATOMS:
+        return value
+    if type(value) is dict and _ATOMS.issuperset(map(type, (*value, *value.values()))):
+        return value.copy()
+    return copy.deepcopy(value)
 
 
 @overload

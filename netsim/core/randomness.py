@@ -24,6 +24,8 @@ _MASK = _SPAN - 1
 _GAMMA = 0x9E3779B97F4A7C15
 _MIX_1 = 0xBF58476D1CE4E5B9
 _MIX_2 = 0x94D049BB133111EB
+_SMALL = 1 << 29
+_SAFE = _SPAN - _SMALL  # no word below this is rejected for a small bound
 _UNIT = 2.0**-53
 
 
@@ -50,6 +52,15 @@ def words(key: int, count: int, start: int = 0) -> Words:
     state = np.arange(start + 1, start + count + 1, dtype=np.uint64)
     state *= np.uint64(_GAMMA)
     state += np.uint64(key)
+    return _mix_in_place(state)
+
+
+def words_at(keys: Words | np.uint64, positions: NDArray[np.integer[Any]]) -> Words:
+    """`word(key, position)` for each position, with one key for all or one for each."""
+    state = positions.astype(np.uint64)
+    state += np.uint64(1)
+    state *= np.uint64(_GAMMA)
+    state += keys
     return _mix_in_place(state)
 
 
@@ -88,11 +99,11 @@ class Stream:
 
     def _below(self, bound: int) -> int:
         width = 64 if bound <= _SPAN else bound.bit_length()
-        # Rejecting the last, incomplete run of remainders makes the rest exactly uniform.
-        limit = (1 << width) // bound * bound
-        while (value := self._word() if width == 64 else self._bits(width)) >= limit:
-            pass
-        return value % bound
+        while True:
+            value = self._word() if width == 64 else self._bits(width)
+            # Rejecting the last, incomplete run of remainders makes the rest exactly uniform.
+            if (bound < _SMALL and value < _SAFE) or value < (1 << width) // bound * bound:
+                return value % bound
 
     def random(self) -> float:
         return (self._word() >> 11) * _UNIT
@@ -103,6 +114,8 @@ class Stream:
         return self._bits(operator.index(k))
 
     def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        if stop is None and type(start) is int and start > 0:
+            return self._below(start)
         values = range(start) if stop is None else range(start, stop, step)
         if not values:
             raise ValueError(f"randrange: {values} is empty")

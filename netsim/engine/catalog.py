@@ -53,6 +53,7 @@ def _by_name(name: str) -> Any:
     return _load(entry)
 
 
+@cache
 def _load(entry: metadata.EntryPoint) -> Any:
     # Python puts a script's folder first, so a user's own `nodes` can take the place of the bundled one.
     if entry.module.partition(".")[0] == "nodes" and (spec := find_spec("nodes")) is not None:

@@ -20,17 +20,13 @@ _MOST_PLACES = 4
 
 
 class Execution:
-    """Make it inside the event loop that will run it."""
-
     def __init__(self, setup: Setup, options: RunOptions) -> None:
         self.setup = setup
         self._progress = options.progress
         graph = setup.graph
         if graph.n > MAX_TASKS:
             raise InputError(f"the asyncio engine's limit is {MAX_TASKS:,} vertices. Try --engine vector.")
-        with tuned_for_runs():
-            links = Links(graph.by_vertex(graph.targets), graph.by_vertex(graph.far_ports()))
-        links.sorted_ports = graph.sorted_ports
+        links = Links(*graph.port_lists, sorted_ports=graph.sorted_ports)
         self.network = Network(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
 
     async def step(self) -> None:

@@ -34,7 +34,8 @@ def judge(setup: Setup, tally: Tally) -> Result:
     kept = {v: output for v, output in tally.outputs.items() if v not in faulty} if faulty else tally.outputs
     values = list(map(kept.get, range(graph.n)))
     judged = np.ones(graph.n, bool)
-    judged[list(faulty)] = False
+    if faulty:
+        judged[list(faulty)] = False
     outcome = Outcome(
         graph,
         setup.params,

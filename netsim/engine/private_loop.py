@@ -14,25 +14,43 @@ from netsim.core.interpreter import current_vertex
 T = TypeVar("T")
 
 
+class _NoSockets:
+    def select(self, timeout: float | None) -> list[object]:
+        return []
+
+
+class _BareLoop(asyncio.BaseEventLoop):
+    """asyncio's loop without a selector. Vertices do no I/O, and a small run would spend a fifth of its time on it."""
+
+    _selector = _NoSockets()
+
+    def _process_events(self, events: list[object]) -> None:
+        """There never are any."""
+
+    def _write_to_self(self) -> None:
+        """The loop never blocks, so no thread needs to wake it."""
+
+
 class PrivateLoop:
     """Unlike `asyncio.run`, this lets Ctrl-C interrupt a vertex that never awaits."""
 
     def __init__(self) -> None:
-        self._loop = asyncio.new_event_loop()
+        self._loop = _BareLoop()
         self._loop.set_debug(False)  # debug mode would record a traceback for every vertex and round
+        self._loop.get_debug = bool  # type: ignore[method-assign]  # each future asks, and this says False faster
 
     def run(self, coroutine: Coroutine[Any, Any, T]) -> T:
         with _outer_loop_set_aside(), _insistent_ctrl_c():
             return self._loop.run_until_complete(coroutine)
 
     def close(self, cleanup: Coroutine[Any, Any, None] | None = None) -> None:
-        # Cancel before the loop turns again: after a Ctrl-C, other vertices are queued to run.
-        tasks = asyncio.all_tasks(self._loop)
-        for task in tasks:
-            task.cancel()
         try:
-            self.run(cleanup or asyncio.sleep(0))
-            self.run(self._loop.shutdown_asyncgens())
+            if cleanup is not None:
+                # Cancel before the loop turns again: after a Ctrl-C, other vertices are queued to run.
+                for task in asyncio.all_tasks(self._loop):
+                    task.cancel()
+                self.run(cleanup)
+                self.run(self._loop.shutdown_asyncgens())
         finally:
             self._loop.close()
 

@@ -1,17 +1,11 @@
-"""The seam for faults: links that stand in for the perfect ones, and act on the network between rounds.
+"""The seam for faults: links that correct what the perfect ones do, and act on the network between rounds."""
 
-Here the queues are real. Each is a heap of (round due, order of sending, bytes).
-"""
-
-import heapq
-import itertools
 from collections.abc import Iterable, Mapping
 
-from netsim.core.codec import decode
 from netsim.core.errors import InputError
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
-from netsim.core.node import NEVER, Inbox, packets_by_port
+from netsim.core.node import NEVER, Inbox
 from netsim.core.randomness import root_key, word
 from netsim.engine.setup import Setup
 from netsim.faults.log import Log
@@ -22,17 +16,18 @@ from netsim.faults.vertices import VertexFaults, impostor
 
 
 def listed_faults(given: Iterable[object] | None) -> list[Fault]:
-    items = (
-        [given]
-        if isinstance(given, Fault | Mapping | str) or not isinstance(given, Iterable | None)
-        else given
-    )
-    return [to_fault(item, f"fault {number}") for number, item in enumerate(items or [], 1)]
+    is_one = isinstance(given, Fault | Mapping | str) or not isinstance(given, Iterable | None)
+    items = [given] if is_one else given or []
+    return [to_fault(item, f"fault {number}") for number, item in enumerate(items, 1)]
 
 
 class Adversary(Links):
+    """It takes the place of the network's links."""
+
     def __init__(self, faults: list[Fault], setup: Setup, network: Network) -> None:
-        super().__init__(network.links.neighbors, network.links.far_ports)
+        super().__init__(
+            network.links.neighbors, network.links.far_ports, sorted_ports=setup.graph.sorted_ports
+        )
         bound, impostors, key = [], {}, root_key(setup.seed, "fault")
         for number, fault in enumerate(faults):
             try:
@@ -43,57 +38,72 @@ class Adversary(Links):
                 raise InputError(f"fault {number + 1} ({fault}): {error}") from None
         self.log = Log(bound, setup.graph.labels)
         self.vertices = VertexFaults(bound, impostors, setup, self.log)
-        self._messages = MessageFaults(bound, self.log)
+        self._messages = MessageFaults(bound, setup.graph, self, self.log)
         self._network = network
-        self._queues: dict[tuple[int, int], list[tuple[int, int, bytes]]] = {}  # by receiver and its port
-        self._order = itertools.count()
+        network.links = self
+        if any(fault.kind == "pause" for fault in faults):
+            network.is_paused = self.vertices.is_paused
+
+    def _is_gone(self, vertex: int) -> bool:
+        """Nobody would read a message to it, so no fault can be said to hit one."""
+        network = self._network
+        return vertex in network.outputs or (
+            vertex in self.vertices.down and vertex not in network.unfinished
+        )
 
     def accept(self, round: int, sent: Sent) -> None:
         super().accept(round, sent)
-        network, queues = self._network, self._queues
-        for sender, outbox in sent:
-            faults = self._messages.threatening(round, sender)
-            receivers, far_ports = self.neighbors[sender], self.far_ports[sender]
-            for port, (data, _) in packets_by_port(outbox, len(receivers)):
-                receiver, late, copies = receivers[port], 0, 1
-                if receiver in network.outputs or (
-                    receiver in self.vertices.down and receiver not in network.unfinished
-                ):
-                    continue  # nobody would have read it, so no fault can be said to hit it
-                if faults:
-                    data, late, copies = self._messages.apply(faults, round, sender, receiver, data)
-                for _ in range(copies):
-                    queue = queues.setdefault((receiver, far_ports[port]), [])
-                    heapq.heappush(queue, (round + 1 + late, next(self._order), data))
+        self._messages.strike(
+            round, sent, self._is_gone if self.vertices.down else self._network.outputs.__contains__
+        )
 
     def next_event(self, round: int) -> int:
         frozen = self.vertices.is_paused_for_good
         if not all(map(frozen, self._network.postponed)):
             return round + 1
-        dues = (queue[0][0] for (receiver, _), queue in self._queues.items() if not frozen(receiver))
+        if any(not self._is_gone(receiver) and not frozen(receiver) for receiver, _ in self.arcs()):
+            return round + 1
+        dues = (
+            q[0][0]
+            for receiver, queues in self.backlog.items()
+            if not frozen(receiver)
+            for q in queues.values()
+        )
         return max(round + 1, min(min(dues, default=NEVER), self.vertices.next_round))
 
     def deliver(self, round: int) -> dict[int, Inbox]:
-        network = self._network
-        self.vertices.begin_round(round, network)
-        inboxes: dict[int, Inbox] = {}
-        for link in sorted(self._queues):
-            (receiver, port), queue = link, self._queues[link]
-            if receiver in network.outputs:
-                queue.clear()
-            elif receiver in self.vertices.down:
-                while queue and queue[0][0] <= round:
-                    heapq.heappop(queue)
-            elif (
-                queue[0][0] <= round
-                and receiver not in network.unborn
-                and not self.vertices.is_paused(receiver)
-            ):
-                inboxes.setdefault(receiver, {})[port] = decode(heapq.heappop(queue)[2])
-            if not queue:
-                del self._queues[link]
+        network, vertices, sent_in = self._network, self.vertices, self._messages.round
+        inboxes = super().deliver(round)
+        for vertex in vertices.down | vertices.byzantine:  # those that may be about to start afresh
+            if self._is_gone(vertex):
+                inboxes.pop(vertex, None)
+        vertices.begin_round(round, network)
+        for vertex in vertices.down:
+            inboxes.pop(vertex, None)
+            self._lose_backlog(vertex, round)
+        waiting = {*network.unborn, *self._paused(round, inboxes)}
+        for vertex in waiting:
+            for port, message in inboxes.pop(vertex, {}).items():
+                self.enqueue(vertex, port, sent_in + 1, message)
+        for vertex in self.backlog.keys() - waiting - vertices.down:
+            if vertex in network.outputs:
+                del self.backlog[vertex]
+            else:
+                inboxes[vertex] = self.serve_backlog(vertex, inboxes.get(vertex, {}), round)
         return inboxes
 
-    def attach(self) -> None:
-        self._network.links = self
-        self._network.is_paused = self.vertices.is_paused
+    def _lose_backlog(self, vertex: int, round: int) -> None:
+        while any(queue[0][0] <= round for queue in self.backlog.get(vertex, {}).values()):
+            self.serve_backlog(vertex, {}, round)
+
+    def _paused(self, round: int, inboxes: dict[int, Inbox]) -> list[int]:
+        """Those with mail that is due, who cannot take it."""
+        network, vertices = self._network, self.vertices
+        if not vertices.active_pauses:
+            return []
+        due = {vertex for vertex, inbox in inboxes.items() if inbox}
+        due |= {v for v, queues in self.backlog.items() if any(q[0][0] <= round for q in queues.values())}
+        able = (
+            v for v in due if v not in network.outputs and v not in vertices.down and v not in network.unborn
+        )
+        return [vertex for vertex in sorted(able) if vertices.is_paused(vertex)]

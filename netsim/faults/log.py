@@ -16,7 +16,7 @@ class Log:
         self.counts = [FaultCount(str(bound.fault), bound.kind) for bound in faults]
         self.events: list[FaultEvent] = []
         self.listener: Callable[[FaultEvent], None] | None = None
-        self._labels = labels
+        self._labels = list(labels)  # a range is slower to index
 
     def hit(
         self,

@@ -1,81 +1,152 @@
-"""What the faults do to one message at the end of the round in which it is sent."""
+"""What the faults do to the messages at the end of the round in which they are sent."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache
 
 import msgpack
+import numpy as np
 
 from netsim.core.codec import decode
 from netsim.core.errors import plural, quote
+from netsim.core.graph import Graph
+from netsim.core.links import Links, Sent
+from netsim.core.randomness import Stream, word
 from netsim.faults.log import Log
 from netsim.faults.spec import as_list
 from netsim.faults.targets import BoundFault
 
 ORDER = ("partition", "drop", "corrupt", "delay", "duplicate")
+_FEW_MESSAGES = 100  # for fewer, numpy's overhead outweighs its speed
+Place = tuple[int, int, int]  # round, sender and receiver
 
 
 def _rank(fault: BoundFault) -> tuple[int, int]:
     return ORDER.index(fault.kind), fault.number
 
 
+def _text(data: bytes) -> str:
+    return _short_text(data) if len(data) < 64 else quote(decode(data))
+
+
+@lru_cache(maxsize=256)
+def _short_text(data: bytes) -> str:
+    return quote(decode(data))
+
+
+@lru_cache(maxsize=64)
+def _delayed(by: int) -> str:
+    return f" was delayed by {plural(by, 'round')}"
+
+
 class MessageFaults:
-    def __init__(self, faults: Sequence[BoundFault], log: Log) -> None:
-        self._log = log
+    def __init__(self, faults: Sequence[BoundFault], graph: Graph, links: Links, log: Log) -> None:
+        self.round = 0  # the last in which it struck
+        self._graph, self._links, self._log = graph, links, log
+        self._counted = 0
         # A hunt lists thousands of faults on single messages, so those are looked up and not scanned.
-        self._pinpointed: defaultdict[tuple[int, int], list[BoundFault]] = defaultdict(list)
+        self._pinpointed: defaultdict[int, dict[int, list[BoundFault]]] = defaultdict(dict)
         self._broad = []
         for fault in sorted((fault for fault in faults if fault.kind in ORDER), key=_rank):
             if len(fault.window) == 1 and fault.senders is not None:
                 for sender in fault.senders:
-                    self._pinpointed[fault.window.start, sender].append(fault)
+                    self._pinpointed[fault.window.start].setdefault(sender, []).append(fault)
             else:
                 self._broad.append(fault)
 
-    def threatening(self, round: int, sender: int) -> list[BoundFault]:
-        faults = [fault for fault in self._broad if round in fault.window]
-        extra = self._pinpointed.get((round, sender))
-        return sorted(faults + extra, key=_rank) if extra else faults
+    def strike(self, round: int, sent: Sent, is_gone: Callable[[int], bool]) -> None:
+        """Withhold each message that is hit, and queue what becomes of it."""
+        links, self.round = self._links, round
+        count, self._counted = links.messages - self._counted, links.messages
+        broad, pinpointed = (
+            [fault for fault in self._broad if round in fault.window],
+            self._pinpointed.get(round, {}),
+        )
+        suspects: dict[int, Iterable[int] | None] = {}  # the ports to look at, or None for all
+        if broad:
+            suspects.update(dict.fromkeys(sent) if count < _FEW_MESSAGES else self._sift(broad, round, sent))
+        suspects.update((sender, None) for sender in pinpointed if sender in sent)
+        keys = {
+            fault.number: fault.key(round) for faults in (broad, *pinpointed.values()) for fault in faults
+        }
+        for sender in sorted(suspects):
+            faults = sorted(broad + pinpointed[sender], key=_rank) if sender in pinpointed else broad
+            threats = [(fault, word(keys[fault.number], sender)) for fault in faults]
+            outbox, receivers, far_ports = sent[sender], links.neighbors[sender], links.far_ports[sender]
+            for port in suspects[sender] or (
+                sorted(outbox) if type(outbox) is dict else range(len(receivers))
+            ):
+                if not is_gone(receiver := receivers[port]):
+                    data = outbox if type(outbox) is bytes else outbox[port]
+                    self._apply(threats, (round, sender, receiver), far_ports[port], data)  # type: ignore[arg-type]
 
-    def apply(
-        self, faults: list[BoundFault], round: int, sender: int, receiver: int, data: bytes
-    ) -> tuple[bytes, int, int]:
-        """The bytes that travel, the rounds that they are late by, and how many copies arrive."""
-        late, copies, place = 0, 1, (round, sender, receiver)
-        for fault in faults:
-            if not fault.hits_message(*place):
+    def _sift(self, faults: list[BoundFault], round: int, sent: Sent) -> dict[int, list[int]]:
+        """The ports whose messages some fault hits, by sender. Its coins for the whole round are tossed at once."""
+        graph, offsets = self._graph, self._graph.offsets
+        loud = np.array([sender for sender, outbox in sent.items() if type(outbox) is bytes], dtype=np.intp)
+        degrees = graph.degrees[loud]
+        arcs = np.repeat(offsets[loud] - np.cumsum(degrees) + degrees, degrees) + np.arange(degrees.sum())
+        if len(loud) < len(sent):
+            starts = self._starts
+            addressed = [
+                starts[v] + port for v, outbox in sent.items() if type(outbox) is dict for port in outbox
+            ]
+            arcs = np.sort(np.concatenate([arcs, addressed]))
+        senders, receivers = self._sources[arcs], graph.targets[arcs]
+        is_hit = np.logical_or.reduce([fault.hits_messages(round, senders, receivers) for fault in faults])
+        suspects, senders = defaultdict(list), senders[is_hit]
+        for sender, port in zip(senders.tolist(), (arcs[is_hit] - offsets[senders]).tolist(), strict=True):
+            suspects[sender].append(port)
+        return suspects
+
+    @cached_property
+    def _sources(self) -> np.ndarray:
+        return self._graph.sources()
+
+    @cached_property
+    def _starts(self) -> Sequence[int]:
+        return list(map(int, self._graph.offsets))
+
+    def _apply(self, threats: list[tuple[BoundFault, int]], place: Place, port: int, data: bytes) -> None:
+        round, sender, receiver = place
+        late, copies, is_hit, log = 0, 1, False, self._log
+        for fault, key in threats:
+            if (coin := word(key, receiver)) >= fault.threshold:
                 continue
-            value = quote(decode(data))
-            if fault.kind in ("drop", "partition"):
-                where = (
-                    f" between {fault.side(sender)} and {fault.side(receiver)}"
-                    if fault.kind == "partition"
-                    else ""
-                )
-                self._log.hit(fault, *place, f"{value} was lost{where}")
-                return data, 0, 0
-            if fault.kind == "corrupt":
-                if (garbled := self._corrupt(fault, place, data, value)) is None:
-                    return data, 0, 0
-                data = garbled
-            elif fault.kind == "delay":
-                by = fault.stream(*place).choice(fault.fault.delays)
-                self._log.hit(fault, *place, f"{value} was delayed by {plural(by, 'round')}", (by,))
+            if fault.is_aimed and not fault.aims_at(sender, receiver):
+                continue
+            kind, is_hit = fault.kind, True
+            if kind == "delay":
+                by = fault.delays.start + Stream(coin).randrange(len(fault.delays))
+                log.hit(fault, round, sender, receiver, _text(data) + _delayed(by), (by,))
                 late += by
-            else:
+            elif kind == "duplicate":
                 extra = fault.fault.copies or 1
-                self._log.hit(fault, *place, f"{value} got {plural(extra, 'extra copy', 'extra copies')}")
+                log.hit(fault, *place, f"{_text(data)} got {plural(extra, 'extra copy', 'extra copies')}")
                 copies += extra
-        return data, late, copies
+            elif kind == "corrupt" and (garbled := self._corrupt(fault, place, data, Stream(coin))):
+                data = garbled
+            else:
+                if kind != "corrupt":
+                    sides = (
+                        f" between {fault.side(sender)} and {fault.side(receiver)}"
+                        if kind == "partition"
+                        else ""
+                    )
+                    log.hit(fault, round, sender, receiver, f"{_text(data)} was lost{sides}")
+                copies = 0
+                break
+        if is_hit:
+            self._links.withheld.append((receiver, port))
+            for _ in range(copies):
+                self._links.enqueue(receiver, port, round + 1 + late, decode(data))
 
-    def _corrupt(
-        self, fault: BoundFault, place: tuple[int, int, int], data: bytes, value: str
-    ) -> bytes | None:
+    def _corrupt(self, fault: BoundFault, place: Place, data: bytes, rng: Stream) -> bytes | None:
+        """The bytes that travel, or None if they no longer decode."""
         size = 8 * len(data)
         positions = {position for position in as_list(fault.fault.flip) if position < size}
-        if fault.fault.flip is None:
-            rng = fault.stream(*place)
-            while len(positions) < min(fault.fault.bits or 1, size):
-                positions.add(rng.randrange(size))
+        while fault.fault.flip is None and len(positions) < min(fault.fault.bits or 1, size):
+            positions.add(rng.randrange(size))
         if not positions:
             return data
         mask = sum(1 << (size - 1 - position) for position in positions)
@@ -83,8 +154,8 @@ class MessageFaults:
         try:
             msgpack.packb(became := decode(garbled))  # it must also be a value that could have been sent
         except (ValueError, TypeError, OverflowError):
-            self._log.hit(fault, *place, f"{value} was garbled and discarded", tuple(sorted(positions)))
+            self._log.hit(fault, *place, f"{_text(data)} was garbled and discarded", tuple(sorted(positions)))
             self._log.counts[fault.number].discarded += 1
             return None
-        self._log.hit(fault, *place, f"{value} became {quote(became)}", tuple(sorted(positions)))
+        self._log.hit(fault, *place, f"{_text(data)} became {quote(became)}", tuple(sorted(positions)))
         return garbled

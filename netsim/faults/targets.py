@@ -1,16 +1,21 @@
 """A fault bound to a graph and a seed: whom it may hit, and its own random stream."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from netsim.core.errors import InputError, inline, quote, some
-from netsim.core.graph import Graph
-from netsim.core.randomness import Stream, word
+from netsim.core.graph import Graph, Indices
+from netsim.core.randomness import word, words_at
 from netsim.core.window import parse_window
 from netsim.faults.spec import Fault, as_list
 
 _SEPARATORS = r"[+,]"
+_CERTAIN = 1 << 64
 
 
 class BoundFault:
@@ -24,26 +29,29 @@ class BoundFault:
         self.receivers = _vertices(graph, fault.receiver)
         self.arcs = None if fault.edges is None else _arcs(graph, fault.edges)
         self._key = key
-        self._threshold = None if fault.rate is None else int(fault.rate * (1 << 64))
         self._sides = None if fault.sides is None else _sides(graph, fault.sides)
+        self._graph = graph
+        self._odds = _CERTAIN if fault.rate is None else int(fault.rate * _CERTAIN)
+        self.delays = fault.delays
+        # A message is hit if it is aimed at and its coin is below the threshold. A partition's rate is by vertex.
+        self.threshold = _CERTAIN if self.kind == "partition" else self._odds
+        targets = (self.vertices, self.senders, self.receivers, self.arcs)
+        self.is_aimed = self.kind == "partition" or any(target is not None for target in targets)
 
-    def _place_key(self, place: tuple[int, ...]) -> int:
+    def key(self, *place: int) -> int:
+        """The coin for one vertex, round or message. It depends on nothing else that happens in the run."""
         key = self._key
         for coordinate in place:
             key = word(key, coordinate)
         return key
 
     def strikes(self, *place: int) -> bool:
-        """The coin for one vertex, round or message. It depends on nothing else that happens in the run."""
-        return self._threshold is None or self._place_key(place) < self._threshold
-
-    def stream(self, *place: int) -> Stream:
-        return Stream(self._place_key(place))
+        return self._odds == _CERTAIN or self.key(*place) < self._odds
 
     def picks(self, vertex: int, *place: int) -> bool:
         return (self.vertices is None or vertex in self.vertices) and self.strikes(vertex, *place)
 
-    def hits_message(self, round: int, sender: int, receiver: int) -> bool:
+    def aims_at(self, sender: int, receiver: int) -> bool:
         if self.kind == "partition":
             return self.side(sender) != self.side(receiver)
         return (
@@ -51,8 +59,34 @@ class BoundFault:
             and (self.senders is None or sender in self.senders)
             and (self.receivers is None or receiver in self.receivers)
             and (self.arcs is None or (sender, receiver) in self.arcs)
-            and self.strikes(round, sender, receiver)
         )
+
+    def hits_messages(self, round: int, senders: Indices, receivers: Indices) -> NDArray[np.bool_]:
+        """For many messages at once: true of all that it hits, and of few others."""
+        if self.kind == "partition":
+            return np.asarray(self._side_numbers[senders] != self._side_numbers[receivers])
+        hit = np.ones(len(senders), dtype=bool)
+        if self.threshold < _CERTAIN:
+            hit = words_at(words_at(np.uint64(self.key(round)), senders), receivers) < np.uint64(
+                self.threshold
+            )
+        if self.is_aimed:
+            either, sending, receiving = self._masks
+            hit &= (either[senders] | either[receivers]) & sending[senders] & receiving[receivers]
+        return hit
+
+    @cached_property
+    def _masks(self) -> list[NDArray[np.bool_]]:
+        def mask(vertices: Iterable[int] | None) -> NDArray[np.bool_]:
+            everyone = np.arange(self._graph.n)
+            return everyone >= 0 if vertices is None else np.isin(everyone, list(vertices))
+
+        tails, heads = (None if self.arcs is None else [arc[end] for arc in self.arcs] for end in (0, 1))
+        return [mask(self.vertices), mask(self.senders) & mask(tails), mask(self.receivers) & mask(heads)]
+
+    @cached_property
+    def _side_numbers(self) -> NDArray[np.intp]:
+        return np.unique([self.side(vertex) for vertex in range(self._graph.n)], return_inverse=True)[1]
 
     def side(self, vertex: int) -> str:
         if self._sides is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from netsim.core.network import Behaviour, Network
 from netsim.core.node import NEVER, Node
+from netsim.core.randomness import Stream
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup, resolve
 from netsim.faults.log import Log
@@ -41,7 +42,7 @@ class VertexFaults:
         self._faults, self._impostors, self._setup, self._log = faults, impostors, setup, log
         self._possessed: dict[int, Behaviour] = {}
         self._pauses = [fault for fault in faults if fault.kind == "pause"]
-        self._active_pauses: list[BoundFault] = []
+        self.active_pauses: list[BoundFault] = []
         self._paused_now: dict[int, bool] = {}
         self._round = 0
         self._agenda = [
@@ -61,7 +62,7 @@ class VertexFaults:
     @staticmethod
     def _first_round(fault: BoundFault, vertex: int) -> int:
         if fault.kind == "crash" and fault.window.stop != NEVER:
-            return fault.stream(vertex).choice(fault.window)
+            return Stream(fault.key(vertex)).choice(fault.window)
         return fault.window.start
 
     @property
@@ -70,7 +71,7 @@ class VertexFaults:
 
     def begin_round(self, round: int, network: Network) -> None:
         self._round, self._paused_now = round, {}
-        self._active_pauses = [fault for fault in self._pauses if round in fault.window]
+        self.active_pauses = [fault for fault in self._pauses if round in fault.window]
         while self.next_round <= round:
             _, action, vertex, number = heapq.heappop(self._agenda)
             if vertex not in network.outputs or action == _RELEASE:
@@ -113,8 +114,8 @@ class VertexFaults:
 
     def is_paused(self, vertex: int) -> bool:
         """Asked only of a vertex that has something to do, so a yes is a hit."""
-        if self._active_pauses and vertex not in self._paused_now:
-            fault = next((fault for fault in self._active_pauses if fault.picks(vertex, self._round)), None)
+        if self.active_pauses and vertex not in self._paused_now:
+            fault = next((fault for fault in self.active_pauses if fault.picks(vertex, self._round)), None)
             self._paused_now[vertex] = fault is not None
             if fault is not None:
                 self._log.hit(fault, self._round, vertex, None, "was paused")
@@ -123,5 +124,5 @@ class VertexFaults:
     def is_paused_for_good(self, vertex: int) -> bool:
         return self._paused_now.get(vertex, False) and any(
             fault.window.stop == NEVER and fault.fault.rate in (None, 1) and fault.picks(vertex, self._round)
-            for fault in self._active_pauses
+            for fault in self.active_pauses
         )

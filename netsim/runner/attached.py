@@ -30,7 +30,6 @@ class AttachedExecution(Execution):
         self._adversary = Adversary(faults, setup, self.network) if faults else None
         self._writer = open_writer(setup, options)
         if self._adversary is not None:
-            self._adversary.attach()
             self._adversary.log.listener = self._writer.add_fault if self._writer else None
         if self._writer is not None:
             self.network.observer = Recorder(self._writer)
@@ -68,8 +67,11 @@ class AttachedExecution(Execution):
         try:
             await super().close()
         finally:
-            if self._writer is not None:
-                self._writer.close()
+            self.close_trace()
+
+    def close_trace(self) -> None:
+        if self._writer is not None:
+            self._writer.close()
 
 
 def _horizon(fault: Fault) -> int:

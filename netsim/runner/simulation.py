@@ -16,7 +16,6 @@ from netsim.core.interpreter import tuned_for_runs
 from netsim.core.node import Node, packets_by_port
 from netsim.core.options import RunOptions
 from netsim.engine.private_loop import PrivateLoop
-from netsim.engine.setup import Setup
 from netsim.result.result import Result
 from netsim.runner.attached import AttachedExecution
 from netsim.runner.loading import set_up
@@ -81,12 +80,8 @@ class Simulation:
         setup = set_up(program, graph, given)
         self.graph = setup.graph
         self._turn = threading.RLock()  # any thread may drive it, but one at a time
+        self._execution = AttachedExecution(setup, given)
         self._loop = PrivateLoop()
-        try:
-            self._execution = self._loop.run(_execution(setup, given))
-        except BaseException:
-            self._loop.close()
-            raise
         self._network = self._execution.network
         self._result: Result | None = None
         # Also for one that is dropped without being closed.
@@ -119,8 +114,8 @@ class Simulation:
         labels, neighbors = self.graph.labels, self._network.links.neighbors
         return [
             Message(labels[sender], labels[neighbors[sender][port]], port, decode(data), 8 * len(data))
-            for sender, outbox in self._network.sent
-            for port, (data, _) in packets_by_port(outbox, len(neighbors[sender]))
+            for sender, outbox in self._network.sent.items()
+            for port, data in packets_by_port(outbox, len(neighbors[sender]))
         ]
 
     @property
@@ -167,10 +162,9 @@ class Simulation:
             raise
 
 
-async def _execution(setup: Setup, options: RunOptions) -> AttachedExecution:
-    return AttachedExecution(setup, options)
-
-
 def _close(loop: PrivateLoop, execution: AttachedExecution) -> None:
     execution.network.retire()
-    loop.close(execution.close())
+    try:
+        loop.close(execution.network.close() if execution.network.has_tasks else None)
+    finally:
+        execution.close_trace()

@@ -82,7 +82,7 @@ class RecordingStream(Stream):
 def encode_inbox(inbox: Inbox) -> list[tuple[int, bytes]]:
     """Taken before the program runs, since it may change its inbox."""
     encode = msgpack.Packer(buf_size=1024).pack
-    return [(port, encode(message)) for port, message in inbox.items()]
+    return list(zip(inbox, map(encode, inbox.values()), strict=True))
 
 
 class Probe:
@@ -132,10 +132,7 @@ class Probe:
         state: State,
         detail: str,
     ) -> Record:
-        if isinstance(outbox, dict):
-            sent = [(port, data) for port, (data, _) in sorted(outbox.items())]
-        else:
-            sent = [] if outbox is None else [(ALL_PORTS, outbox[0])]
+        sent = [(ALL_PORTS, outbox)] if isinstance(outbox, bytes) else sorted((outbox or {}).items())
         frames = [self._frame(frame, line) for frame, line in self._with_guests(stack)]
         decision = to_text(self._node._decision[0]) if self._node._decision else None
         detail = detail.encode(errors="backslashreplace").decode()

@@ -1,12 +1,10 @@
 """The observer that turns an asyncio run into records."""
 
-from bisect import bisect_left
 from collections.abc import Coroutine
-from operator import itemgetter
 from typing import Any
 
 from netsim.core.network import Network
-from netsim.core.node import Inbox, Node, Outbox
+from netsim.core.node import Inbox, Node
 from netsim.trace.format import Record
 from netsim.trace.probe import Probe, encode_inbox
 from netsim.trace.writer import Writer
@@ -42,16 +40,10 @@ class Recorder:
                 self._probes[vertex].skip()
 
     def _record(self, network: Network, vertex: int) -> Record:
-        probe, received, sent = self._probes[vertex], self._received[vertex], _outbox(network, vertex)
+        probe, received, sent = self._probes[vertex], self._received[vertex], network.sent.get(vertex)
         if vertex in network.failures:
             return probe.raised(received, sent, network.failures[vertex])
         if vertex in network.outputs:
             del self._probes[vertex]
             return probe.returned(received, sent, network.outputs[vertex])
         return probe.waiting(received, sent, network.asleep.get(vertex))
-
-
-def _outbox(network: Network, vertex: int) -> Outbox | None:
-    sent = network.sent
-    place = bisect_left(sent, vertex, key=itemgetter(0))
-    return sent[place][1] if place < len(sent) and sent[place][0] == vertex else None

@@ -6,13 +6,16 @@ import msgpack
 import simpy
 
 
-def textbook(neighbors, rounds):
-    """A queue per edge direction, two barrier waits a round, and a codec call per message."""
+def textbook(neighbors, rounds, ports):
+    """A queue per edge direction, two barrier waits a round, and a codec call per message.
+
+    `ports(me, round, degree)` gives those to send on.
+    """
 
     async def vertex(me, queues, barrier):
         for round in range(rounds):
-            for other in neighbors[me]:
-                await queues[me, other].put(msgpack.packb((me, round)))
+            for port in ports(me, round, len(neighbors[me])):
+                await queues[me, neighbors[me][port]].put(msgpack.packb((me, round)))
             await barrier.wait()
             inbox = {}
             for port, other in enumerate(neighbors[me]):
@@ -26,7 +29,8 @@ def textbook(neighbors, rounds):
         barrier = asyncio.Barrier(len(neighbors))
         return await asyncio.gather(*(vertex(me, queues, barrier) for me in range(len(neighbors))))
 
-    assert asyncio.run(network()) == [len(others) for others in neighbors]
+    last = sum(len(ports(me, rounds - 1, len(others))) for me, others in enumerate(neighbors))
+    assert sum(asyncio.run(network())) == last
 
 
 def with_simpy(neighbors, rounds):

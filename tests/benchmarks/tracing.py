@@ -7,8 +7,9 @@ import tempfile
 from pathlib import Path
 
 import netsim
-from tests.benchmarks.engine import GRAPH, chatter
+from tests.benchmarks.engine import GRAPH
 from tests.benchmarks.measure import best_times, in_fresh_process, target
+from tests.benchmarks.workloads import chatter
 from tests.browser import CHROMIUM, chromium
 
 _SCRUB = """async () => {
