@@ -147,7 +147,7 @@ class Graph:
         return {str(label): vertex for vertex, label in enumerate(self.labels)}
 
     def to_networkx(self) -> Any:
-        """The same graph as a `networkx.Graph`, with the original labels, any `weight` and any `pos`."""
+        """The same graph as a `networkx.Graph`, with the original labels, any `weight` and any `x` and `y`."""
         import networkx as nx
 
         labels = self.labels
@@ -156,7 +156,7 @@ class Graph:
         for label, (x, y) in zip(
             labels, [] if self.positions is None else self.positions.tolist(), strict=False
         ):
-            graph.nodes[label].update({} if math.isnan(x) else {"pos": (x, y)})
+            graph.nodes[label].update({} if math.isnan(x) else {"x": x, "y": y})
         edges = [(labels[u], labels[v]) for u, v in self.edge_pairs()]
         if self.weights is None:
             graph.add_edges_from(edges)

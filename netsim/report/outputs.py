@@ -62,8 +62,6 @@ def _write_graphml(result: Result, path: Path) -> None:
         outputs = {name: xml_text(as_text(value)) for name, value in outputs.items()}
     graph = nx.relabel_nodes(result.graph.to_networkx(), names)
     graph.name = xml_text(graph.name)
-    for _, attributes in graph.nodes(data=True):
-        attributes.update(zip("xy", attributes.pop("pos", ()), strict=False))  # GraphML has no pairs
     nx.set_node_attributes(graph, {name: name for name in graph}, "label")
     nx.set_node_attributes(graph, outputs, "output")
     with replacing(path) as temporary:

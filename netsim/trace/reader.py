@@ -211,6 +211,8 @@ class Trace:
             and 0 <= targets.min(initial=0) <= targets.max(initial=0) < graph.n
         )
         _require(in_range, "its graph is inconsistent")
+        if self._database.execute("SELECT 1 FROM parts WHERE name = 'positions'").fetchone():
+            return replace(graph, positions=np.frombuffer(self._part("positions"), "<f8").reshape(graph.n, 2))
         return graph
 
     @contextmanager

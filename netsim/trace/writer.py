@@ -103,6 +103,8 @@ class Writer:
         self._parts["targets"] = graph.targets.astype("<i4").tobytes()
         if graph.weights is not None:
             self._parts["weights"] = graph.weights.astype("<f8").tobytes()
+        if graph.positions is not None:
+            self._parts["positions"] = graph.positions.astype("<f8").tobytes()
         if header.labels is None:
             labels = [format.storable(label) for label in graph.labels]
             self._parts["labels"] = msgpack.packb(labels, unicode_errors="backslashreplace")

@@ -104,11 +104,8 @@ def test_a_truncated_workbook_is_refused(tmp_path):
 def test_positions_come_from_networkx(attributes):
     graph = nx.Graph([("c", "b"), ("b", "a")])
     nx.set_node_attributes(graph, {"c": attributes, "a": {"x": 0, "y": 1}})
-    assert dict(netsim.load_graph(graph).to_networkx().nodes(data="pos")) == {
-        "a": (0, 1),
-        "b": None,
-        "c": (3, 4),
-    }
+    found = dict(netsim.load_graph(graph).to_networkx().nodes(data=True))
+    assert found == {"a": {"x": 0, "y": 1}, "b": {}, "c": {"x": 3, "y": 4}}
 
 
 @pytest.mark.parametrize(
@@ -133,4 +130,5 @@ def test_a_family_gives_each_vertex_a_place_of_its_own(spec):
 @pytest.mark.parametrize(("spec", "reach"), [("geometric:60,0.2,seed=4", 0.2), ("grid:3x5", 1)])
 def test_in_a_geometric_family_the_near_vertices_are_the_neighbours(spec, reach):
     graph = netsim.load_graph(spec).to_networkx()
+    nx.set_node_attributes(graph, {v: (at["x"], at["y"]) for v, at in graph.nodes(data=True)}, "pos")
     assert set(nx.geometric_edges(graph, reach)) == set(graph.edges)
