@@ -66,12 +66,14 @@ class _Grader:
             yield replace(case, options=msgspec.structs.replace(case.options, **limits))
 
     def first_failure(self, cases: Iterable[Case], doing: str) -> tuple[Case, Verdict] | None:
-        for case in cases:
-            self.progress(f"{doing}, seed {case.options.seed}")
-            if (verdict := self.trial.verdict(case)) is not None:
-                self.verdicts.append(verdict)
-                if verdict.reason is not None:
-                    return case, verdict
+        listed = list(cases)
+        with contextlib.closing(self.trial.verdicts(listed)) as verdicts:
+            for case in listed:
+                self.progress(f"{doing}, seed {case.options.seed}")
+                if (verdict := next(verdicts)) is not None:
+                    self.verdicts.append(verdict)
+                    if verdict.reason is not None:
+                        return case, verdict
         return None
 
     def shrink(self, case: Case, verdict: Verdict) -> tuple[Case, Verdict]:

@@ -2,17 +2,16 @@
 
 import io
 import os
-import pickle
-import select
 import signal
 import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, redirect_stdout, suppress
+from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import BinaryIO, NoReturn, TypeVar, cast
+from typing import NoReturn, TypeVar, cast
 
 from netsim.core.errors import InputError, Notice
 
@@ -26,32 +25,44 @@ class Aborted(Exception):
     """The work did not come to an end of its own."""
 
 
-def isolated(work: Callable[[], T], seconds: float) -> T:
-    """What `work` returns. An `InputError` comes through as itself."""
+def isolated(works: Sequence[Callable[[], T]], seconds: float) -> Generator[T, None, None]:
+    """What each of the `works` returns, in one process, with `seconds` for each. An `InputError` comes through."""
     if not hasattr(os, "fork"):
         message = "this system has no fork(), so there is no time limit and closures are not audited."
         warnings.warn(message, Notice, stacklevel=1)
-        with redirect_stdout(io.StringIO()):
-            return work()
-    reader, writer = os.pipe()
+        for work in works:
+            with redirect_stdout(io.StringIO()):
+                value = work()
+            yield value
+        return
+    reader, writer = Pipe(duplex=False)
     sys.stdout.flush(), sys.stderr.flush()
     child, was_interrupted = _fork()
     if child == 0:
-        _work_and_exit(work, writer, seconds)
-    os.close(writer)
+        reader.close()
+        _work_and_exit(works, writer, seconds)
+    writer.close()
     try:
-        with open(reader, "rb") as pipe:
-            if was_interrupted:
-                raise KeyboardInterrupt
-            in_time = _has_answer(reader, seconds)
-            if not in_time:
-                os.kill(child, signal.SIGINT)  # which makes it say where it was
-            kind, value = _answer(pipe) if in_time or _has_answer(reader, _GRACE_SECONDS) else ("aborted", "")
+        if was_interrupted:
+            raise KeyboardInterrupt
+        for _ in works:
+            yield cast(T, _answer(reader, child, seconds))
     finally:
+        reader.close()
         with suppress(OSError):
             os.killpg(child, signal.SIGKILL)  # with whatever it started
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
+
+
+def _answer(reader: Connection, child: int, seconds: float) -> object:
+    in_time = reader.poll(seconds if seconds < _LONGEST_WAIT_SECONDS else None)
+    if not in_time:
+        os.kill(child, signal.SIGINT)  # which makes it say where it was
+    kind, value = "aborted", ""
+    with suppress(EOFError, OSError):
+        if in_time or reader.poll(_GRACE_SECONDS):
+            kind, value = reader.recv()
     if not in_time:
         place = f", in {value}" if kind == "aborted" and value else ""
         raise Aborted(f"it ran past the time limit of {seconds:g} s{place}")
@@ -59,14 +70,7 @@ def isolated(work: Callable[[], T], seconds: float) -> T:
         raise Aborted(f"its process died {value}".rstrip())
     if kind == "refused":
         raise InputError(value)
-    return cast(T, value)
-
-
-def _answer(pipe: BinaryIO) -> tuple[str, object]:
-    try:
-        return cast(tuple[str, object], pickle.load(pipe))
-    except (EOFError, pickle.UnpicklingError):
-        return "aborted", ""
+    return value
 
 
 def _fork() -> tuple[int, bool]:
@@ -83,21 +87,13 @@ def _fork() -> tuple[int, bool]:
     return child, bool(interrupts)
 
 
-def _has_answer(descriptor: int, seconds: float) -> bool:
-    poll = select.poll()  # select() cannot watch a descriptor above 1,023
-    poll.register(descriptor, select.POLLIN)
-    return bool(poll.poll(1000 * seconds if seconds < _LONGEST_WAIT_SECONDS else None))
-
-
-def _confine(seconds: float) -> None:
+def _confine() -> None:
     """Keep a careless program from the grader's terminal, its signals and all the machine's memory."""
     import resource
 
     os.setpgid(0, 0)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    if seconds < _LONGEST_WAIT_SECONDS:  # in case the grader is killed, and cannot end it
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(int(seconds) + 5 * _GRACE_SECONDS)
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
     nowhere = os.open(os.devnull, os.O_RDWR)
     for descriptor in range(3):
         os.dup2(nowhere, descriptor)
@@ -108,20 +104,27 @@ def _confine(seconds: float) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (size + MOST_BYTES, size + MOST_BYTES))
 
 
-def _work_and_exit(work: Callable[[], object], writer: int, seconds: float) -> NoReturn:
+def _work_and_exit(works: Sequence[Callable[[], object]], writer: Connection, seconds: float) -> NoReturn:
     own = os.getpid()
     try:
-        try:
-            _confine(seconds)
-            answer: tuple[str, object] = "returned", work()
-        except InputError as error:
-            answer = "refused", str(error)
-        except KeyboardInterrupt as interrupt:
-            answer = "aborted", "; ".join(getattr(interrupt, "__notes__", []))
-        except Exception:
-            answer = "aborted", f"with:\n{traceback.format_exc()}"
-        if os.getpid() == own:  # and not a copy that the program forked
-            with open(writer, "wb") as pipe:
-                pipe.write(pickle.dumps(answer))
+        _confine()
+        for work in works:
+            if seconds < _LONGEST_WAIT_SECONDS:  # in case the grader is killed, and cannot end it
+                signal.alarm(int(seconds) + 5 * _GRACE_SECONDS)
+            answer = _attempt(work)
+            if os.getpid() != own:
+                break  # a copy that the program forked
+            writer.send(answer)
     finally:
         os._exit(0)
+
+
+def _attempt(work: Callable[[], object]) -> tuple[str, object]:
+    try:
+        return "returned", work()
+    except InputError as error:
+        return "refused", str(error)
+    except KeyboardInterrupt as interrupt:
+        return "aborted", "; ".join(getattr(interrupt, "__notes__", []))
+    except Exception:
+        return "aborted", f"with:\n{traceback.format_exc()}"

@@ -2,8 +2,9 @@
 
 import contextlib
 import dataclasses
+import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -57,18 +58,25 @@ class Trial:
     audit: bool
     trace: Path
 
-    def verdict(self, case: Case) -> Verdict | None:
-        """None if the problem is not posed on this case."""
-        is_audited = self.audit and case.is_first and case.graph.n <= MOST_SMALL_VERTICES
+    def verdicts(self, cases: list[Case]) -> Generator[Verdict | None, None, None]:
+        """One for each case up to the first that is aborted, or None where the problem is not posed."""
+        # A fork takes longer than a small run, so runs share one wherever a fresh load is reset enough.
+        may_share = isinstance(self.program, str | os.PathLike) or is_reloadable(self.program)
         try:
-            verdict = self._isolated(partial(self._run, case, self.trace if is_audited else None))
-            if verdict is not None and verdict.reason is None and is_audited:
-                self._audit(case, verdict)
+            for batch in [cases] if may_share else [[case] for case in cases]:
+                with self._isolated([partial(self._run, case) for case in batch]) as verdicts:
+                    for case in batch:
+                        verdict = next(verdicts)
+                        if verdict is not None and verdict.reason is None and self._is_audited(case):
+                            self._audit(case, verdict)
+                        yield verdict
         except Aborted as aborted:
-            return Verdict(str(aborted), is_slow=True)
+            yield Verdict(str(aborted), is_slow=True)
         except InputError as error:
             raise Ungradable(f"on {case.source}, seed {case.options.seed}: {error}") from None
-        return verdict
+
+    def _is_audited(self, case: Case) -> bool:
+        return self.audit and case.is_first and case.graph.n <= MOST_SMALL_VERTICES
 
     def _audit(self, case: Case, verdict: Verdict) -> None:
         # Loading the program afresh resets its own modules. State kept anywhere else takes a new process
@@ -76,18 +84,20 @@ class Trial:
         may_share = case.graph.n > _MOST_VERTICES_APART and is_reloadable(self.program)
         for labels in [verdict.honest] if may_share else [[label] for label in verdict.honest]:
             verdict.audited |= bool(labels)
-            if found := self._isolated(partial(self._rerun, case, labels)):
+            with self._isolated([partial(self._rerun, case, labels)]) as answers:
+                found = next(answers)
+            if found:
                 verdict.vertex, divergence = found
                 verdict.reason = f"it is not local. Run alone on the same inboxes, {divergence}\n{_NOT_LOCAL}"
                 return
 
-    def _isolated(self, work: Callable[[], T]) -> T:
-        def quietly() -> T:
+    def _isolated(self, works: list[Callable[[], T]]) -> contextlib.closing[Generator[T, None, None]]:
+        def quietly(work: Callable[[], T]) -> T:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", Notice)
                 return work()
 
-        return isolated(quietly, self.time_limit)
+        return contextlib.closing(isolated([partial(quietly, work) for work in works], self.time_limit))
 
     def _fresh(self, case: Case) -> Program[Any]:
         program, problem = fresh(self.program), find_problem(self.problem)
@@ -95,8 +105,8 @@ class Trial:
             problem = dataclasses.replace(problem, rounds=None)
         return program_for(program, msgspec.structs.replace(case.options, problem=problem))
 
-    def _run(self, case: Case, trace: Path | None) -> Verdict | None:
-        program = self._fresh(case)
+    def _run(self, case: Case) -> Verdict | None:
+        program, trace = self._fresh(case), self.trace if self._is_audited(case) else None
         options = {
             name: value for name, value in case.options.changed().items() if name not in LOADING_OPTIONS
         }
