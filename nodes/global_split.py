@@ -10,6 +10,7 @@ from typing import Any
 import netsim
 from nodes.checks.coloring import balance_check, check_palette
 from nodes.checks.components import components
+from nodes.checks.preconditions import countable
 from nodes.messages import wait_until
 from nodes.slack_greedy import slack_greedy
 from nodes.trees import Tree, from_parent, grow_tree, sum_up
@@ -40,7 +41,11 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
 
 
 @netsim.program(
-    resolve=resolve, rounds=rounds, check=check, picture=netsim.Picture("color", "color", "parent")
+    resolve=resolve,
+    requires=countable,
+    rounds=rounds,
+    check=check,
+    picture=netsim.Picture("color", "color", "parent"),
 )
 async def global_split(node: netsim.Node, *, lam: float, coloring_rounds: int) -> int | None:
     """Colour with at most 2(Δ + 1) colours and no class above ⌈n/(Δ + 1)⌉, by counting over a tree.

@@ -16,7 +16,7 @@ async def reduce_colors(node: netsim.Node, color: int, *, before: int, after: in
     while node.round < end:
         nearby |= numbers_in(await node.sleep(until=turn if node.round < turn < end else end))
         if color >= after and node.round >= turn:
-            color = min(set(range(after)) - set(nearby.values()))
+            color = min(set(range(len(nearby) + 1)) - set(nearby.values()))
             if node.round < end:
                 node.broadcast(color)
     return color

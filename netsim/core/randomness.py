@@ -47,6 +47,12 @@ def word(key: int, position: int) -> int:
     return z ^ (z >> 31)
 
 
+def first_below(key: int, bound: int) -> int:
+    """`Stream(key).randrange(bound)`, nearly always without making the stream."""
+    value = word(key, 0)
+    return value % bound if bound < _SMALL and value < _SAFE else Stream(key).randrange(bound)
+
+
 def words(key: int, count: int, start: int = 0) -> Words:
     """`word(key, start)`, `word(key, start + 1)`, ... as an array."""
     state = np.arange(start + 1, start + count + 1, dtype=np.uint64)

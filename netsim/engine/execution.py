@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from netsim.core.checks import MOST_CULPRITS, Check
-from netsim.core.errors import InputError, plural, some
+from netsim.core.errors import plural, some
 from netsim.core.frames import waiting_at
 from netsim.core.guest import hosted
 from netsim.core.interpreter import tuned_for_runs
@@ -14,8 +14,10 @@ from netsim.core.options import RunOptions
 from netsim.core.outcome import Fates
 from netsim.engine.judging import Tally
 from netsim.engine.setup import Progress, Setup
+from netsim.graphs.build import Limits
 
-MAX_TASKS = 5_000_000  # at about 4 kB each
+# A vertex takes about 4 kB, and an edge 300 bytes.
+LIMITS = Limits(5_000_000, 50_000_000, "That is the asyncio engine's limit. Try --engine vector.")
 _MOST_PLACES = 4
 
 
@@ -24,8 +26,7 @@ class Execution:
         self.setup = setup
         self._progress = options.progress
         graph = setup.graph
-        if graph.n > MAX_TASKS:
-            raise InputError(f"the asyncio engine's limit is {MAX_TASKS:,} vertices. Try --engine vector.")
+        LIMITS.require(graph.name, graph.n, graph.m)
         links = Links(*graph.port_lists, sorted_ports=graph.sorted_ports)
         self.network = Network(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
 

@@ -11,7 +11,7 @@ from netsim.core.codec import decode
 from netsim.core.errors import plural, quote
 from netsim.core.graph import Graph
 from netsim.core.links import Links, Sent
-from netsim.core.randomness import Stream, word
+from netsim.core.randomness import Stream, first_below, word
 from netsim.faults.log import Log
 from netsim.faults.spec import as_list
 from netsim.faults.targets import BoundFault
@@ -117,7 +117,7 @@ class MessageFaults:
                 continue
             kind, is_hit = fault.kind, True
             if kind == "delay":
-                by = fault.delays.start + Stream(coin).randrange(len(fault.delays))
+                by = fault.delays.start + first_below(coin, len(fault.delays))
                 log.hit(fault, round, sender, receiver, _text(data) + _delayed(by), (by,))
                 late += by
             elif kind == "duplicate":

@@ -1,6 +1,8 @@
 """Making a simple undirected `Graph` out of any list of edges, and saying what that took."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -18,13 +20,26 @@ MAX_EDGES = 200_000_000
 Ends = NDArray[np.integer[Any]]
 
 
+@dataclass(frozen=True)
+class Limits:
+    vertices: int
+    edges: int
+    remedy: str = "Use a smaller graph."
+
+    def require(self, where: str, vertices: int, edges: float) -> None:
+        for count, limit, things in ((vertices, self.vertices, "vertices"), (edges, self.edges, "edges")):
+            if count > limit:
+                claimed = f"{int(count):,}" if count < 1e30 else "over 10^30"
+                raise InputError(f"{where}: {claimed} {things} is past the limit of {limit:,}. {self.remedy}")
+
+
+# Those of the engine that the graph is being loaded for, so that what it would refuse is not built first.
+tighter_limits: ContextVar[Limits | None] = ContextVar("tighter_limits", default=None)
+
+
 def require_size(where: str, vertices: int = 0, edges: float = 0) -> None:
-    for count, limit, things in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
-        if count > limit:
-            claimed = f"{int(count):,}" if count < 1e30 else "over 10^30"
-            raise InputError(
-                f"{where}: {claimed} {things} is past the limit of {limit:,}. Use a smaller graph."
-            )
+    for limits in filter(None, (Limits(MAX_VERTICES, MAX_EDGES), tighter_limits.get())):
+        limits.require(where, vertices, edges)
 
 
 def simple_graph(

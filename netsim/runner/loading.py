@@ -8,8 +8,10 @@ from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
 from netsim.core.program import Program
 from netsim.engine.catalog import find_problem, find_program
+from netsim.engine.execution import LIMITS
 from netsim.engine.setup import Setup, prepare
 from netsim.faults.synchronizer import reliable
+from netsim.graphs.build import tighter_limits
 from netsim.graphs.load import load_graph
 
 # Those that `program_for` and `graph_for` have dealt with.
@@ -28,7 +30,11 @@ def program_for(program: Any, options: Options) -> Program[Any]:
 
 
 def graph_for(graph: Any, options: Options) -> Graph:
-    return load_graph(graph, **options.arguments(GraphOptions))
+    token = tighter_limits.set(LIMITS if options.engine == "asyncio" else None)
+    try:
+        return load_graph(graph, **options.arguments(GraphOptions))
+    finally:
+        tighter_limits.reset(token)
 
 
 def set_up(program: Any, graph: Any, options: Options) -> Setup:

@@ -7,6 +7,7 @@ import netsim
 from nodes.checks.components import components
 from nodes.messages import LIMIT, is_number
 
+MOST_COUNTERS = 100_000_000
 Inputs = Mapping[Hashable, Any]
 
 
@@ -68,4 +69,14 @@ def lengths(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str |
         "smaller weights: a path's length must stay below 2^63"
         if float(graph.weights.max()) * graph.n >= 2**63
         else None
+    )
+
+
+def countable(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
+    """For programs in which every vertex keeps a counter for each colour."""
+    if graph.n * params["colors"] <= MOST_COUNTERS:
+        return None
+    return (
+        f"a counter for each of {params['colors']:,} colours at each vertex, which is past the limit of "
+        f"{MOST_COUNTERS:,} in all. Use a smaller graph or degree bound"
     )

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 import warnings
 from functools import partial
 
@@ -152,3 +153,30 @@ def test_a_simulation_that_is_dropped_ends_its_tasks():
 
     netsim.Simulation(program, "ring:3").step()
     assert sorted(ended) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("spec", ["ring:40000000", "complete:15000", "grid:4000", "regular:n=3000000,d=60"])
+def test_a_graph_that_the_engine_would_refuse_is_not_built(spec):
+    tracemalloc.start()
+    try:
+        with pytest.raises(netsim.InputError, match="--engine vector"):
+            netsim.run("flood", spec)
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_counters_that_cannot_fit_are_refused():
+    with pytest.raises(netsim.InputError, match="past the limit"):
+        netsim.run("global-split", "petersen", degree_bound=10**9, n_bound=10**12)
+
+
+def test_a_message_that_cannot_be_decoded_blames_its_sender():
+    class Key(dict):
+        __hash__ = object.__hash__
+
+    async def odd(node):
+        node.broadcast({Key(): 1} if node.id else 1)
+
+    with pytest.raises(netsim.EncodingError, match="vertex 1, round 0"):
+        netsim.run(odd, "path:2")
