@@ -105,12 +105,13 @@ def _confine() -> None:
 
 
 def _work_and_exit(works: Sequence[Callable[[], object]], writer: Connection, seconds: float) -> NoReturn:
-    own = os.getpid()
     try:
+        own, folder = os.getpid(), os.getcwd()
         _confine()
         for work in works:
             if seconds < _LONGEST_WAIT_SECONDS:  # in case the grader is killed, and cannot end it
                 signal.alarm(int(seconds) + 5 * _GRACE_SECONDS)
+            os.chdir(folder)  # the last one may have left it
             answer = _attempt(work)
             if os.getpid() != own:
                 break  # a copy that the program forked
