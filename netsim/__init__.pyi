@@ -27,6 +27,7 @@ from .core.program import Problem as Problem
 from .core.program import Program as Program
 from .core.program import Setting as Setting
 from .core.program import program as program
+from .core.properties import Moment as Moment
 from .core.randomness import Stream as Stream
 from .engine.plan import plan as plan
 from .faults.spec import Fault as Fault

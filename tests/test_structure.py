@@ -20,6 +20,8 @@ LAYERS = [
     "runner",
     "scenario",
     "hunt",
+    "audit",
+    "explorer",
     "sweep",
     "testing",
     "report",
@@ -35,7 +37,7 @@ Picture Trace open_trace replay view
 Fault Guest reliable
 Batch Broadcast
 Problem Stream testing
-Vertex
+Vertex Moment
 """
 
 

@@ -14,7 +14,9 @@ class FaultEvent:
     receiver: Hashable
     effect: str
     fault: int  # its position in the run's list of faults
-    amount: tuple[int, ...] = ()  # what chance chose: the delay, or the bits flipped
+    amount: tuple[
+        int, ...
+    ] = ()  # what chance chose: the delay, the bits flipped, the vertices reached or a lie's bytes
 
     def __str__(self) -> str:
         where = f"vertex {self.vertex}" if self.receiver is None else f"{self.vertex} → {self.receiver}:"

@@ -30,6 +30,12 @@ def awaiting_frames(coroutine: Any) -> list[FrameType]:
     return frames
 
 
+def variables_of(coroutine: Any) -> dict[str, Any]:
+    """The local variables of a suspended program, but for its node. The innermost of a name wins."""
+    found = {name: value for frame in awaiting_frames(coroutine) for name, value in frame.f_locals.items()}
+    return {name: value for name, value in found.items() if type(value).__module__ != "netsim.core.node"}
+
+
 def with_lines(frames: Iterable[FrameType]) -> list[tuple[FrameType, int]]:
     """Each frame with its current line, as `traceback.walk_tb` gives them."""
     return [(frame, frame.f_lineno) for frame in frames]

@@ -15,6 +15,7 @@ class Guest(Solo):
 
     def __init__(self, host: Node, program: Callable[[Node], Coroutine[Any, Any, Any]]) -> None:
         super().__init__(Node(dataclasses.replace(host._brief), host.rng, host._codec, Suspension), program)
+        self._host, self.node._storage = host, host.storage
         self.round = 0  # the one that `advance` runs next
 
     def __enter__(self) -> Self:
@@ -32,6 +33,7 @@ class Guest(Solo):
         is_due = inbox or self.alarm is None or self.alarm <= self.round
         outbox = self.step(self.round, inbox) if is_due else None
         self.round += 1
+        self._host._shown = self.node._shown
         return {port: decode(data) for port, data in packets_by_port(outbox, self.node.degree)}
 
 

@@ -15,6 +15,8 @@ from itertools import accumulate, chain, count, filterfalse
 from operator import add, itemgetter, mul
 from typing import Any
 
+from msgpack import packb
+
 from netsim.core.codec import decode_all, is_immutable
 from netsim.core.node import NEVER, Inbox, Outbox
 
@@ -100,6 +102,13 @@ class Links:
         if not queues:
             del self.backlog[receiver]
         return inbox if len(inbox) == size else _in_port_order(inbox)
+
+    def waiting(self) -> Iterator[tuple[int, int, bytes]]:
+        """The sender, its port and the bytes of each message in a backlog, in each link's order."""
+        for receiver, queues in self.backlog.items():
+            for port, queue in queues.items():
+                for _, _, message in sorted(queue):
+                    yield self.neighbors[receiver][port], self.far_ports[receiver][port], packb(message)
 
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The receiver and its port, for each head that will arrive."""

@@ -18,12 +18,11 @@ from netsim.core.codec import REFUSALS
 from netsim.core.frames import raised_at
 from netsim.core.interpreter import current_vertex
 from netsim.core.links import Links, Sent
-from netsim.core.node import NEVER, Inbox, Node, is_new
-from netsim.core.randomness import Stream
+from netsim.core.node import NEVER, Inbox, Legacy, Node, is_new
 
 Behaviour = Callable[[Node], Coroutine[Any, Any, Any]]
 NodeFactory = Callable[[int, Callable[[], Any]], Node]
-Ending = Literal["finished", "stalled", "round limit"]
+Ending = Literal["finished", "stalled", "round limit", "stopped"]
 
 
 class Observer(Protocol):
@@ -59,7 +58,10 @@ class Network:
         self.is_paused: Callable[[int], bool] | None = None
         self.postponed: list[int] = []  # due to run, but paused
         self._stopped: list[asyncio.Task[None]] = []
-        self._streams: dict[int, Stream] = {}
+        self._legacies: dict[int, Legacy] = {}
+        self._last_shown: dict[int, Any] = {}  # by those that have returned
+        self.just_returned: dict[int, Node] = {}  # in this round, at whose end they can still crash
+        self.watch: Callable[[], bool] | None = None  # asked after each round whether to go on
         self._make_node = make_node
         self._limit = limit
         self._tasks: dict[int, asyncio.Task[None]] = {}
@@ -71,6 +73,7 @@ class Network:
         self.failures: dict[int, BaseException] = {}
 
     async def step(self) -> None:
+        self.just_returned = {}
         inboxes = self.links.deliver(self.round)
         running = self._due(inboxes)
         if self.observer is not None:
@@ -87,12 +90,16 @@ class Network:
     def stop(self, vertex: int) -> None:
         """End a vertex's program between rounds, and forget its state."""
         if (node := self.nodes.pop(vertex, None)) is not None:
-            self._streams[vertex] = node.rng  # its next life draws on from here
+            self._legacies[vertex] = node._legacy()
             node._retire()
             self._stopped.append(self._tasks.pop(vertex))
             self._stopped[-1].cancel()
-        if announced := self._announced.pop(vertex, ()):
+        elif (node := self.just_returned.pop(vertex, None)) is not None:
+            self._legacies[vertex] = node._legacy()
+        returned = (self.outputs[vertex],) if vertex in self.outputs else ()
+        if announced := self._announced.pop(vertex, returned):
             self._announced_before[vertex] = self._announced_before.get(vertex, ()) + announced
+        self._last_shown.pop(vertex, None)
         for table in (self.coroutines, self.unborn, self.asleep, self.outputs, self.decisions):
             table.pop(vertex, None)
         for ordered in (self._awake, self.postponed):
@@ -107,7 +114,7 @@ class Network:
         insort(self._awake, vertex)
 
     def announcements(self) -> dict[int, tuple[Any, ...]]:
-        """For each vertex that has called `decide`, its outputs over all its lives, without repeats in a row."""
+        """The outputs over all its lives, without repeats in a row, of each that has decided or crashed."""
         found = dict(self._announced)
         for vertex, outputs in self._announced_before.items():
             returned = (self.outputs[vertex],) if vertex in self.outputs else ()
@@ -115,6 +122,13 @@ class Network:
             for output in outputs + self._announced.get(vertex, returned):
                 found[vertex] += (output,) * is_new(output, found[vertex])
         return found
+
+    def has_storage(self, vertex: int) -> bool:
+        """Of a vertex between two lives."""
+        return vertex in self._legacies and bool(self._legacies[vertex].storage)
+
+    def shown(self, vertex: int) -> Any:
+        return self.nodes[vertex]._shown if vertex in self.nodes else self._last_shown.get(vertex)
 
     @property
     def has_tasks(self) -> bool:
@@ -164,7 +178,9 @@ class Network:
         for vertex in running if unborn else ():
             if vertex in unborn:
                 node = self.nodes[vertex] = self._make_node(vertex, new_wait)
-                node._round, node._rng = self.round, self._streams.pop(vertex, node._rng)
+                node._round = self.round
+                if vertex in self._legacies:
+                    node._inherit(self._legacies.pop(vertex))
                 self._wakers.pop(vertex, None)
                 self._tasks[vertex] = asyncio.Task(self._live(vertex, node, unborn.pop(vertex)), loop=loop)
         if waking:
@@ -233,7 +249,10 @@ class Network:
             return
         if vertex in self.outputs:
             self.unfinished.discard(vertex)
-            del self.nodes[vertex], self.coroutines[vertex], self._tasks[vertex]
+            node = self.just_returned[vertex] = self.nodes.pop(vertex)
+            if node._shown is not None:
+                self._last_shown[vertex] = node._shown
+            del self.coroutines[vertex], self._tasks[vertex]
             self._wakers.pop(vertex, None)
         else:
             self.failures[vertex] = mistakes.foreign_await(self.coroutines[vertex])
@@ -261,6 +280,10 @@ class Network:
         self.rounds = round + 1 if self.sent else round
         if self.rounds > self._limit:
             self.ending, self.rounds = "round limit", self._limit
+            return
+        if self.watch is not None and not self.watch():
+            Links.accept(self.links, round, self.sent)  # so that they count, though no fault strikes
+            self.ending = "stopped"
             return
         try:
             self.links.accept(round, self.sent)

@@ -41,6 +41,14 @@ class Brief:
     predecessor: int | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Legacy:
+    """What a vertex's next life gets from the last: the place in its random stream, and its storage."""
+
+    drawn: int
+    storage: dict[Any, Any] | None
+
+
 class Node:
     """What a node program gets: its ports, common knowledge, a random stream and the clock."""
 
@@ -55,6 +63,8 @@ class Node:
         "_outbox",
         "_rng",
         "_round",
+        "_shown",
+        "_storage",
         "_wait",
     )
     _caller: CodeType
@@ -69,6 +79,8 @@ class Node:
         self._outbox: Outbox | None = None
         self._wait: Any = None
         self._alarm: int | None = None
+        self._shown: Any = None
+        self._storage: dict[Any, Any] | None = None
         self._decision: tuple[Any, ...] = ()  # the first counts; any others are changes of mind
 
     def __repr__(self) -> str:
@@ -147,6 +159,17 @@ class Node:
     def rng(self) -> Stream:
         return self._rng
 
+    @property
+    def storage(self) -> dict[Any, Any]:
+        """A dict that survives a crash and a restart, as a disk does. It starts empty."""
+        if self._storage is None:
+            self._storage = {}
+        return self._storage
+
+    def show(self, value: object) -> None:
+        """Set what an outside observer sees of this vertex. It costs no bits, and neighbours cannot read it."""
+        self._shown = copy.deepcopy(value)
+
     def send(self, port: int, message: object) -> None:
         """Send `message` to the neighbour on `port`. It arrives in the next round."""
         if type(port) is not int or port < 0 or port >= self._brief.degree:
@@ -220,6 +243,12 @@ class Node:
         if returned is not None and is_new(returned, self._decision):
             self._decision += (returned,)
         return self._decision[0]
+
+    def _legacy(self) -> "Legacy":
+        return Legacy(self._rng._drawn, copy.deepcopy(self._storage))
+
+    def _inherit(self, legacy: "Legacy") -> None:
+        self._rng._drawn, self._storage = legacy.drawn, copy.deepcopy(legacy.storage)
 
     def _retire(self) -> None:
         """This life is over. A program that ignores that must not get to go on."""

@@ -71,7 +71,8 @@ class Options(GraphOptions, kw_only=True):
         list[Any],
         Flag(
             "Inject drop, delay, duplicate, corrupt, crash, pause, partition or byzantine, as in "
-            "drop:rate=0.2,rounds=3..5. Repeatable. These replace a scenario's faults; `none` removes them.",
+            "drop:rate=0.2,rounds=3..5 or crash:at_most=1. Repeatable. "
+            "These replace a scenario's faults; `none` removes them.",
             "KIND:KEY=VALUE,...",
             list[str],
             ("--fault",),

@@ -61,7 +61,7 @@ def value_text(value: object) -> str:
     return value.text if isinstance(value, TypedFloat) else repr(value)
 
 
-def split_values(text: str) -> list[Any]:
+def split_values(text: str, *, parse: bool = True) -> list[Any]:
     """The values in "0+1". A + inside quotes, brackets or a number such as 1e+3 parts nothing."""
     parts, depth = [""], 0
     for token in re.findall(r"""'[^']*'|"[^"]*"|(?<![A-Za-z])\d[eE]\+|.""", text, re.DOTALL):
@@ -70,7 +70,7 @@ def split_values(text: str) -> list[Any]:
             parts.append("")
         else:
             parts[-1] += token
-    return [parse_value(part) for part in parts]
+    return [parse_value(part) if parse else part for part in parts]
 
 
 def is_finite_number(value: Any) -> bool:

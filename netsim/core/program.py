@@ -15,6 +15,7 @@ from netsim.core.node import Node
 from netsim.core.outcome import Checker
 from netsim.core.parameters import bind, named_parameters, takes_any_name, whole
 from netsim.core.picture import Picture
+from netsim.core.properties import Property
 from netsim.core.randomness import Stream
 
 T = TypeVar("T")
@@ -53,6 +54,7 @@ class Problem:
     params: `params(graph, rng)` gives the parameters that the grader varies, as a user would type them.
     graphs: specs that the grader tries besides its own.
     anonymous: a solution may not read `node.id`.
+    always, eventually, sometimes: properties, as in `@netsim.program`. They replace the program's own.
     """
 
     name: str
@@ -66,6 +68,9 @@ class Problem:
     params: Callable[[Graph, Stream], Params] | None = None
     graphs: Sequence[str] = ()
     anonymous: bool = False
+    always: Property | None = None
+    eventually: Property | None = None
+    sometimes: Property | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +90,9 @@ class Program(Generic[T]):
     problem: Problem | None = None
     wraps: "Program[Any] | None" = None  # for a synchronizer: the program that it hosts
     header_bits: int = 0  # and what it adds to each message, and so to the default budget
+    always: Property | None = None
+    eventually: Property | None = None
+    sometimes: Property | None = None
 
     def __post_init__(self) -> None:
         _require_async(self.function)
@@ -113,6 +121,9 @@ class Program(Generic[T]):
             check=problem.check,
             picture=self.picture or problem.picture,
             anonymous=self.anonymous or problem.anonymous,
+            always=problem.always or self.always,
+            eventually=problem.eventually,  # a program cannot excuse itself from halting
+            sometimes=problem.sometimes,
         )
 
     def resolved(self, setting: Setting, given: Params) -> dict[str, Any]:
@@ -171,6 +182,9 @@ def program(
     bounds: Callable[[Setting, Params], Mapping[str, str]] | None = None,
     picture: Picture | None = None,
     kernel: Kernel | None = None,
+    always: Property | None = None,
+    eventually: Property | None = None,
+    sometimes: Property | None = None,
 ) -> Callable[[AsyncFunction[T]], Program[T]]: ...
 def program(function: Any = None, /, *, name: str | None = None, **traits: Any) -> Any:
     """Describe a node program. Every argument is optional.
@@ -185,6 +199,9 @@ def program(function: Any = None, /, *, name: str | None = None, **traits: Any) 
     bounds: `bounds(setting, params)` gives the lines that `netsim plan` adds, as {heading: text}.
     picture: how the viewer draws it.
     kernel: the same program for all vertices at once, for the vector engine.
+    always: `always(moment)` must be true after every round.
+    eventually: `eventually(moment)` must be true from some round on. The program then need not halt.
+    sometimes: `sometimes(moment)` must be true somewhere in some execution, or a search was too narrow.
     """
     if function is None:
         return partial(program, name=name, **traits)

@@ -13,7 +13,9 @@ from netsim.core.network import Network
 from netsim.core.options import RunOptions
 from netsim.core.outcome import Fates
 from netsim.engine.judging import Tally
+from netsim.engine.scene import LiveScene
 from netsim.engine.setup import Progress, Setup
+from netsim.engine.watch import Standing, Watch
 from netsim.graphs.build import Limits
 
 # A vertex takes about 4 kB, and an edge 300 bytes.
@@ -29,6 +31,17 @@ class Execution:
         LIMITS.require(graph.name, graph.n, graph.m)
         links = Links(*graph.port_lists, sorted_ports=graph.sorted_ports)
         self.network = Network(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
+        self._watch, self._standing = Watch(setup), Standing()
+        if self._watch.is_needed:
+            self.network.watch = self._look
+
+    def is_faulty(self, vertex: int) -> bool:
+        return False
+
+    def _look(self) -> bool:
+        scene = LiveScene(self.setup.graph, self.network, self.is_faulty)
+        self._standing = self._watch.after(self._standing, self.network.round, scene)
+        return self._standing.broken is None
 
     async def step(self) -> None:
         network = self.network
@@ -42,6 +55,7 @@ class Execution:
             while self.network.ending is None:
                 await self.step()
             links = self.network.links
+            horizon = self.setup.max_rounds if self.network.ending == "round limit" else None
             return Tally(
                 outputs=self.network.decisions | self.network.outputs,
                 rounds=self.network.rounds,
@@ -49,7 +63,8 @@ class Execution:
                 bits=links.bits,
                 max_message_bits=links.max_message_bits,
                 fates=Fates(unfinished=set(self.network.unfinished), decisions=self.network.announcements()),
-                checks=[*filter(None, [self._unfinished()])],
+                checks=[*filter(None, [self._unfinished()]), *self._watch.checks(self._standing, horizon)],
+                metrics={} if self._standing.since is None else {"stable_from": self._standing.since},
             )
 
     async def close(self) -> None:
@@ -58,7 +73,7 @@ class Execution:
     def _unfinished(self) -> Check | None:
         """Who is still running and where, if anyone is."""
         network = self.network
-        if network.ending == "finished":
+        if network.ending in ("finished", "stopped") or self.setup.program.eventually:
             return None
         waiting = sorted(network.unfinished)
         places = defaultdict(list)

@@ -49,7 +49,13 @@ def judge(setup: Setup, tally: Tally) -> Result:
         tally.remarks,
         tally.fates,
     )
-    checks = [*tally.checks, *run_checks(setup, outcome, is_finished=not tally.fates.unfinished)]
+    checks = list(tally.checks)
+    if not any(
+        check.name == "always" and check.status == "failed" for check in checks
+    ):  # or it was cut short
+        checks += run_checks(
+            setup, outcome, not tally.fates.unfinished or setup.program.eventually is not None
+        )
     failed = [check for check in checks if check.status == "failed"]
     details = [check.detail or f"the check {check.name!r} failed" for check in failed]
     if len(kept) == graph.n:

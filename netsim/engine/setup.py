@@ -24,6 +24,7 @@ from netsim.engine.naming import assign_ids, directions, number_ports
 LEAST_ROUND_LIMIT = 10_000
 _ROUND_LIMIT_PER_VERTEX = 20
 _SYNCHRONIZER_SLOWDOWN = 20
+_LEAST_HORIZON, _HORIZON_PER_VERTEX = 100, 10
 
 
 class Unsuitable(InputError):
@@ -179,6 +180,8 @@ def _round_limit(program: Program[Any], setting: Setting, params: Params) -> int
     if program.wraps is not None:
         return _SYNCHRONIZER_SLOWDOWN * _round_limit(program.wraps, setting, params)
     scheduled = program.rounds(setting, params) if program.rounds else 0
+    if program.eventually is not None:  # it may never halt, so every run may last this long
+        return max(_LEAST_HORIZON, _HORIZON_PER_VERTEX * setting.true_n, 2 * scheduled)
     return max(LEAST_ROUND_LIMIT, _ROUND_LIMIT_PER_VERTEX * setting.true_n, 2 * scheduled)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from netsim.core.errors import InputError
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
-from netsim.core.node import NEVER, Inbox
+from netsim.core.node import NEVER, Inbox, packets_by_port
 from netsim.core.randomness import root_key, word
 from netsim.engine.setup import Setup
+from netsim.faults.budget import spend_budgets
 from netsim.faults.log import Log
 from netsim.faults.messages import MessageFaults
 from netsim.faults.spec import Fault, to_fault
@@ -36,6 +37,7 @@ class Adversary(Links):
                     impostors[number] = impostor(bound[-1], setup)
             except InputError as error:
                 raise InputError(f"fault {number + 1} ({fault}): {error}") from None
+        spend_budgets(bound, setup)
         self.log = Log(bound, setup.graph.labels)
         self.vertices = VertexFaults(bound, impostors, setup, self.log)
         self._messages = MessageFaults(bound, setup.graph, self, self.log)
@@ -53,9 +55,17 @@ class Adversary(Links):
 
     def accept(self, round: int, sent: Sent) -> None:
         super().accept(round, sent)
-        self._messages.strike(
-            round, sent, self._is_gone if self.vertices.down else self._network.outputs.__contains__
-        )
+        is_gone = self._is_gone if self.vertices.down else self._network.outputs.__contains__
+        self.vertices.note_lies(round, sent, self)
+        crashes = self.vertices.last_words(round, self._network, is_gone)
+        for vertex, (_, reached) in crashes.items():
+            said = packets_by_port(sent.get(vertex), len(self.neighbors[vertex]))
+            arcs = {port: (self.neighbors[vertex][port], self.far_ports[vertex][port]) for port, _ in said}
+            self.withheld += [arc for arc in arcs.values() if arc[0] not in reached]
+            sent = sent | {vertex: {port: data for port, data in said if arcs[port][0] in reached}}
+        self._messages.strike(round, sent, is_gone)
+        for vertex, (fault, reached) in crashes.items():
+            self.vertices.crash_after(round, self._network, fault, vertex, reached)
 
     def next_event(self, round: int) -> int:
         frozen = self.vertices.is_paused_for_good

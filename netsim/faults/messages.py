@@ -1,6 +1,6 @@
 """What the faults do to the messages at the end of the round in which they are sent."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 
@@ -12,6 +12,7 @@ from netsim.core.errors import plural, quote
 from netsim.core.graph import Graph
 from netsim.core.links import Links, Sent
 from netsim.core.randomness import Stream, first_below, word
+from netsim.faults.budget import exposed
 from netsim.faults.log import Log
 from netsim.faults.spec import as_list
 from netsim.faults.targets import BoundFault
@@ -46,9 +47,14 @@ class MessageFaults:
         self._counted = 0
         # A hunt lists thousands of faults on single messages, so those are looked up and not scanned.
         self._pinpointed: defaultdict[int, dict[int, list[BoundFault]]] = defaultdict(dict)
-        self._broad = []
+        self._broad: list[BoundFault] = []
+        self._budgeted: list[BoundFault] = []
+        self._owed: Counter[int] = Counter()  # the hits that have fallen due, by fault
+        self._chosen: dict[int, set[tuple[int, int]]] = {}  # this round's, likewise
         for fault in sorted((fault for fault in faults if fault.kind in ORDER), key=_rank):
-            if len(fault.window) == 1 and fault.senders is not None:
+            if fault.fault.at_most is not None and fault.kind != "partition":
+                self._budgeted.append(fault)
+            elif len(fault.window) == 1 and fault.senders is not None:
                 for sender in fault.senders:
                     self._pinpointed[fault.window.start].setdefault(sender, []).append(fault)
             else:
@@ -58,10 +64,9 @@ class MessageFaults:
         """Withhold each message that is hit, and queue what becomes of it."""
         links, self.round = self._links, round
         count, self._counted = links.messages - self._counted, links.messages
-        broad, pinpointed = (
-            [fault for fault in self._broad if round in fault.window],
-            self._pinpointed.get(round, {}),
-        )
+        broad = [fault for fault in self._broad if round in fault.window]
+        self._spend(round, sent, is_gone)
+        pinpointed = self._pinpointed.get(round, {})
         suspects: dict[int, Iterable[int] | None] = {}  # the ports to look at, or None for all
         if broad:
             suspects.update(dict.fromkeys(sent) if count < _FEW_MESSAGES else self._sift(broad, round, sent))
@@ -79,6 +84,18 @@ class MessageFaults:
                 if not is_gone(receiver := receivers[port]):
                     data = outbox if type(outbox) is bytes else outbox[port]
                     self._apply(threats, (round, sender, receiver), far_ports[port], data)  # type: ignore[arg-type]
+
+    def _spend(self, round: int, sent: Sent, is_gone: Callable[[int], bool]) -> None:
+        """Choose the messages on which budgets are spent. A hit that finds none waits for a later round."""
+        for fault in self._budgeted:
+            self._owed[fault.number] += sum(fault.plan.pop(due) for due in list(fault.plan) if due <= round)
+            if owed := self._owed[fault.number]:
+                arcs = [arc for arc in exposed(fault, round, sent, self._links) if not is_gone(arc[1])]
+                chosen = Stream(word(fault.key(round), -2)).sample(arcs, min(owed, len(arcs)))
+                self._chosen[fault.number] = set(chosen)
+                self._owed[fault.number] -= len(chosen)
+                for sender in {sender for sender, _ in chosen}:
+                    self._pinpointed[round].setdefault(sender, []).append(fault)
 
     def _sift(self, faults: list[BoundFault], round: int, sent: Sent) -> dict[int, list[int]]:
         """The ports whose messages some fault hits, by sender. Its coins for the whole round are tossed at once."""
@@ -114,6 +131,8 @@ class MessageFaults:
             if (coin := word(key, receiver)) >= fault.threshold:
                 continue
             if fault.is_aimed and not fault.aims_at(sender, receiver):
+                continue
+            if fault.number in self._chosen and (sender, receiver) not in self._chosen[fault.number]:
                 continue
             kind, is_hit = fault.kind, True
             if kind == "delay":

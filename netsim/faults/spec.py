@@ -8,7 +8,7 @@ import msgspec
 
 from netsim.core.errors import InputError, quote, suggest
 from netsim.core.node import NEVER
-from netsim.core.parameters import parse_value, whole
+from netsim.core.parameters import parse_value, split_values, value_text, whole
 from netsim.core.window import parse_window
 
 MESSAGE_TARGETS = ("vertices", "edges", "sender", "receiver")
@@ -17,14 +17,22 @@ KEYS = {
     "delay": (*MESSAGE_TARGETS, "by"),
     "duplicate": (*MESSAGE_TARGETS, "copies"),
     "corrupt": (*MESSAGE_TARGETS, "bits", "flip"),
-    "crash": ("vertices", "restart_after"),
+    "crash": ("vertices", "restart_after", "reaches"),
     "pause": ("vertices",),
     "partition": ("sides",),
-    "byzantine": ("vertices", "program", "params"),
+    "byzantine": ("vertices", "program", "params", "values", "says"),
 }
 _ALIASES = {"from": "sender", "to": "receiver", "edge": "edges", "round": "rounds"}
 _ALIASES |= dict.fromkeys(("vertex", "node", "nodes"), "vertices")
 _MOST_COPIES = 100
+_EXCLUSIVE = [
+    ("bits", "flip"),
+    ("sides", "rate"),
+    ("sides", "at_most"),
+    ("program", "values"),
+    ("program", "says"),
+]
+_EXCLUSIVE += [("params", "values"), ("params", "says")]
 
 
 class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
@@ -45,6 +53,10 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
     restart_after: int | None = None
     program: Any = None
     params: Mapping[str, Any] | None = None
+    at_most: int | None = None
+    reaches: Any = None
+    values: Any = None
+    says: Any = None
 
     def __post_init__(self) -> None:
         _require_keys(self.kind, self.table())
@@ -56,11 +68,13 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
             raise InputError(
                 f"rate is a probability from 0 to 1, such as 0.2 for 20%, not {quote(rate)}.{nearest}"
             )
-        if not self.table().keys() & {"rate", "sides", *MESSAGE_TARGETS} and not (
+        if not self.table().keys() & {"rate", "at_most", "sides", *MESSAGE_TARGETS} and not (
             self.is_on_messages and self.rounds is not None
         ):
             target = "sides" if self.kind == "partition" else "vertices"
-            raise InputError(f"{self.kind} needs a rate or a target, such as rate=0.1 or {target}=0.")
+            raise InputError(
+                f"{self.kind} needs a rate or a target, such as rate=0.1, at_most=1 or {target}=0."
+            )
         parse_window(self.rounds)
         self._require_amounts()
 
@@ -72,23 +86,41 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
         for name in ("copies", "bits", "restart_after"):
             if getattr(self, name) is not None:
                 whole(name, getattr(self, name), least=1)
+        if self.at_most is not None:
+            whole("at_most", self.at_most, least=0)
         if (self.copies or 1) > _MOST_COPIES:
             raise InputError(f"copies is past the limit of {_MOST_COPIES}.")
         for position in as_list(self.flip):
             whole("flip (a bit's position)", position, least=0)
-        for first, second in (("bits", "flip"), ("sides", "rate")):
+        for first, second in _EXCLUSIVE:
             if {first, second} <= self.table().keys():
                 raise InputError(f"{self.kind} takes {first} or {second}, not both.")
-        if self.kind == "byzantine" and self.program is None:
+        if self.kind == "byzantine" and self.program is None and self.says is None and not self.lies:
             raise InputError(
-                "byzantine needs the program that its vertices run: program=NAME or file.py:function."
+                "byzantine needs the program that its vertices run, as program=NAME or file.py:function, or the "
+                "values that they may send, as in values=0+1."
             )
+        for said in as_list(self.says):
+            if not isinstance(said, list | tuple) or len(said) != 3 or type(said[0]) is not int:
+                raise InputError(
+                    f"says lists [round, receiver, value], or ROUND:RECEIVER:VALUE+..., not {quote(said)}."
+                )
         if self.params is not None and not isinstance(self.params, Mapping):
             raise InputError("params is a table; after --fault, write params.NAME=VALUE.")
 
     @property
     def is_on_messages(self) -> bool:
         return "edges" in KEYS[self.kind]
+
+    @property
+    def is_mid_round(self) -> bool:
+        """Whether it is a crash at the end of a round, from which only some messages get out."""
+        return self.kind == "crash" and (self.at_most is not None or self.reaches is not None)
+
+    @property
+    def lies(self) -> list[Any]:
+        """The values that a liar without a program may send."""
+        return split_values(self.values) if isinstance(self.values, str) else as_list(self.values)
 
     @property
     def delays(self) -> range:
@@ -123,6 +155,12 @@ def _brief(key: str, value: Any) -> str:
     if key in ("rounds", "by") and not isinstance(value, int | str):
         window = parse_window(value)
         return f"{window.start}..{'' if window.stop == NEVER else window.stop - 1}"
+    if key in ("values", "says") and not isinstance(value, str):
+        rows = ([item] if key == "values" else item for item in as_list(value))
+        text = "+".join(":".join(map(value_text, row)) for row in rows)
+        return text if len(text) <= 40 else f"{text[:39]}…"
+    if key == "reaches" and not as_list(value):
+        return "nobody"
     if isinstance(value, Mapping):
         return "/".join(map(str, value))
     if key == "program":
@@ -146,7 +184,7 @@ def _require_keys(kind: object, keys: Mapping[str, Any]) -> None:
     if not isinstance(kind, str) or kind not in KEYS:
         problem = "a fault needs a kind." if kind is None else f"there is no fault of kind {quote(kind)}."
         raise InputError(f"{problem} {suggest(kind, KEYS)}")
-    allowed = ("rate", "rounds", *KEYS[kind])
+    allowed = ("rate", "at_most", "rounds", *KEYS[kind])
     for key in keys:
         if key not in ("kind", *allowed):
             raise InputError(f"{kind} has no key {quote(key)}. {suggest(key, allowed)}")
@@ -188,8 +226,16 @@ def _parse(text: str) -> dict[str, Any]:
             table.setdefault("params", {})[key.removeprefix("params.")] = parse_value(value)
         elif _ALIASES.get(key, key) in (*MESSAGE_TARGETS, "sides") and not value.startswith(("[", "{")):
             table[key] = value  # labels, which only the graph can tell apart from separators
+        elif key == "says" and not value.startswith("["):
+            parts = (str(said).split(":", 2) for said in split_values(value, parse=False) if value)
+            table[key] = [[parse_value(part) for part in said] for said in parts]
+        elif key == "values" and not value.startswith("["):
+            table[key] = split_values(value)
+        elif key == "reaches" and value.lower() in ("", "none", "nobody"):
+            table[key] = []
         elif key == "flip":
             table[key] = parse_value(value.replace("+", ","))
         else:
-            table[key] = value if key == "program" else parse_value(value)
+            is_text = key == "program" or (key == "reaches" and not value.startswith("["))
+            table[key] = value if is_text else parse_value(value)
     return table

@@ -30,6 +30,11 @@ class BoundFault:
         self.arcs = None if fault.edges is None else _arcs(graph, fault.edges)
         self._key = key
         self._sides = None if fault.sides is None else _sides(graph, fault.sides)
+        self.reaches = _vertices(graph, fault.reaches)
+        self.says = {(round, graph.index(receiver)): value for round, receiver, value in as_list(fault.says)}
+        self._require_neighbors(graph)
+        # What a budget has been spent on: each vertex's round, or the number of messages by round.
+        self.plan: dict[int, int] = {}
         self._graph = graph
         self._odds = _CERTAIN if fault.rate is None else int(fault.rate * _CERTAIN)
         self.delays = fault.delays
@@ -37,6 +42,18 @@ class BoundFault:
         self.threshold = _CERTAIN if self.kind == "partition" else self._odds
         targets = (self.vertices, self.senders, self.receivers, self.arcs)
         self.is_aimed = self.kind == "partition" or any(target is not None for target in targets)
+
+    def _require_neighbors(self, graph: Graph) -> None:
+        named = {*(self.reaches or ()), *(receiver for _, receiver in self.says)}
+        around = {other for vertex in self.vertices or () for other in graph.neighbors(vertex)}
+        for stranger in sorted(named - around) if self.vertices else ():
+            raise InputError(f"{inline(graph.labels[stranger])} is no neighbour of the faulty vertex.")
+
+    def confine_to(self, vertices: Iterable[int]) -> None:
+        """Keep it from all other vertices."""
+        self.vertices = frozenset(vertices)
+        if self.kind == "partition":
+            self._sides, self.vertices = dict.fromkeys(self.vertices, "the far side"), None
 
     def key(self, *place: int) -> int:
         """The coin for one vertex, round or message. It depends on nothing else that happens in the run."""

@@ -1,11 +1,16 @@
 """What the faults do to vertices at the start of a round: crashes, restarts, takeovers and pauses."""
 
 import heapq
-from collections.abc import Coroutine, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Coroutine, Sequence
+from functools import partial
 from typing import Any
 
+from netsim.core.codec import decode
+from netsim.core.errors import quote, some
+from netsim.core.links import Links, Sent
 from netsim.core.network import Behaviour, Network
-from netsim.core.node import NEVER, Node
+from netsim.core.node import NEVER, Node, packets_by_port
 from netsim.core.randomness import Stream
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup, resolve
@@ -16,8 +21,36 @@ from netsim.faults.targets import BoundFault
 _RESTART, _RELEASE, _TAKEOVER, _CRASH = range(4)
 
 
+SILENCE = object()
+
+
+async def lie(node: Node, told: Callable[[int, int], object], last: int) -> None:
+    """The liar without a program."""
+    while True:
+        for port in node.ports:
+            if (value := told(node.round, port)) is not SILENCE:
+                node.send(port, value)
+        if node.round >= last:
+            return
+        await node.next_round()
+
+
+def _lie_to(fault: BoundFault, vertex: int, neighbors: list[int], round: int, port: int) -> object:
+    if fault.fault.says is not None:
+        return fault.says.get((round, neighbors[port]), SILENCE)
+    return Stream(fault.key(vertex, round, neighbors[port])).choice([*fault.fault.lies, SILENCE])
+
+
+def _last_lie(fault: BoundFault) -> int:
+    return NEVER if fault.fault.says is None else max((round for round, _ in fault.says), default=0)
+
+
 def impostor(fault: BoundFault, setup: Setup) -> Any:
     """A function from a vertex to its Byzantine behaviour. It gets the run's parameters that it names."""
+    if fault.fault.program is None:
+        return lambda vertex: partial(
+            lie, told=partial(_lie_to, fault, vertex, setup.graph.neighbors(vertex)), last=_last_lie(fault)
+        )
     program = find_program(fault.fault.program)
     inherited = {name: value for name, value in setup.params.items() if name in program.parameters}
     params, _ = resolve(program, setup.setting, {**inherited, **(fault.fault.params or {})})
@@ -31,6 +64,10 @@ def impostor(fault: BoundFault, setup: Setup) -> Any:
         return start
 
     return behaviour_of
+
+
+def _reaches(fault: BoundFault, vertex: int, receiver: int) -> bool:
+    return bool(fault.key(vertex, receiver) & 1) if fault.reaches is None else receiver in fault.reaches
 
 
 class VertexFaults:
@@ -57,10 +94,18 @@ class VertexFaults:
             for vertex in (range(setup.graph.n) if fault.vertices is None else fault.vertices)
             if fault.picks(vertex)
         ]
+        # A crash in mid-round is on the agenda only so that its round is not skipped.
+        self._doomed: defaultdict[int, list[tuple[int, BoundFault]]] = defaultdict(list)
+        for round, _, vertex, number in sorted(self._agenda):
+            if faults[number].fault.is_mid_round:
+                self._doomed[round].append((vertex, faults[number]))
+        self._liars: dict[int, BoundFault] = {}  # those without a program
         heapq.heapify(self._agenda)
 
     @staticmethod
     def _first_round(fault: BoundFault, vertex: int) -> int:
+        if vertex in fault.plan:
+            return fault.plan[vertex]
         if fault.kind == "crash" and fault.window.stop != NEVER:
             return Stream(fault.key(vertex)).choice(fault.window)
         return fault.window.start
@@ -79,29 +124,68 @@ class VertexFaults:
                 act(network, self._faults[number], vertex)
 
     def _crash(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        if vertex in self.down:
-            return
+        if vertex not in self.down and not fault.fault.is_mid_round:
+            self._log.hit(fault, self._round, vertex, None, "crashed")
+            self._take_down(network, fault, vertex, self._round)
+
+    def last_words(
+        self, round: int, network: Network, is_gone: Callable[[int], bool]
+    ) -> dict[int, tuple[BoundFault, list[int]]]:
+        """For each vertex that crashes at the end of this round: its fault, and whom its messages reach."""
+        found: dict[int, tuple[BoundFault, list[int]]] = {}
+        for vertex, fault in self._doomed.pop(round, ()):
+            has_left = vertex in network.outputs and vertex not in network.just_returned
+            if not (has_left or vertex in self.down or vertex in found):
+                neighbors = network.links.neighbors[vertex]
+                told = (
+                    neighbors[port] for port, _ in packets_by_port(network.sent.get(vertex), len(neighbors))
+                )
+                found[vertex] = (
+                    fault,
+                    sorted(v for v in told if not is_gone(v) and _reaches(fault, vertex, v)),
+                )
+        return found
+
+    def crash_after(
+        self, round: int, network: Network, fault: BoundFault, vertex: int, reached: list[int]
+    ) -> None:
+        labels = [self._setup.graph.labels[other] for other in reached]
+        effect = "crashed at the end of the round"
+        if vertex in network.sent:
+            effect = f"crashed while sending, and reached {some(labels, len(labels)) or 'nobody'}"
+        self._log.hit(fault, round, vertex, None, effect, tuple(reached))
+        self._take_down(network, fault, vertex, round + 1)
+
+    def note_lies(self, round: int, sent: Sent, links: Links) -> None:
+        for vertex, fault in self._liars.items():
+            for port, data in packets_by_port(sent.get(vertex), len(links.neighbors[vertex])):
+                effect = f"the liar said {quote(decode(data))}"
+                self._log.hit(
+                    fault, round, vertex, links.neighbors[vertex][port], effect, tuple(data), kind="lie"
+                )
+
+    def _take_down(self, network: Network, fault: BoundFault, vertex: int, round: int) -> None:
         self.down.add(vertex)
         network.stop(vertex)
-        self._log.hit(fault, self._round, vertex, None, "crashed")
         if fault.fault.restart_after is None:
             network.unfinished.discard(vertex)
         else:
-            heapq.heappush(
-                self._agenda, (self._round + fault.fault.restart_after, _RESTART, vertex, fault.number)
-            )
+            heapq.heappush(self._agenda, (round + fault.fault.restart_after, _RESTART, vertex, fault.number))
             if vertex not in self.byzantine:
                 network.unfinished.add(vertex)  # even if it had decided: that is lost too
 
     def _restart(self, network: Network, fault: BoundFault, vertex: int) -> None:
         self.down.discard(vertex)
         network.start(vertex, self._possessed.get(vertex, self._setup.start))
-        self._log.hit(fault, self._round, vertex, None, "restarted with no state", kind="restart")
+        kept = "only its storage" if network.has_storage(vertex) else "no state"
+        self._log.hit(fault, self._round, vertex, None, f"restarted with {kept}", kind="restart")
 
     def _take_over(self, network: Network, fault: BoundFault, vertex: int) -> None:
         self.byzantine.add(vertex)
         network.unfinished.discard(vertex)
         self._possessed[vertex] = self._impostors[fault.number](vertex)
+        if fault.fault.program is None:
+            self._liars[vertex] = fault
         if vertex not in self.down:
             network.start(vertex, self._possessed[vertex])
         self._log.hit(fault, self._round, vertex, None, "turned Byzantine")
@@ -109,6 +193,7 @@ class VertexFaults:
             heapq.heappush(self._agenda, (fault.window.stop, _RELEASE, vertex, fault.number))
 
     def _release(self, network: Network, fault: BoundFault, vertex: int) -> None:
+        self._liars.pop(vertex, None)
         if self._possessed.pop(vertex, None) is not None and vertex not in self.down:
             self._restart(network, fault, vertex)
 

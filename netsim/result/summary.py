@@ -74,7 +74,9 @@ def rows(result: Findings) -> list[Row]:
     found += [
         Row(name, check.detail, check.status)
         for name, check in result.checks.items()
-        if check.kind == "bound" or check.status in ("vacuous", "not applicable")
+        if check.kind == "bound"
+        or (name, check.status) == ("eventually", "passed")
+        or check.status in ("vacuous", "not applicable")
     ]
     return [
         Row(inline(row.heading), _escaped(row.text, result), row.status) for row in (*found, _outputs(result))

@@ -34,6 +34,11 @@ class AttachedExecution(Execution):
         if self._writer is not None:
             self.network.observer = Recorder(self._writer)
 
+    def is_faulty(self, vertex: int) -> bool:
+        if self._adversary is None:
+            return False
+        return vertex in self._adversary.vertices.down or vertex in self._adversary.vertices.byzantine
+
     @property
     def fault_events(self) -> list[FaultEvent]:
         return self._adversary.log.events if self._adversary else []

@@ -5,17 +5,17 @@ import threading
 import weakref
 from collections.abc import Hashable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from typing import Any, Self
 
-from netsim.core.codec import decode
 from netsim.core.errors import InputError
 from netsim.core.events import FaultEvent
-from netsim.core.frames import awaiting_frames
+from netsim.core.frames import variables_of
 from netsim.core.interpreter import tuned_for_runs
-from netsim.core.node import Node, packets_by_port
+from netsim.core.node import packets_by_port
 from netsim.core.options import RunOptions
+from netsim.core.properties import Message
 from netsim.engine.private_loop import PrivateLoop
+from netsim.engine.scene import message
 from netsim.result.result import Result
 from netsim.runner.attached import AttachedExecution
 from netsim.runner.loading import set_up
@@ -55,17 +55,6 @@ async def arun(program: Any, graph: Any, **options: Any) -> Result:
         return await execution.finish()
     finally:
         await execution.close()
-
-
-@dataclass(frozen=True, slots=True)
-class Message:
-    """A message in flight, between the vertices with these labels."""
-
-    sender: Hashable
-    receiver: Hashable
-    port: int  # the sender's
-    value: Any
-    bits: int
 
 
 class Simulation:
@@ -111,12 +100,16 @@ class Simulation:
     @property
     def sent(self) -> list[Message]:
         """The messages of the round just run."""
-        labels, neighbors = self.graph.labels, self._network.links.neighbors
         return [
-            Message(labels[sender], labels[neighbors[sender][port]], port, decode(data), 8 * len(data))
+            message(self.graph, sender, port, data)
             for sender, outbox in self._network.sent.items()
-            for port, data in packets_by_port(outbox, len(neighbors[sender]))
+            for port, data in packets_by_port(outbox, self.graph.degrees.item(sender))
         ]
+
+    @property
+    def shown(self) -> dict[Hashable, Any]:
+        """What each vertex last gave to `node.show`, or None."""
+        return {label: self._network.shown(vertex) for vertex, label in enumerate(self.graph.labels)}
 
     @property
     def fault_events(self) -> list[FaultEvent]:
@@ -125,9 +118,7 @@ class Simulation:
 
     def variables(self, label: Hashable) -> dict[str, Any]:
         """A waiting vertex's local variables, through nested awaits; the innermost of a name wins."""
-        frames = awaiting_frames(self._network.coroutines.get(self.graph.index(label)))
-        found = {name: value for frame in frames for name, value in frame.f_locals.items()}
-        return {name: value for name, value in found.items() if not isinstance(value, Node)}
+        return variables_of(self._network.coroutines.get(self.graph.index(label)))
 
     def step(self) -> int:
         """Run the next round in which anything happens, and return its number."""

@@ -30,6 +30,8 @@ def obstacle(program: Program[Any], graph: Graph, options: RunOptions) -> str | 
     """Why the vector engine cannot do this run, if it cannot."""
     if options.faults:
         return "it does not inject faults"
+    if program.always or program.eventually or program.sometimes:
+        return "it cannot watch properties"
     if program.kernel is None:
         return f"{program.name} has no numpy kernel"
     if options.trace is not None and options.trace_nodes is None and graph.n > MOST_TRACED:

@@ -1,0 +1,77 @@
+"""Claims about a run as it goes, and not only about its end: always, eventually and sometimes."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+from netsim.core.graph import Graph
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """A message in flight, between the vertices with these labels."""
+
+    sender: Hashable
+    receiver: Hashable
+    port: int  # the sender's
+    value: Any
+    bits: int
+
+
+class Scene(Protocol):
+    """What an engine tells a `Moment`. Vertices are numbers, and faulty ones are left out."""
+
+    def shown(self) -> Mapping[int, Any]: ...
+
+    def outputs(self) -> Mapping[int, Any]: ...
+
+    def variables(self, vertex: int) -> dict[str, Any]: ...
+
+    def in_flight(self) -> list[Message]: ...
+
+
+class Moment:
+    """The whole network at the end of a round, before that round's faults strike. All goes by label.
+
+    Vertices that are down or Byzantine are left out.
+    """
+
+    def __init__(
+        self, round: int, graph: Graph, params: Mapping[str, Any], inputs: Mapping[int, Any], scene: Scene
+    ) -> None:
+        self.round = round
+        self.graph = graph
+        self.params = params
+        self._inputs = inputs
+        self._scene = scene
+
+    @cached_property
+    def inputs(self) -> dict[Hashable, Any]:
+        """Every vertex's input."""
+        return {label: self._inputs.get(vertex) for vertex, label in enumerate(self.graph.labels)}
+
+    @cached_property
+    def shown(self) -> dict[Hashable, Any]:
+        """What each vertex last gave to `node.show`, or None."""
+        return self._by_label(self._scene.shown())
+
+    @cached_property
+    def outputs(self) -> dict[Hashable, Any]:
+        """Those of the vertices that have returned or decided."""
+        return self._by_label(self._scene.outputs())
+
+    @cached_property
+    def in_flight(self) -> list[Message]:
+        """The messages that were sent and have not arrived, to vertices that can still read them."""
+        return self._scene.in_flight()
+
+    def variables(self, label: Hashable) -> dict[str, Any]:
+        """A waiting vertex's local variables, through nested awaits. One that is not running has none."""
+        return self._scene.variables(self.graph.index(label))
+
+    def _by_label(self, values: Mapping[int, Any]) -> dict[Hashable, Any]:
+        return {self.graph.labels[vertex]: values[vertex] for vertex in sorted(values)}
+
+
+Property = Callable[[Moment], object]

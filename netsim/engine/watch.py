@@ -1,0 +1,87 @@
+"""Holding a run to its program's properties, one moment at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from netsim.core.checks import Check, truth
+from netsim.core.errors import quote, some
+from netsim.core.program import underlying
+from netsim.core.properties import Moment, Property, Scene
+from netsim.engine.blame import blaming
+from netsim.engine.setup import Setup
+
+
+class Standing(NamedTuple):
+    """What the properties have come to so far."""
+
+    broken: str | None = None  # how `always` failed
+    since: int | None = None  # `eventually` has been true from this round on
+    longest_before: int = 0  # its longest earlier stretch of rounds
+    seen: bool = False  # `sometimes` has been true
+
+
+class Watch:
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._program = setup, setup.program
+
+    @property
+    def is_needed(self) -> bool:
+        return bool(self._program.always or self._program.eventually or self._program.sometimes)
+
+    def after(self, standing: Standing, round: int, scene: Scene) -> Standing:
+        setup, program = self._setup, self._program
+        moment = Moment(round, setup.graph, setup.params, setup.inputs, scene)
+        broken, since, longest, seen = standing
+        if program.always and not self._holds("always", program.always, moment):
+            broken = f"{describe(program.always)} is false after round {round:,}{_sight(moment)}"
+        if program.eventually and self._holds("eventually", program.eventually, moment):
+            since = round if since is None else since
+        elif since is not None:
+            longest = max(longest, round - since)
+            since = None
+        seen = seen or bool(program.sometimes and self._holds("sometimes", program.sometimes, moment))
+        return Standing(broken, since, longest, seen)
+
+    def _holds(self, kind: str, claim: Property, moment: Moment) -> bool:
+        with blaming(f"the property {kind} of {self._program.name}, in round {moment.round},"):
+            answer = claim(moment)
+            if answer is None:
+                raise TypeError("it returned None. Return True or False")
+            return truth(answer)
+
+    def checks(self, standing: Standing, horizon: int | None) -> Iterator[Check]:
+        """`horizon` is the last round of a run that was cut off, and None if nothing more could happen."""
+        program = self._program
+        if program.always:
+            yield Check.that("always", standing.broken is None, standing.broken or "")
+        if program.eventually and standing.broken is None:
+            yield _eventually(describe(program.eventually), standing, horizon)
+        if program.sometimes:
+            detail = "" if standing.seen else f"{describe(program.sometimes)} was never true in this run"
+            yield Check("sometimes", "passed" if standing.seen else "not applicable", detail)
+
+
+def _eventually(name: str, standing: Standing, horizon: int | None) -> Check:
+    since, end = standing.since, "the end" if horizon is None else f"the horizon, round {horizon:,}"
+    if since is None:
+        return Check("eventually", "failed", f"{name} is false at {end}", "liveness")
+    detail = f"{name} is true from round {since:,} to {end}"
+    # Something that comes and goes must not pass for being true just when the run is cut off.
+    if horizon is not None and horizon + 1 - since <= max(1, 2 * standing.longest_before):
+        detail += ", too briefly to count" + (
+            ", since it has lapsed before" if standing.longest_before else ""
+        )
+        return Check("eventually", "failed", detail, "liveness")
+    return Check("eventually", "passed", detail, "liveness")
+
+
+def describe(claim: Property) -> str:
+    name = getattr(underlying(claim), "__name__", "<lambda>")
+    return "the property" if name == "<lambda>" else name.strip("_")
+
+
+def _sight(moment: Moment) -> str:
+    for heading, values in (("shown", moment.shown), ("outputs", moment.outputs)):
+        if listed := [f"{label}: {quote(value)}" for label, value in values.items() if value is not None]:
+            return f" ({heading}: {some(listed, len(listed), most=8)})"
+    return ""

@@ -1,0 +1,1 @@
+"""Trying every choice of the adversary and of the inputs."""
