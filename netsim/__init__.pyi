@@ -30,6 +30,8 @@ from .core.program import program as program
 from .core.properties import Moment as Moment
 from .core.randomness import Stream as Stream
 from .engine.plan import plan as plan
+from .explorer.exploration import Exploration as Exploration
+from .explorer.exploration import explore as explore
 from .faults.spec import Fault as Fault
 from .faults.synchronizer import reliable as reliable
 from .graphs.load import load_graph as load_graph

@@ -37,7 +37,7 @@ Picture Trace open_trace replay view
 Fault Guest reliable
 Batch Broadcast
 Problem Stream testing
-Vertex Moment
+Vertex Moment Exploration explore
 """
 
 

@@ -3,6 +3,7 @@
 import difflib
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -13,7 +14,8 @@ from netsim.core.options import GraphOptions, Options
 from netsim.core.parameters import parse_value
 from netsim.engine.catalog import installed, split_reference
 from netsim.faults.spec import to_fault
-from netsim.files.atomic import StrPath, require_distinct
+from netsim.files.atomic import StrPath, require_distinct, require_writable
+from netsim.scenario.saving import scenario_text
 from netsim.scenario.scenario import Scenario, bundled, load_scenario
 
 
@@ -76,6 +78,19 @@ def scenario_from(
     require_distinct(
         outputs, [target, bundled().get(target.removesuffix(".toml"), target), *scenario.files()]
     )
+    return scenario
+
+
+def savable_scenario(
+    target: str, graph: str | None, flags: Mapping[str, Any], output: Path | None
+) -> Scenario:
+    """For a search. What could not be saved at its end is refused before it starts."""
+    scenario = scenario_from(target, graph, flags, outputs=[output])
+    if output is not None:
+        if output.suffix.lower() != ".toml":
+            raise InputError(f"a scenario's name must end in .toml, unlike {output}.")
+        require_writable(output)
+    scenario_text(scenario, Path())
     return scenario
 
 

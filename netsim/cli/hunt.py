@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netsim.cli import options
-from netsim.core.errors import InputError, plural
+from netsim.core.errors import plural
 
 if TYPE_CHECKING:
     from netsim.hunt.search import Hunt
-
-_MOST_LISTED = 12
+    from netsim.scenario.scenario import Scenario
 
 
 @options.with_flags()
@@ -23,10 +22,7 @@ def hunt(
     graph: options.OptionalGraph = None,
     *,
     flags: options.Flags,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", metavar="FILE.toml", help="Save the failure as a scenario."),
-    ] = None,
+    output: options.SavedScenario = None,
     tries: Annotated[int, typer.Option(metavar="N", min=1, help="The most seeds to try.")] = 1000,
     seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Stop searching after this long.")
@@ -37,29 +33,29 @@ def hunt(
     It tries seeds until a run fails, then removes faults until each one left is needed. Exit 0: a failure
     was found. Exit 1: none was.
     """
-    from netsim.cli.arguments import scenario_from
-    from netsim.files.atomic import require_writable
+    from netsim.cli.arguments import savable_scenario
     from netsim.hunt.search import hunt
     from netsim.report.progress import ProgressLine
     from netsim.report.terminal import show
-    from netsim.scenario.saving import save_scenario, scenario_text
 
-    scenario = scenario_from(target, graph, flags, outputs=[output])
-    if output is not None:
-        if output.suffix.lower() != ".toml":
-            raise InputError(f"a scenario's name must end in .toml, unlike {output}.")
-        require_writable(output)
-    scenario_text(scenario, Path())  # what cannot be saved is refused before the search
+    scenario = savable_scenario(target, graph, flags, output)
     with ProgressLine() as progress, redirect_stdout(sys.stderr):
         outcome = hunt(scenario, tries=tries, seconds=seconds, progress=progress.say)
     if outcome.found is None:
         show(_nothing_found(outcome, bool(scenario.faults)))
         raise typer.Exit(1)
     show(*_story(outcome))
+    hand_over(outcome.found, output)
+
+
+def hand_over(found: "Scenario", output: Path | None) -> None:
+    from netsim.report.terminal import show
+    from netsim.scenario.saving import save_scenario, scenario_text
+
     if output is None:
-        show("", scenario_text(outcome.found, Path()).rstrip())
+        show("", scenario_text(found, Path()).rstrip())
     else:
-        save_scenario(outcome.found, output)
+        save_scenario(found, output)
         show(f"Reproduce it with: netsim run {shlex.quote(str(output))}")
 
 
@@ -72,18 +68,19 @@ def _nothing_found(outcome: "Hunt", has_faults: bool) -> str:
     )
     if not outcome.has_checker:
         text += " The program has no checker, so only an error or a run that never ends would have counted."
-    return text + " That is no proof: try more --tries, a higher rate or another graph."
+    return text + " That is no proof: try more --tries, another graph, or `netsim explore`."
 
 
 def _story(outcome: "Hunt") -> list[str]:
+    from netsim.cli.story import event_lines
+
     assert outcome.found is not None and outcome.trial is not None
     found, events = outcome.found, outcome.trial.events
     lines = [f"Seed {found.seed} fails ({plural(outcome.seeds, 'seed')} tried)."]
     if found.faults:
         needed = f"{len(found.faults):,} of its {plural(outcome.fired, 'fault')}"
         lines[0] += f" It needs {needed} ({plural(outcome.runs, 'run')} in all):"
-        lines += [f"  {event}" for event in events[:_MOST_LISTED]]
-        lines += [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)
+        lines += event_lines(events)
     else:
         lines[0] += " It needs no fault to do so."
     return [*lines, f"Result: {outcome.trial.reason}"]

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast
 
 import typer
@@ -24,6 +25,9 @@ OptionalGraph = Annotated[str | None, typer.Argument(metavar="GRAPH", help=_GRAP
 Params = Annotated[
     list[str] | None,
     typer.Option("-p", "--param", metavar="NAME=VALUE", help="A program parameter. Repeatable."),
+]
+SavedScenario = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE.toml", help="Save the failure as a scenario.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Flags = dict[str, Any]

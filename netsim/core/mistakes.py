@@ -64,7 +64,8 @@ def check_output(output: object, node: Node, program: Coroutine[Any, Any, Any]) 
 def foreign_await(program: Coroutine[Any, Any, Any]) -> AwaitError:
     return AwaitError(
         "the program awaits something outside the model. Time passes only in rounds: await "
-        "node.next_round(), node.sleep() or an async function that does.",
+        "node.next_round(), node.sleep() or an async function that does, "
+        "with no gather or wait_for around it.",
         waiting_at(program),
     )
 

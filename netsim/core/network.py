@@ -9,7 +9,7 @@ vertices has awaited again or returned. That is the barrier. Only then do the li
 import asyncio
 import heapq
 from bisect import bisect_left, insort
-from collections.abc import Callable, Coroutine, Hashable, Sequence
+from collections.abc import Callable, Container, Coroutine, Hashable, Sequence
 from functools import partial
 from typing import Any, Literal, Protocol
 
@@ -56,6 +56,7 @@ class Network:
         self.coroutines: dict[int, Coroutine[Any, Any, Any]] = {}
         self.observer: Observer | None = None
         self.is_paused: Callable[[int], bool] | None = None
+        self.uncounted: Container[int] = ()  # liars, whose last words do not add a round
         self.postponed: list[int] = []  # due to run, but paused
         self._stopped: list[asyncio.Task[None]] = []
         self._legacies: dict[int, Legacy] = {}
@@ -277,7 +278,7 @@ class Network:
 
     def _end_round(self) -> None:
         round = self.round
-        self.rounds = round + 1 if self.sent else round
+        self.rounds = round + any(sender not in self.uncounted for sender in self.sent)
         if self.rounds > self._limit:
             self.ending, self.rounds = "round limit", self._limit
             return

@@ -55,6 +55,7 @@ class Problem:
     graphs: specs that the grader tries besides its own.
     anonymous: a solution may not read `node.id`.
     always, eventually, sometimes: properties, as in `@netsim.program`. They replace the program's own.
+    input_values: where the grader explores, it tries every assignment of these as the inputs.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Problem:
     always: Property | None = None
     eventually: Property | None = None
     sometimes: Property | None = None
+    input_values: Sequence[Any] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from netsim.engine.watch import Standing, Watch
 from netsim.graphs.build import Limits
 
 # A vertex takes about 4 kB, and an edge 300 bytes.
-LIMITS = Limits(5_000_000, 50_000_000, "That is the asyncio engine's limit. Try --engine vector.")
+LIMITS = Limits(5_000_000, 50_000_000, "For a program with a kernel, --engine vector takes more.")
 _MOST_PLACES = 4
 
 

@@ -27,6 +27,10 @@ class _BareLoop(asyncio.BaseEventLoop):
     def _process_events(self, events: list[object]) -> None:
         """There never are any."""
 
+    def call_exception_handler(self, context: dict[str, Any]) -> None:
+        if "exception" in context:  # and not a line for each task that an earlier error left pending
+            super().call_exception_handler(context)
+
     def _write_to_self(self) -> None:
         """The loop never blocks, so no thread needs to wake it."""
 

@@ -108,7 +108,7 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
     params, scheduled = resolve(program, setting, options.params)
     inputs = assign_inputs(options.inputs, graph, seed, program.problem)
     _require_copyable({"params": params, "inputs": inputs})
-    _require_precondition(program, network, params, inputs)
+    require_precondition(program, network, params, inputs)
     limit = options.max_rounds
     if limit is None:
         limit = _round_limit(program, setting, params)
@@ -149,9 +149,7 @@ def _require_copyable(groups: Mapping[str, object]) -> None:
             private_copy(values)
 
 
-def _require_precondition(
-    program: Program[Any], graph: Graph, params: Params, inputs: dict[int, Any]
-) -> None:
+def require_precondition(program: Program[Any], graph: Graph, params: Params, inputs: dict[int, Any]) -> None:
     for owner in (program.problem, program):
         if owner is not None and owner.requires is not None:
             with blaming(f"the precondition of {owner.name}"):

@@ -11,6 +11,7 @@ from netsim.core.options import RunOptions
 from netsim.core.window import parse_window
 from netsim.engine.execution import Execution
 from netsim.engine.judging import Tally, judge
+from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.setup import Setup
 from netsim.faults.adversary import Adversary, listed_faults
 from netsim.faults.spec import Fault
@@ -30,6 +31,7 @@ class AttachedExecution(Execution):
         self._adversary = Adversary(faults, setup, self.network) if faults else None
         self._writer = open_writer(setup, options)
         if self._adversary is not None:
+            self.network.uncounted = self._adversary.vertices._liars
             self._adversary.log.listener = self._writer.add_fault if self._writer else None
         if self._writer is not None:
             self.network.observer = Recorder(self._writer)
@@ -42,6 +44,19 @@ class AttachedExecution(Execution):
     @property
     def fault_events(self) -> list[FaultEvent]:
         return self._adversary.log.events if self._adversary else []
+
+    def cuts(self) -> list[FaultEvent]:
+        """For each partition that chose its own far side and has hit, an event for each vertex there."""
+        if self._adversary is None:
+            return []
+        counts, labels = self._adversary.log.counts, self.setup.graph.labels
+        return [
+            FaultEvent(0, "cut", label, None, "", fault.number)
+            for fault in self._adversary.vertices._faults
+            if fault.kind == "partition" and fault.fault.sides is None and counts[fault.number].hits
+            for vertex, label in enumerate(labels)
+            if fault.side(vertex) == "the far side"
+        ]
 
     async def step(self) -> None:
         try:
@@ -62,7 +77,7 @@ class AttachedExecution(Execution):
             )
             tally.disturbed = bool(self.fault_events)
         if self.setup.program.wraps is not None:
-            _compare(tally, await _run_unwrapped(self.setup), self.setup)
+            compare_with_plain(tally, await _run_unwrapped(self.setup), self.setup)
         result = judge(self.setup, tally)
         if self._adversary is not None:
             result = _with_faults(result, self._adversary)
@@ -97,7 +112,15 @@ async def _run_unwrapped(setup: Setup) -> Tally:
         await execution.close()
 
 
-def _compare(tally: Tally, plain: Tally, setup: Setup) -> None:
+def plain_tally(setup: Setup) -> Tally:
+    loop = PrivateLoop()
+    try:
+        return loop.run(_run_unwrapped(setup))
+    finally:
+        loop.close()
+
+
+def compare_with_plain(tally: Tally, plain: Tally, setup: Setup) -> None:
     def times(cost: int, plain_cost: int) -> str:
         return f"{cost:,} against {plain_cost:,}" + (f" ({cost / plain_cost:.1f}×)" if plain_cost else "")
 

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from netsim.core.errors import Notice
+from netsim.core.errors import InputError, Notice
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
 from netsim.core.program import Program
@@ -20,6 +20,10 @@ LOADING_OPTIONS = frozenset({"problem", "reliable", *GraphOptions.__struct_field
 
 def program_for(program: Any, options: Options) -> Program[Any]:
     found = reliable(program) if options.reliable else find_program(program)
+    if options.engine == "vector" and found.kernel is None:  # said before a large graph is built
+        raise InputError(
+            f"the vector engine cannot do this run: {found.name} has no numpy kernel. The default, --engine asyncio, can."
+        )
     if options.problem is None:
         return found
     problem = find_problem(options.problem)

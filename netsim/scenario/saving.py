@@ -1,5 +1,6 @@
 """Writing a scenario file."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,19 @@ def scenario_text(scenario: Scenario, folder: Path) -> str:
     table |= {name: "none" if value is None else value for name, value in scenario.changed().items()}
     faults = [_fault_text(fault.table()) for fault in table.pop("faults", [])]
     expect = [tomli_w.dumps({"expect": msgspec.to_builtins(scenario.expect)})] if scenario.expect else []
-    return "\n".join([tomli_w.dumps(_exactly(table)), *faults, *expect])
+    return _with_short_lists("\n".join([tomli_w.dumps(_exactly(table)), *faults, *expect]))
+
+
+def _with_short_lists(text: str) -> str:
+    """tomli-w gives each item of a list a line of its own. Short lists read better on one."""
+
+    def joined(found: re.Match[str]) -> str:
+        line = "[" + " ".join(item.strip() for item in found[1].splitlines()).removesuffix(",") + "]"
+        return line if len(line) <= 80 else found[0]
+
+    for _ in range(2):  # the lists inside a list go first
+        text = re.sub(r"\[\n((?: +[^\n]*[^\[\n],\n)+?) *\]", joined, text)
+    return text
 
 
 def _exactly(table: dict[str, Any]) -> dict[str, Any]:

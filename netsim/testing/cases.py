@@ -9,6 +9,7 @@ import msgspec
 import networkx as nx
 import numpy as np
 
+from netsim.audit.trial import Case
 from netsim.core.errors import Notice
 from netsim.core.graph import Graph
 from netsim.core.options import Options
@@ -19,16 +20,7 @@ from netsim.graphs.inline import to_inline
 from netsim.graphs.load import load_graph
 from netsim.runner.loading import graph_for
 
-MOST_SMALL_VERTICES = 40
 _MOST_LISTED_INPUTS = 8
-
-
-@dataclass(frozen=True)
-class Case:
-    source: str  # a spec or a path
-    graph: Graph
-    options: Options
-    is_first: bool  # on its graph
 
 
 def named_graph(given: object, options: Options) -> tuple[str, Graph]:

@@ -12,6 +12,8 @@ from typing import Any
 
 import msgspec
 
+from netsim.audit.submission import problem_argument, program_argument
+from netsim.audit.trial import MOST_SMALL_VERTICES, Case, Trial, Verdict
 from netsim.core.errors import InputError, plural, quote, some
 from netsim.core.graph import Graph
 from netsim.core.options import Options
@@ -20,12 +22,13 @@ from netsim.core.program import Problem
 from netsim.engine.blame import blaming
 from netsim.engine.catalog import find_problem, split_reference
 from netsim.engine.setup import LEAST_ROUND_LIMIT
+from netsim.engine.watch import describe
+from netsim.explorer.exploration import Exploration
 from netsim.faults.adversary import listed_faults
 from netsim.scenario.command import run_command
-from netsim.testing.cases import MOST_SMALL_VERTICES, Case, Variation, named_graph, smaller_graphs
+from netsim.testing.cases import Variation, named_graph, smaller_graphs
+from netsim.testing.exhaustive import explored_case, is_explorable
 from netsim.testing.graphs import DEFAULT_GRAPHS
-from netsim.testing.submission import problem_argument, program_argument
-from netsim.testing.trial import Trial, Verdict
 
 MOST_SEEDS = 100_000
 _MOST_SHRINKING_RUNS = 200
@@ -54,10 +57,16 @@ class _Grader:
     budgets: Mapping[str, int | Callable[[Any], int]]  # by the option that each sets
     progress: Callable[[str], None]
     verdicts: list[Verdict] = field(default_factory=list)
+    explored: list[Exploration] = field(default_factory=list)
 
     def cases(self, source: str, graph: Graph, most: int | None = None) -> Iterator[Case]:
         limits = {}
-        if self.variation.options.max_rounds is None and 2 * graph.n**2 > LEAST_ROUND_LIMIT:
+        may_run_on = self.variation.problem.eventually is not None
+        if (
+            not may_run_on
+            and self.variation.options.max_rounds is None
+            and 2 * graph.n**2 > LEAST_ROUND_LIMIT
+        ):
             limits["max_rounds"] = 2 * graph.n**2  # slow is not wrong, unless there is a budget
         for name, budget in self.budgets.items():
             with blaming(f"the budget for {name}"):
@@ -74,6 +83,18 @@ class _Grader:
                     self.verdicts.append(verdict)
                     if verdict.reason is not None:
                         return case, verdict
+        return None
+
+    def explore(self, source: str, graph: Graph) -> tuple[Case, Verdict] | None:
+        """Try every choice of the faults on a tiny graph. What that finds is then run like any other case."""
+        case = next(self.cases(source, graph, 1))
+        if not is_explorable(case):
+            return None
+        self.progress(f"exploring {source}")
+        found = explored_case(self.trial, case, self.variation)
+        if isinstance(found, Case):
+            return self.first_failure([found], f"confirming on {source}")
+        self.explored += [] if found is None else [found]
         return None
 
     def shrink(self, case: Case, verdict: Verdict) -> tuple[Case, Verdict]:
@@ -145,6 +166,8 @@ def grade(
                 if graphs is None if shrink is None else shrink:
                     failure = grader.shrink(*failure)
                 return _explain(*failure, grader)
+            if failure := grader.explore(source, graph):
+                return _explain(*failure, grader)
     return _conclude(grader)
 
 
@@ -187,12 +210,23 @@ def _conclude(grader: _Grader) -> Grade:
         return Grade(
             False, f"{name}: no pass: {reason}. Choose rounds and a rate that reach the program.", runs
         )
+    sometimes = grader.variation.problem.sometimes
+    was_seen = any(verdict.saw_sometimes for verdict in judged) or any(grader.explored)
+    if sometimes is not None and not was_seen:
+        return Grade(
+            False, f"{name}: no pass: {describe(sometimes)} should be true sometimes, but never was.", runs
+        )
     message = f"{name}: passed {plural(len(judged), 'run')}"
     message += " and the locality audit." if any(verdict.audited for verdict in judged) else "."
     if faults:
         message += f" The faults hit in {sum(any(verdict.hits) for verdict in judged):,} of them."
     if len(judged) < runs:
         message += f" In {runs - len(judged):,} more, every vertex was faulty."
+    if complete := [found for found in grader.explored if found.complete]:
+        executions = plural(sum(found.executions for found in complete), "execution")
+        message += f" On {plural(len(complete), 'tiny graph')}, all {executions} passed."
+    if unfinished := len(grader.explored) - len(complete):
+        message += f" On {unfinished:,}, there were too many to try them all."
     return Grade(True, message, runs)
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
 from typing import Any, Literal
 
+from netsim.audit.trial import Ungradable
 from netsim.files.values import cell, printable
 from netsim.testing.grading import grade
-from netsim.testing.trial import Ungradable
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ def test_every_option_has_a_flag_and_a_row_in_the_manual():
     assert set(flags()) == set(Options.__struct_fields__) <= set(documented)
 
 
-@pytest.mark.parametrize("command", ["run", "hunt", "grade"])
+@pytest.mark.parametrize("command", ["run", "hunt", "explore", "grade"])
 def test_no_command_lacks_an_option(cli, command):
     offered = set(re.findall(r"--[\w-]+", cli(command, "--help").out))
     missing = {name for name in flags() if flag_names(name)[-1] not in offered}

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import tempfile
 import warnings
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
@@ -13,21 +14,24 @@ from typing import Any, TypeVar
 import filelock  # noqa: F401 (or else each forked run that is traced would import it)
 import msgspec
 
+from netsim.audit.isolation import Aborted, isolated
+from netsim.audit.submission import fresh, is_reloadable
 from netsim.core.errors import InputError, Notice, VertexError
+from netsim.core.graph import Graph
+from netsim.core.options import Options
 from netsim.core.program import Program
 from netsim.engine.catalog import find_problem
 from netsim.engine.setup import Unsuitable, prepare
 from netsim.runner.loading import LOADING_OPTIONS, program_for
 from netsim.runner.simulation import run
-from netsim.testing.cases import MOST_SMALL_VERTICES, Case
-from netsim.testing.isolation import Aborted, isolated
-from netsim.testing.submission import fresh, is_reloadable
 from netsim.trace.literals import Opaque
 from netsim.trace.reader import open_trace
 from netsim.trace.replay import replay_steps
 
 T = TypeVar("T")
+MOST_SMALL_VERTICES = 40
 _MOST_VERTICES_APART = 4
+_AUDIT_SECONDS = 60
 _NOT_LOCAL = (
     "A vertex may use only its own variables, its inbox and node.rng. Look for a global, a closure variable or a "
     "class attribute that vertices change, and for `random` or the time."
@@ -36,6 +40,14 @@ _NOT_LOCAL = (
 
 class Ungradable(InputError):
     """A case could not be run or judged, which may be this program's doing and not the next one's."""
+
+
+@dataclass(frozen=True)
+class Case:
+    source: str  # a spec or a path
+    graph: Graph
+    options: Options
+    is_first: bool  # on its graph
 
 
 @dataclass
@@ -47,6 +59,7 @@ class Verdict:
     audited: bool = False
     vertex: Any = None  # the one that failed the audit
     is_slow: bool = False
+    saw_sometimes: bool = False
 
 
 @dataclass
@@ -57,6 +70,7 @@ class Trial:
     time_limit: float
     audit: bool
     trace: Path
+    audits_failures: bool = False
 
     def verdicts(self, cases: list[Case]) -> Generator[Verdict | None, None, None]:
         """One for each case up to the first that is aborted, or None where the problem is not posed."""
@@ -67,7 +81,8 @@ class Trial:
                 with self._isolated([partial(self._run, case) for case in batch]) as verdicts:
                     for case in batch:
                         verdict = next(verdicts)
-                        if verdict is not None and verdict.reason is None and self._is_audited(case):
+                        may_audit = verdict is not None and (verdict.reason is None or self.audits_failures)
+                        if verdict is not None and may_audit and self._is_audited(case):
                             self._audit(case, verdict)
                         yield verdict
         except Aborted as aborted:
@@ -99,14 +114,14 @@ class Trial:
 
         return contextlib.closing(isolated([partial(quietly, work) for work in works], self.time_limit))
 
-    def _fresh(self, case: Case) -> Program[Any]:
-        program, problem = fresh(self.program), find_problem(self.problem)
+    def fresh(self, case: Case) -> Program[Any]:
+        program, problem = fresh(self.program), self.problem and find_problem(self.problem)
         if self.has_own_budget:
             problem = dataclasses.replace(problem, rounds=None)
         return program_for(program, msgspec.structs.replace(case.options, problem=problem))
 
     def _run(self, case: Case) -> Verdict | None:
-        program, trace = self._fresh(case), self.trace if self._is_audited(case) else None
+        program, trace = self.fresh(case), self.trace if self._is_audited(case) else None
         options = {
             name: value for name, value in case.options.changed().items() if name not in LOADING_OPTIONS
         }
@@ -121,6 +136,7 @@ class Trial:
             result.reason,
             judged=len(result.faulty) < case.graph.n,
             hits=[count.hits for count in result.faults],
+            saw_sometimes="sometimes" in result.checks and result.checks["sometimes"].status == "passed",
             honest=[label for label in result.outputs if label not in liars],
         )
 
@@ -129,7 +145,7 @@ class Trial:
             given = case.options.params
             supplied = {name: given[name] for name in given if isinstance(trace.params.get(name), Opaque)}
             for label in labels:
-                if not (found := replay_steps(trace, label, self._fresh(case), supplied)).ok:
+                if not (found := replay_steps(trace, label, self.fresh(case), supplied)).ok:
                     return label, found.message
         return None
 
@@ -139,3 +155,18 @@ def _is_posed(program: Program[Any], case: Case) -> bool:
     with contextlib.suppress(Unsuitable):
         return bool(prepare(dataclasses.replace(program, requires=None), case.graph, case.options))
     return False
+
+
+def locality_fault(program: Any, graph: Graph, options: Options) -> str | None:
+    """What the audit finds in a run without the faults and in one with them. A large graph is not audited."""
+    given = Options(**options.arguments())
+    variants = [msgspec.structs.replace(given, faults=[]), *([given] if given.faults else [])]
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(
+            program, given.problem, False, _AUDIT_SECONDS, True, Path(folder) / "trace", audits_failures=True
+        )
+        for variant in variants if graph.n <= MOST_SMALL_VERTICES else ():
+            for verdict in trial.verdicts([Case(graph.name, graph, variant, is_first=True)]):
+                if verdict is not None and (verdict.vertex is not None or verdict.is_slow):
+                    return verdict.reason
+    return None

@@ -1,0 +1,46 @@
+"""What a search found, told in a few lines."""
+
+from collections.abc import Mapping, Sequence
+
+from netsim.core.errors import inline, plural, quote, some
+from netsim.core.events import FaultEvent
+from netsim.explorer.exploration import Exploration
+from netsim.report.terminal import Cell, text
+
+_MOST_LISTED = 12
+
+
+def event_lines(events: Sequence[FaultEvent]) -> list[str]:
+    lines = [f"  {inline(event)}" for event in events[:_MOST_LISTED]]
+    return lines + [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)
+
+
+def exploration_lines(found: Exploration) -> list[Cell]:
+    count, caveats = plural(found.executions, "execution"), [text(line, "yellow") for line in found.caveats]
+    if found.verdict == "holds":
+        every = "the only execution passes." if found.executions == 1 else f"all {count} pass."
+        return [text("HOLDS: ", "bold green") + text(every), f"Covered: {found.covered}.", *caveats]
+    if found.verdict == "incomplete":
+        reach = "Not even those without a hit were all tried."
+        if found.complete_up_to is not None:
+            reach = f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried."
+        return [
+            text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. None of the {count} so far fails."),
+            f"{reach} Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`.",
+        ]
+    heading = text("FAILS: ", "bold red")
+    if found.scenario is None:
+        return [heading + text(f"{found.reason}."), f"Covered {count}: {found.covered}."]
+    needs = (
+        f"it takes {plural(found.faults or 0, 'hit')}, and no fewer will do."
+        if found.faults
+        else "it takes no hit from any budget."
+    )
+    lines: list[Cell] = [heading + text(needs if found.events else "it needs no fault to do so.")]
+    if isinstance(inputs := found.scenario.inputs, Mapping) and inputs:
+        listed = (f"{label}: {quote(value)}" for label, value in inputs.items())
+        lines.append(f"  inputs {some(listed, len(inputs), most=_MOST_LISTED)}")
+    lines += [*event_lines(found.events), f"Result: {found.reason}"]
+    if found.complete or found.caveats:
+        lines.append(f"{found.failing:,} of {count} fail. Covered: {found.covered}.")
+    return [*lines, *caveats]

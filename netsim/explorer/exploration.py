@@ -1,0 +1,233 @@
+"""`explore`: audit the program, search, and confirm what was found on the real engine."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stdout
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import msgspec
+
+from netsim.audit.trial import locality_fault
+from netsim.core.errors import InputError, Notice, plural, quote
+from netsim.core.events import FaultEvent
+from netsim.core.graph import Graph
+from netsim.core.interpreter import tuned_for_runs
+from netsim.core.options import Options
+from netsim.core.parameters import is_finite_number, whole
+from netsim.core.program import Program
+from netsim.engine import inputs
+from netsim.engine.setup import prepare
+from netsim.engine.watch import describe
+from netsim.explorer.choices import Choices, has_choices
+from netsim.explorer.coverage import Counterexample, Coverage, Space
+from netsim.explorer.histories import NOT_LOCAL, fingerprint
+from netsim.explorer.limits import Exhausted, Limits
+from netsim.explorer.scene import NeedsVariables
+from netsim.faults.adversary import listed_faults
+from netsim.files.values import jsonable
+from netsim.hunt.pinning import pinned, simplified
+from netsim.hunt.trial import Trial, as_scenario, attempt
+from netsim.scenario.scenario import Scenario
+
+MOST_SEEDS = 100_000
+MEGABYTES = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exploration:
+    """What `explore` found. It is true only if the verdict is "holds"."""
+
+    verdict: Literal["holds", "fails", "incomplete"]
+    executions: int  # covered
+    failing: int
+    complete: bool  # every execution was covered
+    complete_up_to: int | None  # every execution with at most this many hits was
+    faults: int | None = None  # the hits that the counterexample needs
+    reason: str | None = None  # why it fails, or why the search ended early
+    covered: str  # in words
+    caveats: tuple[str, ...] = ()
+    scenario: Scenario | None = field(default=None, repr=False)  # the counterexample
+    events: tuple[FaultEvent, ...] = field(default=(), repr=False)  # its hits
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    def to_json(self) -> dict[str, Any]:
+        found = self.scenario and {
+            "seed": self.scenario.seed,
+            "inputs": self.scenario.inputs,
+            "faults": [fault.argument() for fault in self.scenario.faults],
+            "events": [str(event) for event in self.events],
+        }
+        fields = {name: value for name, value in vars(self).items() if name not in ("scenario", "events")}
+        converted: dict[str, Any] = jsonable({**fields, "counterexample": found})
+        return converted
+
+
+def explore(
+    program: Any,
+    graph: Any,
+    *,
+    seeds: int = 1,
+    seconds: float | None = None,
+    all: bool = False,
+    memory: float = MEGABYTES,
+    audit: bool = True,
+    progress: Callable[[str], None] | None = None,
+    **options: Any,
+) -> Exploration:
+    """Try every choice that the faults allow, and every assignment of `inputs="0+1"`, with fewer hits first.
+
+    seeds: how many, from `seed` on. A seed fixes the programs' own coins, and any shuffled ids or ports.
+    seconds, memory: when to give up; memory is in MB.
+    all: go on past the first failure, and count.
+    audit: first make sure that the program is local, without which the search means nothing.
+    progress: called now and then with a line of text.
+    options: those of `netsim.run`.
+    """
+    scenario = Scenario(program=program, graph=graph, **Options.of(options).arguments())
+    scenario.faults = listed_faults(scenario.faults)
+    if whole("seeds", seeds, least=1) > MOST_SEEDS:
+        raise InputError(f"explore's limit is {MOST_SEEDS:,} seeds. Give fewer.")
+    for name, limit in (("seconds", seconds), ("memory", memory)):
+        if limit not in (None, float("inf")) and not (is_finite_number(limit) and (limit or 0) >= 0):
+            raise InputError(f"{name} must be a number from 0, not {quote(limit)}.")
+    if scenario.engine != "asyncio":
+        raise InputError("explore has an engine of its own. Leave out --engine.")
+    job = _Job(
+        scenario, range(whole("seed", scenario.seed), scenario.seed + seeds), progress or (lambda line: None)
+    )
+    if audit and (fault := locality_fault(program, job.graph, scenario)):
+        raise InputError(f"{job.program.name} cannot be explored: {fault}")
+    limits = Limits(seconds, memory, job.report)
+    with warnings.catch_warnings(), redirect_stdout(io.StringIO()) as printed:
+        warnings.simplefilter("ignore", Notice)
+        printed.write = len  # type: ignore[method-assign]  # a program's prints are not even kept
+        try:
+            shortfall = job.search(limits, stop_at_first=not all, keeps_variables=False)
+        except NeedsVariables:
+            shortfall = job.search(limits, stop_at_first=not all, keeps_variables=True)
+        return job.conclude(shortfall)
+
+
+class _Job:
+    def __init__(self, scenario: Scenario, seeds: range, progress: Callable[[str], None]) -> None:
+        self.scenario, self.seeds, self._progress = scenario, seeds, progress
+        self.program: Program[Any] = scenario.load_program()
+        self.graph: Graph = scenario.load_graph()
+        values = inputs.choices(scenario.inputs)
+        self.values: Sequence[Any] | None = values and list({fingerprint(v): v for v in values}.values())
+        self.budget = Choices(scenario.faults, prepare(self.program, self.graph, scenario)).most_hits
+        self.coverage = Coverage()
+
+    def report(self) -> None:
+        coverage = self.coverage
+        self._progress(
+            f"{coverage.executions:,} executions covered, now those with {plural(coverage.hits, 'hit')}"
+        )
+
+    def search(self, limits: Limits, *, stop_at_first: bool, keeps_variables: bool) -> str | None:
+        """Why it was cut short, if it was."""
+        coverage = self.coverage = Coverage()
+        spaces: dict[int, Space] = {}
+        limits.kept_bytes = 0
+        with ExitStack() as stack:
+            stack.enter_context(tuned_for_runs())
+            try:
+                # An execution's first hits are an execution too, so once some number has none, no more have.
+                while coverage.hits <= min(self.budget, coverage.most_hits + 1):
+                    for seed in self.seeds:
+                        if seed not in spaces:
+                            setup = prepare(
+                                self.program, self.graph, msgspec.structs.replace(self.scenario, seed=seed)
+                            )
+                            spaces[seed] = Space(
+                                setup, self.scenario.faults, self.values, limits, keeps_variables
+                            )
+                            stack.callback(spaces[seed].forest.close)
+                        spaces[seed].cover(coverage, stop_at_first=stop_at_first)
+                        if stop_at_first and coverage.counterexample:
+                            return None
+                    coverage.hits += 1
+            except Exhausted as shortfall:
+                return str(shortfall)
+        coverage.hits = self.budget + 1
+        return None
+
+    def conclude(self, shortfall: str | None) -> Exploration:
+        coverage, program = self.coverage, self.program
+        is_complete = coverage.hits > self.budget
+        facts: dict[str, Any] = {
+            "executions": coverage.executions,
+            "failing": coverage.failing,
+            "complete": is_complete,
+            "complete_up_to": coverage.hits - 1 if coverage.hits else None,
+            "covered": self._covered(),
+        }
+        if coverage.counterexample is not None:
+            found, trial = self._confirm(coverage.counterexample)
+            caveats = (f"The counts are not final: {shortfall}.",) if shortfall else ()
+            size, events = coverage.counterexample.size, tuple(trial.events)
+            return Exploration(
+                verdict="fails",
+                faults=size,
+                reason=trial.reason,
+                scenario=found,
+                events=events,
+                caveats=caveats,
+                **facts,
+            )
+        if shortfall:
+            return Exploration(verdict="incomplete", reason=shortfall, **facts)
+        if program.sometimes and not coverage.saw_sometimes:
+            reason = f"{describe(program.sometimes)} should be true sometimes, but is in no execution"
+            return Exploration(verdict="fails", reason=reason, **facts)
+        if not coverage.judged_someone:
+            raise InputError("every vertex is faulty in every execution, so nothing was judged. Spare some.")
+        return Exploration(verdict="holds", caveats=tuple(self._caveats()), **facts)
+
+    def _confirm(self, found: Counterexample) -> tuple[Scenario, Trial]:
+        scenario, setup = self.scenario, found.setup
+        given = (
+            scenario.inputs
+            if self.values is None
+            else {self.graph.labels[v]: x for v, x in setup.inputs.items()}
+        )
+        scenario = msgspec.structs.replace(scenario, seed=setup.seed, inputs=given)
+
+        def run(faults: list[Any]) -> Trial:
+            return attempt(self.program, self.graph, scenario, setup.seed, faults)
+
+        fixed = [fault for fault in scenario.faults if not has_choices(fault)]
+        faults = fixed + pinned(found.hits, scenario.faults, self.graph)
+        if not (failures := run(faults).failures):
+            raise InputError(
+                f"a failure that the search found does not happen in a real run. {NOT_LOCAL}, and a checker or a "
+                "property must depend only on what it is given."
+            )
+        faults = simplified(faults, lambda simpler: failures[0] in run(simpler).failures)
+        trial = run(faults)
+        return as_scenario(scenario, setup.seed, faults, trial, "explore"), trial
+
+    def _covered(self) -> str:
+        parts = [f"every choice of {fault}" for fault in self.scenario.faults] or ["no faults"]
+        if self.values is not None and len(self.values) > 1:
+            parts.append(f"every assignment of the inputs {self.scenario.inputs}")
+        first, last = self.seeds[0], self.seeds[-1]
+        seeds = f"seed {first}" if first == last else f"seeds {first} to {last}"
+        return f"{'; '.join(parts)}; the program's own coins, if it has any, as fixed by {seeds}"
+
+    def _caveats(self) -> list[str]:
+        program, caveats = self.program, []
+        if not (program.check or program.always or program.eventually):
+            caveats.append(
+                "Nothing checks the outputs, so only an error or a run that never ends would have failed."
+            )
+        if self.budget and not self.coverage.most_hits:
+            caveats.append("The faults found nothing to hit, so this says nothing about them.")
+        if program.eventually:
+            horizon = prepare(program, self.graph, self.scenario).max_rounds
+            caveats.append(f"Runs were followed up to the horizon, round {horizon:,}.")
+        return caveats

@@ -1,0 +1,43 @@
+"""The time and memory that a search may take, and its progress."""
+
+import math
+import time
+from collections.abc import Callable
+
+# Measured sizes, rounded up. Counting is the same on every system, which asking for the memory in use is not.
+_HISTORY_BYTES = 3000
+_LOOK_EVERY = 512
+
+
+class Exhausted(BaseException):
+    """Not an `Exception`, so that no handler meant for a program's errors can take it for one."""
+
+
+class Limits:
+    def __init__(self, seconds: float | None, megabytes: float, report: Callable[[], None]) -> None:
+        self.histories = 0
+        self.kept_bytes = 0  # for the whole search
+        self.passing_bytes = 0  # for the present part of it
+        self._seconds, self._megabytes = seconds, megabytes
+        self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        self._report = report
+        self._countdown = 0
+
+    def spend_on_history(self) -> None:
+        self.histories += 1
+        self.kept_bytes += _HISTORY_BYTES
+        self.tick(64)
+
+    def foresee(self, size: int) -> None:
+        """Before making something that takes this many bytes for a moment."""
+        if self.kept_bytes + self.passing_bytes + size > self._megabytes * 1e6:
+            raise Exhausted(f"the memory limit of {self._megabytes:,g} MB ran out")
+
+    def tick(self, work: int = 1) -> None:
+        self._countdown -= work
+        if self._countdown < 0:
+            self._countdown = _LOOK_EVERY
+            if time.monotonic() > self._deadline:
+                raise Exhausted(f"the time limit of {self._seconds:g} s ran out")
+            self.foresee(0)
+            self._report()

@@ -1,0 +1,55 @@
+"""Exploring a grader's tiniest cases. Few samples would meet the one crash that breaks a program."""
+
+import contextlib
+import dataclasses
+import warnings
+
+import msgspec
+
+from netsim.audit.isolation import Aborted, isolated
+from netsim.audit.trial import Case, Trial, Ungradable
+from netsim.core.errors import InputError, Notice
+from netsim.core.options import Options
+from netsim.core.parameters import value_text
+from netsim.core.window import parse_window
+from netsim.engine.setup import Unsuitable
+from netsim.explorer.choices import refusal
+from netsim.explorer.exploration import Exploration, explore
+from netsim.runner.loading import LOADING_OPTIONS
+from netsim.testing.cases import Variation
+
+_MOST_VERTICES, _MOST_WITH_LIARS = 4, 5
+_SECONDS = 3
+
+
+def is_explorable(case: Case) -> bool:
+    faults = case.options.faults
+    most = _MOST_WITH_LIARS if any(fault.kind == "byzantine" for fault in faults) else _MOST_VERTICES
+    is_supported = not any(refusal(fault, parse_window(fault.rounds)) for fault in faults)
+    return case.graph.n <= most and is_supported and any(fault.at_most for fault in faults)
+
+
+def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Exploration | None:
+    """A case that fails, or else what was covered. None if the problem is not posed here."""
+    options = {name: value for name, value in case.options.changed().items() if name not in LOADING_OPTIONS}
+    if variation.problem.input_values and variation.options.inputs in ({}, "problem"):
+        options["inputs"] = "+".join(map(value_text, variation.problem.input_values))
+
+    def work() -> Options | Exploration | None:
+        with warnings.catch_warnings(), contextlib.suppress(Unsuitable):
+            warnings.simplefilter("ignore", Notice)
+            found = explore(trial.fresh(case), case.graph, seconds=_SECONDS, audit=False, **options)
+            if found.scenario is None:
+                return found
+            return Options(inputs=found.scenario.inputs, faults=found.scenario.faults)
+        return None
+
+    try:
+        with contextlib.closing(isolated([work], _SECONDS + trial.time_limit)) as answers:
+            found = next(answers)
+    except (Aborted, InputError) as error:
+        raise Ungradable(f"exploring it on {case.source}: {error}") from None
+    if isinstance(found, Options):
+        pinned = msgspec.structs.replace(case.options, inputs=found.inputs, faults=found.faults)
+        return dataclasses.replace(case, options=pinned, is_first=False)
+    return found
