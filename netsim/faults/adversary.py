@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from netsim.core.errors import InputError
+from netsim.core.codec import decode
+from netsim.core.errors import InputError, quote
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
 from netsim.core.node import NEVER, Inbox, packets_by_port
@@ -58,10 +59,13 @@ class Adversary(Links):
         is_gone = self._is_gone if self.vertices.down else self._network.outputs.__contains__
         self.vertices.note_lies(round, sent, self)
         crashes = self.vertices.last_words(round, self._network, is_gone)
-        for vertex, (_, reached) in crashes.items():
-            said = packets_by_port(sent.get(vertex), len(self.neighbors[vertex]))
+        for vertex, (fault, reached) in crashes.items():
+            said = list(packets_by_port(sent.get(vertex), len(self.neighbors[vertex])))
             arcs = {port: (self.neighbors[vertex][port], self.far_ports[vertex][port]) for port, _ in said}
             self.withheld += [arc for arc in arcs.values() if arc[0] not in reached]
+            for port, data in said:
+                if (receiver := arcs[port][0]) not in reached and not is_gone(receiver):
+                    self.log.unsent(fault, round, vertex, receiver, quote(decode(data)))
             sent = sent | {vertex: {port: data for port, data in said if arcs[port][0] in reached}}
         self._messages.strike(round, sent, is_gone)
         for vertex, (fault, reached) in crashes.items():

@@ -15,6 +15,7 @@ class Log:
     def __init__(self, faults: Sequence[BoundFault], labels: Sequence[Hashable]) -> None:
         self.counts = [FaultCount(str(bound.fault), bound.kind) for bound in faults]
         self.events: list[FaultEvent] = []
+        self._unsent: list[FaultEvent] = []
         self.listener: Callable[[FaultEvent], None] | None = None
         self._labels = list(labels)  # a range is slower to index
 
@@ -40,13 +41,26 @@ class Log:
         if self.listener is not None:
             self.listener(event)
 
+    def unsent(self, fault: BoundFault, round: int, sender: int, receiver: int, message: str) -> None:
+        """A message that a crash kept in. It explains a trace or a conflict, but is no hit of its own."""
+        effect = f"{message} did not get out before the crash"
+        event = FaultEvent(
+            round, "unsent", self._labels[sender], self._labels[receiver], effect, fault.number
+        )
+        if len(self._unsent) < MOST_EVENTS:
+            self._unsent.append(event)
+        if self.listener is not None:
+            self.listener(event)
+
     def blame(self, checks: Iterable[Check]) -> dict[str, str]:
         """For the first few offending edges, report lines with the faults that touched their ends."""
         edges = [edge for check in checks for edge in check.edges][:_MOST_CONFLICTS]
         return {f"faults at {u}–{v}": self._touching({u, v}) for u, v in edges}
 
     def _touching(self, ends: set[Hashable]) -> str:
-        touching = [event for event in self.events if event.vertex in ends or event.receiver in ends]
+        touching = [
+            event for event in self.events + self._unsent if event.vertex in ends or event.receiver in ends
+        ]
         # Those on the edge itself or on a vertex are the likely cause, and the later the likelier.
         touching.sort(key=lambda event: ({event.vertex, event.receiver} <= {*ends, None}, event.round))
         lines = [str(event) for event in reversed(touching[-_MOST_PER_CONFLICT:])] or ["none"]

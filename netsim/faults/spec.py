@@ -60,6 +60,8 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
 
     def __post_init__(self) -> None:
         _require_keys(self.kind, self.table())
+        if isinstance(self.says, str):
+            msgspec.structs.force_setattr(self, "says", _parse_says(self.says))
         rate: Any = self.rate
         if rate is not None and (
             isinstance(rate, bool) or not isinstance(rate, int | float) or not 0 <= rate <= 1
@@ -105,6 +107,11 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
                 raise InputError(
                     f"says lists [round, receiver, value], or ROUND:RECEIVER:VALUE+..., not {quote(said)}."
                 )
+            if whole("a round in says", said[0], least=0) not in parse_window(self.rounds):
+                raise InputError(
+                    f"says names round {said[0]}, in which the vertex is no liar: it lies in rounds "
+                    f"{_brief('rounds', self.rounds)}."
+                )
         if self.params is not None and not isinstance(self.params, Mapping):
             raise InputError("params is a table; after --fault, write params.NAME=VALUE.")
 
@@ -120,7 +127,9 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
     @property
     def lies(self) -> list[Any]:
         """The values that a liar without a program may send."""
-        return split_values(self.values) if isinstance(self.values, str) else as_list(self.values)
+        if isinstance(self.values, str):
+            return split_values(self.values) if self.values else []
+        return as_list(self.values)
 
     @property
     def delays(self) -> range:
@@ -139,6 +148,8 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
             for key, value in table.items()
         }
         texts |= {key: _brief(key, table[key]) for key in ("rounds", "by") if key in table}
+        for key in table.keys() & {"values", "says"}:  # ",x=" in a text would seem to start a new key
+            texts[key] = repr(self.lies if key == "values" else as_list(self.says)).replace("=", r"\x3d")
         texts |= {"flip": "+".join(map(str, as_list(self.flip)))} if self.flip is not None else {}
         return f"{self.kind}:{','.join(f'{key}={value}' for key, value in texts.items())}"
 
@@ -212,6 +223,11 @@ def to_fault(given: object, place: str) -> Fault:
         raise InputError(f"{place}: {error}") from None
 
 
+def _parse_says(text: str) -> list[list[Any]]:
+    parts = (str(said).split(":", 2) for said in split_values(text, parse=False) if text)
+    return [[parse_value(part) for part in said] for said in parts]
+
+
 def _parse(text: str) -> dict[str, Any]:
     kind, _, rest = text.partition(":")
     table: dict[str, Any] = {"kind": kind}
@@ -227,10 +243,9 @@ def _parse(text: str) -> dict[str, Any]:
         elif _ALIASES.get(key, key) in (*MESSAGE_TARGETS, "sides") and not value.startswith(("[", "{")):
             table[key] = value  # labels, which only the graph can tell apart from separators
         elif key == "says" and not value.startswith("["):
-            parts = (str(said).split(":", 2) for said in split_values(value, parse=False) if value)
-            table[key] = [[parse_value(part) for part in said] for said in parts]
+            table[key] = _parse_says(value)
         elif key == "values" and not value.startswith("["):
-            table[key] = split_values(value)
+            table[key] = split_values(value) if value else []
         elif key == "reaches" and value.lower() in ("", "none", "nobody"):
             table[key] = []
         elif key == "flip":

@@ -32,6 +32,10 @@ class BoundFault:
         self._sides = None if fault.sides is None else _sides(graph, fault.sides)
         self.reaches = _vertices(graph, fault.reaches)
         self.says = {(round, graph.index(receiver)): value for round, receiver, value in as_list(fault.says)}
+        if len(self.says) < len(as_list(fault.says)):
+            raise InputError(
+                "says has two values for one receiver in one round, but an edge carries only one."
+            )
         self._require_neighbors(graph)
         # What a budget has been spent on: each vertex's round, or the number of messages by round.
         self.plan: dict[int, int] = {}

@@ -6,8 +6,8 @@ from collections.abc import Callable, Coroutine, Sequence
 from functools import partial
 from typing import Any
 
-from netsim.core.codec import decode
-from netsim.core.errors import quote, some
+from netsim.core.codec import REFUSALS, Codec, decode
+from netsim.core.errors import InputError, quote, some
 from netsim.core.links import Links, Sent
 from netsim.core.network import Behaviour, Network
 from netsim.core.node import NEVER, Node, packets_by_port
@@ -15,6 +15,7 @@ from netsim.core.randomness import Stream
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup, resolve
 from netsim.faults.log import Log
+from netsim.faults.spec import Fault, as_list
 from netsim.faults.targets import BoundFault
 
 # Within a round: what ends first, then what begins.
@@ -45,9 +46,25 @@ def _last_lie(fault: BoundFault) -> int:
     return NEVER if fault.fault.says is None else max((round for round, _ in fault.says), default=0)
 
 
+def _require_sendable(fault: Fault, bandwidth: int | None) -> None:
+    """Checked beforehand, or the error would depend on the seed and point into netsim."""
+    codec = Codec(bandwidth)
+    for value in [*fault.lies, *(said[2] for said in as_list(fault.says))]:
+        try:
+            decode(data := codec.encode(value))
+        except REFUSALS as error:
+            raise InputError(f"a liar cannot send {quote(value)}: {error}.") from None
+        if len(data) > codec.most_bytes:
+            raise InputError(
+                f"a liar is held to the bandwidth of {bandwidth:,} bits, and {quote(value)} takes "
+                f"{8 * len(data):,}. Choose a smaller value, or raise --bandwidth."
+            )
+
+
 def impostor(fault: BoundFault, setup: Setup) -> Any:
     """A function from a vertex to its Byzantine behaviour. It gets the run's parameters that it names."""
     if fault.fault.program is None:
+        _require_sendable(fault.fault, setup.bandwidth)
         return lambda vertex: partial(
             lie, told=partial(_lie_to, fault, vertex, setup.graph.neighbors(vertex)), last=_last_lie(fault)
         )
@@ -152,7 +169,8 @@ class VertexFaults:
         labels = [self._setup.graph.labels[other] for other in reached]
         effect = "crashed at the end of the round"
         if vertex in network.sent:
-            effect = f"crashed while sending, and reached {some(labels, len(labels)) or 'nobody'}"
+            whom = f"{'vertices' if labels[1:] else 'vertex'} {some(labels, len(labels))}"
+            effect = f"crashed while sending, and reached {whom if labels else 'nobody'}"
         self._log.hit(fault, round, vertex, None, effect, tuple(reached))
         self._take_down(network, fault, vertex, round + 1)
 

@@ -34,11 +34,20 @@ class Findings:
     faults: list[FaultCount] = field(default_factory=list)
     faulty: list[Hashable] = field(default_factory=list)  # crashed or Byzantine, and so not judged
     fault_events: list[FaultEvent] = field(default_factory=list, repr=False)
+    shown: dict[Hashable, Any] = field(
+        default_factory=dict, repr=False
+    )  # at the end, by those that show anything
+    decided_before_crash: dict[Hashable, tuple[Any, ...]] = field(default_factory=dict, repr=False)
     trace: Path | None = field(default=None, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The fields in JSON's types, as `netsim run --json` prints them."""
         few = {name: value for name, value in vars(self).items() if name != "fault_events"}
+        few = {
+            name: value
+            for name, value in few.items()
+            if value or name not in ("shown", "decided_before_crash")
+        }
         fields: dict[str, Any] = jsonable({**few, "graph": describe_graph(self.graph)})
         return {**fields, "trace": self.trace and str(self.trace)}
 

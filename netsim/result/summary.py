@@ -1,7 +1,7 @@
 """The one-screen report of a run, as rows that a terminal or a page can lay out."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
@@ -14,6 +14,7 @@ from netsim.result.histogram import histogram
 
 _MOST_OUTPUTS = 8
 _MOST_FAULTS = 5
+_MOST_HITS = 4
 _FAULT_UNITS = dict.fromkeys(("crash", "byzantine"), ("vertex", "vertices")) | {"pause": ("turn", "turns")}
 
 
@@ -78,9 +79,11 @@ def rows(result: Findings) -> list[Row]:
         or (name, check.status) == ("eventually", "passed")
         or check.status in ("vacuous", "not applicable")
     ]
-    return [
-        Row(inline(row.heading), _escaped(row.text, result), row.status) for row in (*found, _outputs(result))
-    ]
+    if shown := {label: value for label, value in result.shown.items() if label not in result.outputs}:
+        found.append(Row("last shown", _by_label(shown)))
+    if result.outputs or not shown:
+        found.append(_outputs(result))
+    return [Row(inline(row.heading), _escaped(row.text, result), row.status) for row in found]
 
 
 def _escaped(text: str, result: Findings) -> str:
@@ -95,6 +98,7 @@ def _escaped(text: str, result: Findings) -> str:
 
 def _faults(result: Findings) -> list[Row]:
     counts = result.faults
+    details = _details(result) if len(counts) <= _MOST_FAULTS else {}
     if len(counts) > _MOST_FAULTS:  # a long explicit list, so sum it up by kind
         by_kind = defaultdict(list)
         for count in counts:
@@ -105,14 +109,32 @@ def _faults(result: Findings) -> list[Row]:
             )
             for kind, alike in by_kind.items()
         ]
-    found = (
-        [Row("faults", "\n".join(f"{inline(count.fault)} {_hits(count)}" for count in counts))]
-        if counts
-        else []
-    )
+    lines = [f"{inline(count.fault)} {_hits(count)}{details.get(i, '')}" for i, count in enumerate(counts)]
+    found = [Row("faults", "\n".join(lines))] if lines else []
     if result.faulty:
         found.append(Row("not judged", f"{some(result.faulty, len(result.faulty))} (crashed or Byzantine)"))
+    if decided := result.decided_before_crash:
+        lines = [
+            f"{inline(v)} had decided on {', then '.join(map(quote, decided[v]))}"
+            for v in islice(decided, _MOST_HITS)
+        ]
+        found.append(Row("before crashing", some(lines, len(decided), most=_MOST_HITS)))
     return found
+
+
+def _details(result: Findings) -> dict[int, str]:
+    """By fault: how many lies it told, and where its budget went, since its keys do not say."""
+    lies = Counter(event.fault for event in result.fault_events if event.kind == "lie")
+    details = {number: f", and told {plural(count, 'lie')}" for number, count in lies.items()}
+    for number, count in enumerate(result.faults):
+        if "at_most=" in count.fault:
+            hits = (
+                event for event in result.fault_events if (event.fault, event.kind) == (number, count.kind)
+            )
+            lines = [f"\n  {inline(str(event))}" for event in islice(hits, _MOST_HITS)]
+            more = f"; and {count.hits - len(lines):,} more" if lines and count.hits > len(lines) else ""
+            details[number] = details.get(number, "") + "".join(lines) + more
+    return details
 
 
 def _hits(count: FaultCount) -> str:
@@ -128,11 +150,14 @@ def _outputs(result: Findings) -> Row:
     metrics = result.metrics
     if {"frequencies", "colors", "ideal_class"} <= metrics.keys():
         return Row("colours", f"{len(metrics['frequencies']):,} used of {metrics['colors']:,}; class sizes:")
-    first = islice(result.outputs.items(), _MOST_OUTPUTS)
+    return Row("outputs", _by_label(result.outputs, " (--output FILE.csv saves all)") or "none")
+
+
+def _by_label(values: Mapping[Hashable, Any], advice: str = "") -> str:
+    first = islice(values.items(), _MOST_OUTPUTS)
     listed = ", ".join(f"{inline(label)}: {quote(value)}" for label, value in first)
-    more = len(result.outputs) - _MOST_OUTPUTS
-    rest = f" and {plural(more, 'other')} (--output FILE.csv saves all)" if more > 0 else ""
-    return Row("outputs", listed + rest or "none")
+    more = len(values) - _MOST_OUTPUTS
+    return listed + (f" and {plural(more, 'other')}{advice}" if more > 0 else "")
 
 
 def picture(result: Findings) -> list[str]:
