@@ -38,5 +38,15 @@ def variables(step: Step, previous: Step | None) -> list[Variable]:
     return list(found.values())
 
 
+def stored(step: Step, previous: Step | None) -> list[Variable]:
+    """The entries of its storage. One that this step removed has the text "deleted"."""
+    now, before = dict(step.record.storage), dict(previous.record.storage if previous else [])
+    texts = now | {key: "deleted" for key in before if key not in now}
+    return [
+        Variable(key, f"[{key}]", text, before.get(key) != text, before.get(key))
+        for key, text in texts.items()
+    ]
+
+
 def changes(step: Step, previous: Step | None) -> list[Variable]:
     return [variable for variable in variables(step, previous) if variable.changed]

@@ -23,6 +23,8 @@ def _facts(step: Step) -> dict[str, Any]:
         "inbox": step.inbox,
         "outbox": step.outbox,
         "output": None if step.output_text is None else rebuild(step.output_text),
+        "shown": None if step.record.shown is None else rebuild(step.record.shown),
+        "storage": rebuild(step.storage_text),
         "faults": [event.kind for event in step.faults],
     }
 
@@ -59,7 +61,7 @@ class _Evaluator(EvalWithCompoundTypes):  # type: ignore[misc]
 
 
 class Expression:
-    """The program's variables come first, then `round`, `inbox`, `outbox`, `output` and `faults`.
+    """The program's variables come first, then `round`, `inbox`, `outbox`, `output`, `shown`, `storage` and `faults`.
 
     After those, a name is one of its functions, or an enum or a class of which it holds a value.
     """
@@ -94,7 +96,11 @@ class Expression:
 
     def _recorded(self, pattern: str) -> set[str]:
         texts = {text for step in self._steps for frame in step.frames for text in frame.variables.values()}
-        texts |= {step.output_text or "" for step in self._steps}
+        texts |= {
+            text or ""
+            for step in self._steps
+            for text in (step.output_text, step.record.shown, step.storage_text)
+        }
         return {found for text in texts for found in re.findall(pattern, text)}
 
     @property

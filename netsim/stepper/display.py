@@ -9,7 +9,7 @@ from rich.text import Text
 from netsim.core.errors import inline, plural, printable
 from netsim.core.events import FaultEvent
 from netsim.report.terminal import Cell, text
-from netsim.stepper.changes import Variable, changes, variables
+from netsim.stepper.changes import Variable, changes, stored, variables
 from netsim.trace.format import Frame
 from netsim.trace.literals import from_text
 from netsim.trace.reader import Trace
@@ -51,6 +51,27 @@ def _packed(items: Iterable[str], indent: str = "") -> list[Cell]:
     return [*lines]
 
 
+def _marked(now: str, was: str | None) -> Text:
+    return text(f"* {now}", "yellow") + text(f"  (was {_short(was)})" if was else "", "dim")
+
+
+def _listed(found: list[Variable], is_first: bool, only_changes: bool) -> list[Cell]:
+    if is_first:
+        return _packed(f"{_short(one.label)} = {_short(one.text)}" for one in found)
+    marked: list[Cell] = [
+        _marked(f"{_short(one.label)} = {_short(one.text)}", one.was) for one in found if one.changed
+    ]
+    same = (f"{_short(one.label)} = {_short(one.text)}" for one in found if not one.changed)
+    return marked + ([] if only_changes else _packed(same, indent="  "))
+
+
+def _shown(step: Step, previous: Step | None, only_changes: bool) -> list[Cell]:
+    now = step.record.shown
+    if previous is not None and now != previous.record.shown:
+        return [_marked(_short(now or "nothing"), previous.record.shown)]
+    return [] if now is None or (previous and only_changes) else [_short(now)]
+
+
 @dataclass
 class Display:
     trace: Trace
@@ -71,9 +92,14 @@ class Display:
             ("drew", [f"{draw.call} = {_short(draw.value)}" for draw in step.draws]),
             ("sent", self._messages(step, step.sent)),
             ("fault", [text(self._fault(step, event), "red") for event in step.faults]),
-            ("variables", self._variables(step, previous, only_changes)),
+            ("shows", _shown(step, previous, only_changes)),
+            ("storage", _listed(stored(step, previous), previous is None, only_changes)),
+            ("variables", _listed(variables(step, previous), previous is None, only_changes)),
         ):
-            shown = lines or ([] if only_changes or heading in ("drew", "fault") else ["nothing"])
+            is_expected = heading in ("received", "sent") or (
+                heading == "variables" and step.state != "lying"
+            )
+            shown = lines or (["nothing"] if is_expected and not only_changes else [])
             rows += [_row("" if i else heading, line) for i, line in enumerate(shown)]
         if step.frames:
             rows.append(_row("at", self.place(step.frames[-1])))
@@ -105,6 +131,13 @@ class Display:
         return printable(f"{port} (vertex {neighbor})", one_line=True)
 
     def _fault(self, step: Step, event: FaultEvent) -> str:
+        if event.kind == "crash" and event.effect.startswith("crashed while sending"):
+            neighbors = self.trace.graph.neighbors(self.trace.graph.index(step.vertex))
+            ports = [self._port(step, port) for port, other in enumerate(neighbors) if other in event.amount]
+            reached = f"port{'s' * (len(ports) > 1)} {', '.join(ports)}" if ports else "nobody"
+            return f"this vertex crashed while sending in round {event.round}, and reached {reached}"
+        if event.effect == "crashed at the end of the round":
+            return f"this vertex crashed at the end of round {event.round}"
         if event.receiver is None:
             return f"this vertex {event.effect} in round {event.round}"
         graph, outgoing = self.trace.graph, event.vertex == step.vertex
@@ -124,19 +157,6 @@ class Display:
             size = text(f"  ({group[0].bits} bits: {_short(group[0].data.hex(' '))})", "dim")
             lines.append(Text.assemble(text(f"{ports}: {_short(group[0].text)}"), size))
         return lines
-
-    def _variables(self, step: Step, previous: Step | None, only_changes: bool) -> list[Cell]:
-        found = variables(step, previous)
-        if previous is None:
-            return _packed(f"{one.label} = {_short(one.text)}" for one in found)
-        marked: list[Cell] = [
-            text(f"* {one.label} = {_short(one.text)}", "yellow")
-            + text(f"  (was {_short(one.was)})" if one.was else "", "dim")
-            for one in found
-            if one.changed
-        ]
-        same = (f"{one.label} = {_short(one.text)}" for one in found if not one.changed)
-        return marked + ([] if only_changes else _packed(same, indent="  "))
 
     def history(self, steps: list[Step]) -> list[Cell]:
         """Every step, with runs of rounds in which nothing changed folded into one line."""
@@ -158,7 +178,15 @@ def _repeats(step: Step, previous: Step) -> bool:
 
     def outline(one: Step) -> object:
         places = [(frame.file, frame.line, list(frame.variables)) for frame in one.frames]
-        return one.record.received, one.record.sent, one.summary, places, one.faults
+        return (
+            one.record.received,
+            one.record.sent,
+            one.summary,
+            places,
+            one.faults,
+            one.record.shown,
+            one.record.storage,
+        )
 
     def counted(variable: Variable) -> bool:
         before = from_text(variable.was or "")

@@ -153,7 +153,7 @@ class Stepper(cmd.Cmd):
         self._go_to_round(round)
 
     def do_print(self, argument: str) -> None:
-        """EXPRESSION: evaluate over its variables, and round, inbox, outbox, output and faults"""
+        """EXPRESSION: evaluate over its variables, and round, inbox, outbox, output, shown, storage and faults"""
         expression = Expression(argument, self.steps)
         show(inline(to_text(expression.value(self.current), 100_000)))
         if expression.doubts:

@@ -60,6 +60,8 @@ def _fields(trace: Trace, step: Step) -> dict[str, Any]:
             {"file": frame.file, "line": frame.line, "function": frame.function} for frame in step.frames
         ],
         "variables": step.variables,
+        "shown": step.shown,
+        "storage": step.storage,
         "state": step.state,
         "summary": step.summary,
         "output": step.output,

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import msgspec
 
-VERSION = 2
+VERSION = 3
 APPLICATION_ID = int.from_bytes(b"NSim", "big")
 _STEPS = (
     "CREATE TABLE parts (name TEXT NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL)",
@@ -18,9 +18,9 @@ _FAULTS = (
     "CREATE INDEX faults_by_vertex ON faults (vertex, round)",
     "CREATE INDEX faults_by_receiver ON faults (receiver, round)",
 )
-SCHEMAS = {1: _STEPS, 2: _STEPS + _FAULTS}
+SCHEMAS = {1: _STEPS, 2: _STEPS + _FAULTS, 3: _STEPS + _FAULTS}
 ALL_PORTS = -1
-State = Literal["waiting", "sleeping", "returned", "raised"]
+State = Literal["waiting", "sleeping", "returned", "raised", "lying"]
 Status = Literal["running", "finished", "raised", "stopped"]
 
 
@@ -49,6 +49,8 @@ class Record(msgspec.Struct, array_like=True, frozen=True):
     detail: str = ""  # the round at which a sleep ends, the output, or the error
     brief: dict[str, str] | None = None  # in a program's first round: what the vertex was told
     decision: str | None = None  # its output, if it has decided and goes on running
+    shown: str | None = None  # from version 3, as is storage
+    storage: list[tuple[str, str]] = []  # each key and its value
 
 
 class Hit(msgspec.Struct, array_like=True, frozen=True):

@@ -4,6 +4,7 @@ import dataclasses
 import sys
 import traceback
 from collections.abc import Callable, Coroutine, Iterable, MutableSequence, Sequence
+from itertools import islice
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -14,11 +15,13 @@ from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
 from netsim.core.node import NEVER, Inbox, Node, Outbox
 from netsim.core.randomness import Stream
+from netsim.faults.vertices import lie
 from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
-from netsim.trace.literals import to_text
+from netsim.trace.literals import MOST_ITEMS, to_text
 
 T = TypeVar("T")
 _MOST_DRAWS = 1000
+_LEAST_ITEMS = 100
 
 
 class RecordingStream(Stream):
@@ -85,6 +88,15 @@ def encode_inbox(inbox: Inbox) -> list[tuple[int, bytes]]:
     return list(zip(inbox, map(encode, inbox.values()), strict=True))
 
 
+def _entries(storage: dict[Any, Any]) -> list[tuple[str, str]]:
+    """The entries share the limit on items, but each keeps a few."""
+    share = max(MOST_ITEMS // len(storage), _LEAST_ITEMS)
+    entries = [
+        (to_text(key, share), to_text(value, share)) for key, value in islice(storage.items(), MOST_ITEMS)
+    ]
+    return entries + [("...", "...")] * (len(storage) > MOST_ITEMS)
+
+
 class Probe:
     """Attach it before the coroutine's first round. `name_source` names the file of a frame."""
 
@@ -94,6 +106,7 @@ class Probe:
         self._node = node
         self._coroutine = coroutine
         self._name_source = name_source
+        self._is_liar = getattr(coroutine, "cr_code", None) is lie.__code__
         # Holding the frame keeps its variables readable after the program has returned.
         self._outermost = awaiting_frames(coroutine)[:1]
         self._guest_frames: dict[Guest, list[FrameType]] = {}  # likewise
@@ -133,10 +146,17 @@ class Probe:
         detail: str,
     ) -> Record:
         sent = [(ALL_PORTS, outbox)] if isinstance(outbox, bytes) else sorted((outbox or {}).items())
+        if self._is_liar:  # its code is netsim's, and no part of the algorithm
+            stack, state, detail = [], "lying", ""
         frames = [self._frame(frame, line) for frame, line in self._with_guests(stack)]
-        decision = to_text(self._node._decision[0]) if self._node._decision else None
+        node = self._node
+        decision = to_text(node._decision[0]) if node._decision else None
+        shown = None if node._shown is None else to_text(node._shown)
+        storage = _entries(node._storage) if node._storage else []
         detail = detail.encode(errors="backslashreplace").decode()
-        record = Record(received, sent, self._rng.draws, frames, state, detail, self._brief, decision)
+        record = Record(
+            received, sent, self._rng.draws, frames, state, detail, self._brief, decision, shown, storage
+        )
         self.skip()
         return record
 

@@ -141,10 +141,15 @@ class Trace:
         if vertex not in self.traced:
             traced = some((self.graph.labels[other] for other in self.traced), len(self.traced))
             raise InputError(f"vertex {inline(label)} was not traced. {self.path} has: {traced}.")
-        return _with_faults(self.steps_of(vertex), self.faults(label))
+        return _with_faults(self.steps_of(vertex), self.faults(label, unsent=True))
 
-    def faults(self, label: Hashable = None, rounds: range | None = None) -> list[FaultEvent]:
-        """What the faults hit, in order: everywhere, or at one vertex and on its links."""
+    def faults(
+        self, label: Hashable = None, rounds: range | None = None, *, unsent: bool = False
+    ) -> list[FaultEvent]:
+        """What the faults hit, in order: everywhere, or at one vertex and on its links.
+
+        `unsent` adds an event of that kind for each message that a crashing vertex did not get out.
+        """
         if self.version < 2:
             return []
         first, stop = (rounds.start, rounds.stop) if rounds else (0, NEVER)
@@ -152,7 +157,8 @@ class Trace:
         query = f"SELECT * FROM faults WHERE round >= :first AND round < :stop {where} ORDER BY rowid"
         values = {"first": first, "stop": stop, "vertex": None if label is None else self.graph.index(label)}
         with self._reading():
-            return [self._fault(*row) for row in self._database.execute(query, values)]
+            events = [self._fault(*row) for row in self._database.execute(query, values)]
+        return [event for event in events if unsent or event.kind != "unsent"]
 
     def _fault(self, vertex: int, receiver: int | None, round: int, data: bytes, crc: int) -> FaultEvent:
         on_edge = receiver is None or receiver in self.graph.neighbors(vertex)

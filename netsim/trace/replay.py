@@ -24,7 +24,7 @@ from netsim.trace.step import Step
 
 @dataclass(frozen=True)
 class Replay:
-    """`ok` if the vertex drew, sent, waited and returned as recorded. Otherwise `round` is the first where not."""
+    """`ok` if the vertex drew, sent, showed, waited and returned as recorded, or else `round` is where not."""
 
     ok: bool
     round: int
@@ -71,7 +71,12 @@ def replay_steps(
     before_round: Callable[[int], None] | None = None,
 ) -> Replay:
     steps = trace.history(label)
-    if not steps or steps[0].record.brief is None:
+    # An earlier life that the trace leaves out would have left storage, and a place in the random stream.
+    if (
+        not steps
+        or steps[0].record.brief is None
+        or (trace.header.traced_rounds[0] > 0 and any(event.kind == "restart" for event in steps[0].faults))
+    ):
         raise InputError(f"replay needs the vertex from its first round, and {trace.path} starts later.")
     if any(event.kind == "byzantine" for step in steps for event in step.faults):
         raise InputError(
@@ -80,18 +85,21 @@ def replay_steps(
     for _ in range(min(trace.header.synchronizers, 8) if program.wraps is None else 0):
         program = reliable(program)
     values = _whole("the parameter", {**trace.params, **(params or {})})
-    rng = Stream(word(vertices_key(trace.seed), trace.graph.index(label)))
+    key = word(vertices_key(trace.seed), trace.graph.index(label))
+    last_life: Node | None = None
     with ExitStack() as stack:
         for step in steps:
             if step.record.brief is not None:
-                node = Node(_brief(step.record.brief), rng, Codec(trace.header.bandwidth), Suspension)
+                node = Node(_brief(step.record.brief), Stream(key), Codec(trace.header.bandwidth), Suspension)
+                if last_life is not None:
+                    node._inherit(last_life._legacy())
                 rerun = Rerun(node, lambda node: program.start(node, values))
                 stack.callback(rerun.solo.close)
-                rng = node.rng
+                last_life = node
             if before_round is not None:
                 before_round(step.round)
             again = dataclasses.replace(step, record=rerun.step(step.round, step.record.received))
-            if difference := _difference(step, again):
+            if difference := _difference(step, again, with_shown=trace.version >= 3):
                 where = (
                     f"\n  at {rerun.error.location}"
                     if rerun.error and rerun.error.location
@@ -103,10 +111,13 @@ def replay_steps(
                     f"vertex {step.vertex!r} diverges in round {step.round}: {difference}{where}",
                 )
     last = steps[-1]
+    lives = [event for event in last.faults if event.kind in ("crash", "restart")]
+    has_crashed = any(event.kind == "crash" for event in lives[-1:])
     return Replay(
         True,
         last.round,
-        f"vertex {last.vertex!r} did as recorded up to round {last.round}, and {last.summary}",
+        f"vertex {last.vertex!r} did as recorded up to round {last.round}, and {last.summary}"
+        + "; then it crashed" * has_crashed,
     )
 
 
@@ -127,7 +138,7 @@ def _whole(noun: str, values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _difference(then: Step, now: Step) -> str | None:
+def _difference(then: Step, now: Step, *, with_shown: bool) -> str | None:
     if now.state == "raised" and then.state != "raised":
         return f"it now {now.summary}"
     if now.draws != then.draws:
@@ -138,6 +149,8 @@ def _difference(then: Step, now: Step) -> str | None:
         if sent[0].get(port) != sent[1].get(port):
             new, old = (messages[port].text if port in messages else "nothing" for messages in sent)
             return f"on port {port} it now sends {new}, but the trace has {old}."
+    if with_shown and now.record.shown != then.record.shown:
+        return f"it now shows {now.record.shown or 'nothing'}, but the trace has {then.record.shown or 'nothing'}."
     if now.summary != then.summary:
         return f"it now {now.summary}, but in the trace it {then.summary}."
     return None

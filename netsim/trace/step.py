@@ -83,6 +83,21 @@ class Step:
         return self.record.detail if self.state == "returned" else self.record.decision
 
     @property
+    def shown(self) -> Any:
+        """What it last gave to `node.show`, or None."""
+        return None if self.record.shown is None else from_text(self.record.shown)
+
+    @property
+    def storage(self) -> Any:
+        """`node.storage`: a dict, or its text if it holds more than plain values."""
+        return from_text(self.storage_text)
+
+    @property
+    def storage_text(self) -> str:
+        entries = ("..." if key == "..." else f"{key}: {value}" for key, value in self.record.storage)
+        return f"{{{', '.join(entries)}}}"
+
+    @property
     def variable_texts(self) -> dict[str, str]:
         """The variables of all frames. Of two with one name, the innermost wins."""
         return {name: text for frame in self.frames for name, text in frame.variables.items()}
@@ -97,6 +112,8 @@ class Step:
         detail = self.record.detail
         if self.record.decision is not None and self.state in ("waiting", "sleeping"):
             return f"has decided on {self.record.decision} and stays for its neighbours"
+        if self.state == "lying":
+            return "runs no program; the adversary chooses what it sends"
         if self.state == "sleeping":
             return "sleeps until a message comes" + (f" or round {detail}" if detail else "")
         return {"waiting": "waits", "returned": f"returned {detail}", "raised": f"failed: {detail}"}[

@@ -11,6 +11,8 @@ from netsim.trace.step import Step, Transfer
 from netsim.viewer.layout import layout
 from netsim.viewer.selection import Selection
 
+_SHOWN = "node.show"  # stands where a variable's name would
+
 
 class _Table:
     """Values that recur are stored once and referred to by position."""
@@ -46,13 +48,15 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             ],
             texts(step.summary),
             -1 if step.output_text is None else texts(step.output_text),
+            -1 if record.shown is None else texts(record.shown),
+            [[texts(key), texts(value)] for key, value in record.storage],
         ]
 
     def faults(vertex: int) -> list[list[Any]]:
         """Round, kind, effect, and then sender and receiver for a message."""
         found = []
         for event in trace.faults(
-            graph.labels[vertex], range(max(0, first_round - 1), selection.last_round + 1)
+            graph.labels[vertex], range(max(0, first_round - 1), selection.last_round + 1), unsent=True
         ):
             ends = [] if event.receiver is None else [event.vertex, event.receiver]
             found.append(
@@ -85,10 +89,10 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
         "title": f"{trace.program} on {graph.name}",
         "subtitle": f"n = {graph.n:,}, Δ = {graph.max_degree:,}, seed {trace.seed}",
         "verdict": _verdict(trace),
-        "notices": [*selection.notices, *filter(None, [trace.caveat, (trace.summary or {}).get("reason")])],
+        "notices": [*selection.notices, *filter(None, [trace.caveat, _reason(trace)])],
         "rounds": [first_round, max(first_round, selection.last_round)],
         "selected": place.get(-1 if selected is None else selected),
-        "picture": trace.header.picture or _guess_picture(selection),
+        "picture": _picture(trace, selection),
         "colors": _palette_size(trace),
         "n": graph.n,
         "vertices": vertices,
@@ -116,6 +120,26 @@ def _weights(graph: Graph, shown: list[int], ports: list[list[int]]) -> list[str
 
 def _verdict(trace: Trace) -> str:
     return "unfinished" if trace.summary is None else "ok" if trace.summary["ok"] else "failed"
+
+
+def _reason(trace: Trace) -> str:
+    """Why the run failed, with the kind of each property that it broke."""
+    summary = trace.summary or {}
+    reason, checks = str(summary.get("reason") or ""), summary.get("checks")
+    for name in ("always", "eventually"):
+        match checks.get(name) if isinstance(checks, dict) else None:
+            case {"status": "failed", "detail": str(detail)} if detail:
+                reason = reason.replace(detail, f"“{name}” failed: {detail}", 1)
+    return reason
+
+
+def _picture(trace: Trace, selection: Selection) -> dict[str, str | None]:
+    """What the vertices show, unless they show nothing or the program asks for something else."""
+    declared = trace.header.picture or {}
+    is_open = declared.get("kind", "value") == "value" and declared.get("variable") is None
+    if is_open and any(step.record.shown for steps in selection.steps.values() for step in steps):
+        return {"kind": "value", "variable": _SHOWN, "ports": declared.get("ports")}
+    return declared or _guess_picture(selection)
 
 
 def _palette_size(trace: Trace) -> int | None:

@@ -187,5 +187,7 @@ const overlap = (a, b) =>
 const messageClass = ({ to, faults, lost }, selected) =>
   ["message", to === selected && "incoming", faults.length && "struck", lost && "lost"].filter(Boolean).join(" ");
 
+const MARKS = { delay: " late", duplicate: " again", corrupt: " garbled", lie: " (lie)", unsent: " unsent" };
+
 const faultMark = ({ faults, lost }) =>
-  lost ? " ✕" : faults.map(({ kind }) => ({ delay: " late", duplicate: " again", corrupt: " garbled" })[kind]).join("");
+  lost && faults.every(({ kind }) => kind !== "unsent") ? " ✕" : faults.map(({ kind }) => MARKS[kind]).join("");

@@ -10,7 +10,7 @@ class Paint {
     const picture = variable ? { kind: "value", variable } : run.picture;
     this.run = run;
     this.kind = picture.kind;
-    this.name = { color: "colour", edges: "chosen edge" }[this.kind] ?? picture.variable ?? "output";
+    this.name = { color: "colour", edges: "chosen edge" }[this.kind] ?? (picture.variable === SHOWN ? "shown value" : picture.variable) ?? "output";
     this.values = run.series(picture.variable, this.kind !== "value" || !picture.variable);
     this.ports = run.picture.ports ? run.series(run.picture.ports, false) : null;
     if (this.kind === "edges" && this.ports) {

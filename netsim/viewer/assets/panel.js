@@ -31,15 +31,22 @@ class Panel {
       };
       return html("button", { class: other === frame ? "chosen" : "", title: other.file, click }, `${other.name}:${other.line}`);
     };
+    const previous = ran ? this.run.step(vertex, position - 1) : step;
     const scrolled = [this.source.scrollTop, byId("facts")?.scrollTop ?? 0];
     this.element.replaceChildren(
       heading((condition ? `${condition}; ` : "") + clip(step.summary, 400) + (ran ? "" : ` (since round ${step.round})`)),
       html("div", { class: "calls" }, step.frames.map(call)),
-      this.source,
+      frame ? this.source : "",
       html(
         "div",
         { id: "facts" },
-        html("div", { id: "variables" }, this.variables(step, ran ? this.run.step(vertex, position - 1) : step)),
+        html(
+          "div",
+          {},
+          step.shown !== null && this.section("shown", "Shows", [this.valueRow("", step.shown, previous && previous.shown !== step.shown, previous?.shown)]),
+          step.storage.size > 0 && this.section("storage", "Storage", this.storageRows(step, previous)),
+          html("div", { id: "variables" }, frame ? this.variables(step, previous) : []),
+        ),
         html(
           "div",
           {},
@@ -89,12 +96,20 @@ class Panel {
         if (!twin || (!twin.changed && changed && old !== undefined)) found.set(`${key}=${value}`, { name, value, changed, old });
       }
     });
-    const rows = [...found.values()].map(({ name, value, changed, old }) => {
-      const was = changed && old !== undefined && html("small", {}, ` was ${clip(old, 60)}`);
-      const shown = clip(shortDecimals(value), 300);
-      return html("div", { class: `row ${changed ? "changed" : ""}`, title: value }, `${name} = ${shown}`, was);
-    });
+    const rows = [...found.values()].map(({ name, value, changed, old }) => this.valueRow(`${name} = `, value, changed, old));
     return [html("h3", {}, "Variables"), ...rows];
+  }
+
+  storageRows(step, previous) {
+    return [...step.storage].map(([key, value]) => {
+      const old = previous?.storage.get(key);
+      return this.valueRow(`[${clip(key, 60)}] = `, value, previous && old !== value, old);
+    });
+  }
+
+  valueRow(start, value, changed, old) {
+    const was = Boolean(changed && old) && html("small", {}, ` was ${clip(old, 60)}`);
+    return html("div", { class: `row ${changed ? "changed" : ""}`, title: value }, start + clip(shortDecimals(value), 300), was);
   }
 
   // Those on the vertex itself, on what it sends in this round, and on what was sent to it for this round.

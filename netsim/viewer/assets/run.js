@@ -1,6 +1,7 @@
 // The recorded run, unpacked from what viewer/payload.py wrote.
 
 const ALL_PORTS = -1;
+const SHOWN = "node.show"; // stands where a variable's name would
 
 class Run {
   static async load() {
@@ -13,6 +14,7 @@ class Run {
     Object.assign(this, data);
     [this.firstRound, this.lastRound] = data.rounds;
     this.variableNames = [...new Set(this.sites.flatMap((site) => site.slice(3)))];
+    if (this.vertices.some(({ steps }) => steps.some((step) => step[7] >= 0))) this.variableNames.unshift(SHOWN);
     this.faultsByRound = this.vertices.map(({ faults }) => {
       const groups = new Map(faults.map(([round]) => [round, []]));
       for (const fault of faults) groups.get(fault[0]).push(fault);
@@ -37,7 +39,7 @@ class Run {
   step(vertex, position) {
     if (position < 0) return null;
     const { steps, ports } = this.vertices[vertex];
-    const [round, received, sent, draws, frames, summary, output] = steps[position];
+    const [round, received, sent, draws, frames, summary, output, shown, storage] = steps[position];
     return {
       round,
       received: this.transfers(received, ports),
@@ -49,6 +51,8 @@ class Run {
       }),
       summary: this.texts[summary],
       output: output < 0 ? null : this.texts[output],
+      shown: shown < 0 ? null : this.texts[shown],
+      storage: new Map(storage.map((entry) => entry.map((text) => this.texts[text]))),
     };
   }
 
@@ -82,7 +86,7 @@ class Run {
     for (const message of found) {
       const { from, to } = message;
       message.faults = this.faultsOf(from, round).filter((fault) => fault.from === from && fault.to === to);
-      message.lost = message.faults.some(({ kind, effect }) => ["drop", "partition"].includes(kind) || effect.endsWith("discarded"));
+      message.lost = message.faults.some(({ kind, effect }) => ["drop", "partition", "unsent"].includes(kind) || effect.endsWith("discarded"));
     }
     return found;
   }
@@ -112,7 +116,7 @@ class Run {
 
   hasReturned(vertex, round) {
     const step = this.vertices[vertex].steps[this.position(vertex, round)];
-    return Boolean(step) && step[6] >= 0;
+    return Boolean(step) && step[6] >= 0 && this.condition(vertex, round) !== "crashed";
   }
 
   // For each vertex and step, the variable's text. It keeps its last value once its function has returned.
@@ -120,7 +124,8 @@ class Run {
     const slots = this.sites.map((site) => site.indexOf(name, 3) - 2);
     return this.vertices.map(({ steps }) => {
       let text = null;
-      return steps.map(([, , , , frames, , output]) => {
+      return steps.map(([, , , , frames, , output, shown]) => {
+        if (name === SHOWN) return this.texts[shown >= 0 ? shown : output] ?? null;
         for (const frame of frames) if (slots[frame[0]] > 0) text = this.texts[frame[slots[frame[0]]]];
         return thenOutput && output >= 0 ? this.texts[output] : text;
       });

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import netsim
 from netsim.viewer import selection
 from tests.browser import CHROMIUM, chromium
+from tests.samples.ledger import ledger
 from tests.support import largest_id
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
@@ -167,3 +168,32 @@ def test_the_panel_keeps_variables_of_one_name_apart(show):
     page.keyboard.press("ArrowRight")
     expect(page.locator("#variables")).not_to_contain_text("inner")
     expect(page.locator("#variables .changed")).to_have_count(0)
+
+
+def test_shown_values_storage_lies_and_unsent_messages(show):
+    faults = ["crash:vertices=1,rounds=1,reaches=0,restart_after=1", "byzantine:vertices=3,says=1:0:7"]
+    page, _ = show(ledger, "complete:4", "#round=1&vertex=1", faults=faults)
+    expect(page.locator(".vertex .state")).to_have_text(["fresh", "✕", "fresh", "?!"])
+    expect(page.locator("#graph .message.struck")).to_have_count(2)
+    expect(page.locator("#graph .message.lost")).to_contain_text("unsent")
+    expect(page.locator("#graph .message.struck:not(.lost)")).to_have_text("7 (lie)")
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#shown .changed")).to_have_text("'recovered' was 'fresh'")
+    expect(page.locator("#storage .changed")).to_have_text("['lives'] = 2 was 1")
+    page.locator(".vertex").last.click()
+    expect(page.locator("#panel .heading")).to_contain_text("runs no program")
+    expect(page.locator("#source")).to_have_count(0)
+
+
+def test_a_picture_overrules_what_is_shown_and_a_broken_property_is_named(show):
+    def early(moment):
+        return moment.round < 2
+
+    page, _ = show(
+        netsim.program(ledger, always=early, picture=netsim.Picture("value", "_")), "path:2", "#round=9"
+    )
+    expect(page.locator("#notices")).to_contain_text("“always” failed: early is false after round 2")
+    expect(page.locator(".vertex .state")).to_have_text(["2", "2"])
+    page.select_option("#variable", "node.show")
+    expect(page.locator(".vertex .state")).to_have_text(["fresh", "fresh"])
