@@ -20,6 +20,11 @@ def numbers_in(inbox: netsim.Inbox) -> dict[int, int]:
     return {port: message for port, message in inbox.items() if is_number(message)}
 
 
+def bits_in(inbox: netsim.Inbox) -> dict[int, int]:
+    """The messages that are 0 or 1, by port."""
+    return {port: message for port, message in numbers_in(inbox).items() if message <= 1}
+
+
 def tuples_in(inbox: netsim.Inbox, length: int) -> dict[int, tuple[int, ...]]:
     """The messages that are `length` numbers, by port."""
     return {port: message for port, message in inbox.items() if is_tuple(message, length)}

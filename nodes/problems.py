@@ -1,11 +1,12 @@
 """The problems that `--problem` and the grader know by name."""
 
+import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
 import netsim
 from netsim import Picture, Problem
-from nodes.checks import agreement, cases, preconditions, spreading, subgraphs
+from nodes.checks import agreement, cases, commit, preconditions, spreading, subgraphs, tokens
 from nodes.checks.coloring import check_palette
 from nodes.checks.outputs import check_equal
 
@@ -88,6 +89,7 @@ CONSENSUS = Problem(
     "whole number.",
     requires=preconditions.voters,
     inputs=cases.proposals,
+    input_values=(0, 1),
     graphs=cases.COMPLETE_GRAPHS,
 )
 BINARY_CONSENSUS = Problem(
@@ -97,7 +99,51 @@ BINARY_CONSENSUS = Problem(
     "It must be the input of a vertex that is not Byzantine.",
     requires=preconditions.binary_voters,
     inputs=cases.bits,
+    input_values=(0, 1),
     graphs=cases.COMPLETE_GRAPHS,
+)
+ATOMIC_COMMIT = Problem(
+    "atomic-commit",
+    commit.check_atomic_commit,
+    "With inputs 0 and 1 (None is 1), no two decisions differ, even of vertices that crash, and they are 0 if any "
+    "input is. Without faults all decide, on 1 if they may; after a fault they may wait for ever. "
+    "The id `coordinator` is a neighbour of all.",
+    resolve=commit.with_coordinator,
+    requires=preconditions.coordinated,
+    inputs=cases.votes,
+    input_values=(0, 1),
+    graphs=cases.COMPLETE_GRAPHS,
+    eventually=commit.decisions_agree,  # in place of halting
+)
+NON_BLOCKING_COMMIT = dataclasses.replace(
+    ATOMIC_COMMIT,
+    name="non-blocking-commit",
+    check=commit.check_non_blocking_commit,
+    statement="As atomic-commit, on a complete graph, and every survivor decides, whatever fails.",
+    requires=preconditions.committee,
+    eventually=None,
+)
+COORDINATED_ATTACK = Problem(
+    "coordinated-attack",
+    commit.check_non_blocking_commit,
+    "On a connected graph with inputs 0 and 1 (None is 1), all decide the same bit: 0 if any input is 0, "
+    "and 1 if none is and no fault hits.",
+    requires=preconditions.generals,
+    inputs=cases.votes,
+    input_values=(0, 1),
+)
+TOKEN_RING = Problem(
+    "token-ring",
+    tokens.check_running,
+    "On a ring, start in the state that is your input, below `states` (default n), and never return. In each "
+    "round show 'token', or the rounds since you had it. From some round on exactly one vertex has it, and none "
+    "waits over 2n rounds. The id `leader` may act differently.",
+    resolve=tokens.with_states,
+    params=cases.any_ring_leader,
+    requires=preconditions.numbered_ring,
+    inputs=cases.ring_states,
+    graphs=("ring:7", "ring:12"),
+    eventually=tokens.one_token_goes_round,
 )
 MINIMUM_SPANNING_TREE = Problem(
     "minimum-spanning-tree",

@@ -47,10 +47,10 @@ def check_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
 
 def check_binary_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     """`check_consensus` on bits, where the decision is always an honest input. False is 0 and True is 1."""
-    return _check_decisions(outcome, _read_bit, is_binary=True)
+    return _check_decisions(outcome, read_bit, is_binary=True)
 
 
-def _read_bit(output: object) -> Any:
+def read_bit(output: object) -> Any:
     value = read(output)
     return 1 if value is TRUE else 0 if value is FALSE else value
 
@@ -60,7 +60,9 @@ def _check_decisions(
 ) -> Iterator[netsim.Check]:
     vertices, values = list(outcome.vertices.values()), [reader(output) for output in outcome.values]
     honest = np.array([not vertex.byzantine for vertex in vertices])
-    proposed = {v.id if v.input is None else v.input for v in vertices if not v.byzantine}
+    proposed = {
+        (v.id % 2 if is_binary else v.id) if v.input is None else v.input for v in vertices if not v.byzantine
+    }
     voters, differing = _voters_and_dissenters(outcome, values, range(len(vertices)))
     yield check_answered(outcome)
     yield outcome.no_vertex("agreement", differing, "with another decision than the first survivor")

@@ -64,3 +64,17 @@ def bits(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
         return {label: rng.randrange(2) for label in graph.labels}
     dissenter = {rng.choice(graph.labels): 1 - common} if shape == "but one" else {}
     return dict.fromkeys(graph.labels, common) | dissenter
+
+
+def votes(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
+    """Mostly all 1, or all but one, since a second 0 only makes it easier."""
+    against = rng.sample(graph.labels, min(graph.n, rng.choice((0, 0, 0, 1, 1, 1, 2, graph.n))))
+    return dict.fromkeys(graph.labels, 1) | dict.fromkeys(against, 0)
+
+
+def any_ring_leader(graph: netsim.Graph, rng: netsim.Stream) -> dict[str, Any]:
+    return {"leader": rng.choice(graph.labels)}
+
+
+def ring_states(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
+    return {label: rng.randrange(graph.n) for label in graph.labels}

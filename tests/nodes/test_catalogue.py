@@ -23,7 +23,11 @@ namings = st.fixed_dictionaries(
 rings = st.integers(3, 40).map(nx.cycle_graph)
 connected = graphs(connected=True)
 CLASSICS = sorted(set(installed()) - {"color-thief", "slack-greedy", "sampler-balance"})
-HOMES = dict.fromkeys(["lcr", "hirschberg-sinclair", "cole-vishkin"], "ring:7") | {"flood-set": "complete:5"}
+ON_COMPLETE_GRAPHS = ["flood-set", "phase-king", "two-phase-commit"]
+HOMES = {
+    **dict.fromkeys(["lcr", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),
+    **dict.fromkeys(ON_COMPLETE_GRAPHS, "complete:5"),
+}
 
 
 @st.composite
@@ -123,7 +127,7 @@ def test_mst(graph, naming):
 def test_the_largest_ids_and_float_weights_fit_the_default_bandwidth():
     ring = nx.cycle_graph([2**32 - 1 - 7 * i for i in range(6)])
     nx.set_edge_attributes(ring, 0.1, "weight")
-    assert all(netsim.run(name, ring).ok for name in CLASSICS if name != "flood-set")
+    assert all(netsim.run(name, ring).ok for name in CLASSICS if name not in ON_COMPLETE_GRAPHS)
 
 
 @given(graphs(most=20), namings)
@@ -185,6 +189,40 @@ def test_flood_set_agrees_despite_crashes_in_mid_broadcast(crashes, inputs):
     assert len(set(result.outputs.values())) == 1
 
 
+@given(graphs(), namings)
+def test_gossip(graph, naming):
+    result = run("gossip", graph, naming)
+    assert {v for v, news in result.outputs.items() if news} == nx.node_connected_component(graph, 0)
+    assert result.messages <= 2 * len(graph) * (result.rounds + 1)
+
+
+def test_gossip_is_logarithmic_on_a_complete_graph_and_pulls_on_a_star():
+    assert netsim.run("gossip", "complete:256").rounds <= 2 * math.log2(256)
+    assert netsim.run("gossip", "star:100").rounds <= 3  # pushes alone would take n ln n
+
+
+@given(st.lists(st.integers(0, 1), min_size=1, max_size=9), namings)
+def test_all_or_nothing(votes, naming):
+    n, inputs = len(votes), dict(enumerate(votes))
+    commit = run("two-phase-commit", nx.star_graph(n - 1), naming, inputs=inputs)
+    attack = run("coordinated-attack", nx.path_graph(n), naming, inputs=inputs)
+    assert {*commit.outputs.values(), *attack.outputs.values()} == {min(votes)}
+    assert commit.messages <= 3 * (n - 1)
+
+
+@given(st.integers(5, 13), seeds)
+def test_phase_king_outvotes_random_liars(n, seed):
+    liars = netsim.Fault("byzantine", at_most=(n - 1) // 4, values=[0, 1, 2, "x"])
+    result = netsim.run("phase-king", f"complete:{n}", seed=seed, inputs="0+1", faults=[liars])
+    assert result.ok and len(set(result.outputs.values())) == 1
+
+
+@pytest.mark.parametrize("naming", [{"ports": "shuffled"}, {"ids": "shuffled"}, {"ids": "random"}])
+def test_phase_king_must_know_who_is_who(naming):
+    with pytest.raises(netsim.InputError, match="cannot pass for another"):
+        netsim.run("phase-king", "complete:5", **naming)
+
+
 def test_flood_set_needs_its_last_round():
     assert not netsim.load_scenario("flood-set-chain").run(params={"crashes": 1}).ok
 
@@ -205,6 +243,8 @@ def test_no_checker_accepts_nonsense(name, wrong):
     async def nonsense(node):
         return wrong
 
+    if wrong is True and name in ("phase-king", "two-phase-commit", "coordinated-attack"):
+        wrong = 0.5  # there True is the bit 1
     assert not netsim.run(
         dataclasses.replace(find_program(name), function=nonsense), HOMES.get(name, "petersen")
     ).ok
@@ -225,6 +265,10 @@ def test_a_spanning_tree_that_is_too_heavy_is_caught():
         ("cole-vishkin", "cliques:2,3", "one ring"),
         ("bfs", "cliques:2,3", "2 components"),
         ("flood-set", "ring:4", "lacks 2 edges"),
+        ("phase-king", "edges:1-2,2-3,1-3", "labels and ids are 0..n − 1"),
+        ("two-phase-commit", "path:3", "vertex 0 lacks 1 edges"),
+        ("coordinated-attack", "cliques:2,3", "2 components"),
+        ("token-ring", "path:3", "a ring"),
         ("bellman-ford", "edges:0-1:-1", "weights of at least 0"),
     ],
 )

@@ -30,7 +30,11 @@ SOLVERS = {
     "MIS": "luby-mis",
     "MAXIMAL_MATCHING": "matching",
     "COLORING": "trial-coloring",
+    "ATOMIC_COMMIT": "two-phase-commit",
+    "NON_BLOCKING_COMMIT": "two-phase-commit",
+    "COORDINATED_ATTACK": "coordinated-attack",
 }
+WITH_OUTPUTS = [name for name in vars(problems) if name.isupper() and name != "TOKEN_RING"]
 TRIANGLE, INPUTS = "edges:0-1:0.5,1-2:2,0-2:3", {0: 1, 1: 0, 2: 1}
 
 
@@ -42,7 +46,7 @@ def solved(name):
     return result.params, list(result.outputs.values())
 
 
-@pytest.fixture(scope="module", params=[name for name in vars(problems) if name.isupper()])
+@pytest.fixture(scope="module", params=WITH_OUTPUTS)
 def posed(request):
     """Right outputs, and a function that gives the checks that any outputs fail."""
     graph, (params, outputs) = netsim.load_graph(TRIANGLE), solved(request.param)

@@ -57,7 +57,11 @@ def test_an_unusual_right_program_passes(problem, program):
     [
         (problem, program)
         for problem, programs in {
-            "broadcast": "flood",
+            "broadcast": "flood gossip",
+            "atomic-commit": "two-phase-commit",
+            "non-blocking-commit": "two-phase-commit",
+            "coordinated-attack": "coordinated-attack",
+            "token-ring": "token-ring",
             "bfs-tree": "bfs",
             "sum": "convergecast",
             "shortest-paths": "bellman-ford",

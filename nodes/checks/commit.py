@@ -1,0 +1,64 @@
+"""All or nothing: every vertex decides 1 only if all are willing. An input of None is willing."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import netsim
+from nodes.checks.agreement import read_bit
+from nodes.checks.outputs import check_answered
+
+
+def with_coordinator(setting: netsim.Setting) -> dict[str, Any]:
+    """The coordinator is the first vertex. The program gets its id."""
+    return {"coordinator": setting.id_of(None)}
+
+
+def decisions_agree(moment: netsim.Moment) -> bool:
+    decided = [bit for bit in map(read_bit, moment.outputs.values()) if bit is not None]
+    return all(decision == decided[0] for decision in decided)
+
+
+def check_atomic_commit(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """Once a fault has hit, a vertex may wait for ever."""
+    if outcome.disturbed:
+        waiting = sum(output is None for output in outcome.outputs.values())
+        if waiting:
+            outcome.remarks["blocked"] = f"{waiting:,} without a decision, which is allowed after a fault"
+    else:
+        yield check_answered(outcome)
+    yield from _check_safety(outcome)
+
+
+def check_non_blocking_commit(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    yield check_answered(outcome)
+    yield from _check_safety(outcome)
+
+
+def _check_safety(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """A decision counts even if its vertex crashes afterwards, since it may have acted on it."""
+    vertices = list(outcome.vertices.values())
+    honest = dataclasses.replace(outcome, judged=np.array([not vertex.byzantine for vertex in vertices]))
+    decisions = [
+        (number, decision)
+        for number, vertex in enumerate(vertices)
+        for decision in map(read_bit, vertex.decisions)
+        if not vertex.byzantine and decision is not None
+    ]
+
+    def deciding_other_than(*allowed: object) -> list[int]:
+        return sorted({number for number, decision in decisions if decision not in allowed})
+
+    first, decision = decisions[0] if decisions else (0, None)
+    problem = f"with another decision than the {decision!r:.40} of vertex {vertices[first].label}"
+    yield honest.no_vertex("agreement", deciding_other_than(decision), problem)
+
+    if any(vertex.input == 0 and not vertex.byzantine for vertex in vertices):
+        invalid, problem = deciding_other_than(0), "not deciding 0, though an input is 0"
+    elif not outcome.disturbed:
+        invalid, problem = deciding_other_than(1), "not deciding 1, though all are willing and nothing failed"
+    else:
+        invalid, problem = deciding_other_than(0, 1), "deciding neither 0 nor 1"
+    yield honest.no_vertex("validity", invalid, problem)
