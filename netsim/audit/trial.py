@@ -137,14 +137,14 @@ class Trial:
             judged=len(result.faulty) < case.graph.n,
             hits=[count.hits for count in result.faults],
             saw_sometimes="sometimes" in result.checks and result.checks["sometimes"].status == "passed",
-            honest=[label for label in result.outputs if label not in liars],
+            honest=[label for label in case.graph.labels if label not in liars] if trace else [],
         )
 
     def _rerun(self, case: Case, labels: list[Any]) -> tuple[Any, str] | None:
         with open_trace(self.trace) as trace:
             given = case.options.params
             supplied = {name: given[name] for name in given if isinstance(trace.params.get(name), Opaque)}
-            for label in labels:
+            for label in filter(trace.history, labels):  # one that crashed at once has none
                 if not (found := replay_steps(trace, label, self.fresh(case), supplied)).ok:
                     return label, found.message
         return None

@@ -22,7 +22,9 @@ def exploration_lines(found: Exploration) -> list[Cell]:
         return [text("HOLDS: ", "bold green") + text(every), f"Covered: {found.covered}.", *caveats]
     if found.verdict == "incomplete":
         reach = "Not even those without a hit were all tried."
-        if found.complete_up_to is not None:
+        if found.complete_up_to == 0:
+            reach = "Those without a hit were all tried."
+        elif found.complete_up_to is not None:
             reach = f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried."
         return [
             text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. None of the {count} so far fails."),

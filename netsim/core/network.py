@@ -279,12 +279,12 @@ class Network:
     def _end_round(self) -> None:
         round = self.round
         self.rounds = round + any(sender not in self.uncounted for sender in self.sent)
-        if self.rounds > self._limit:
-            self.ending, self.rounds = "round limit", self._limit
-            return
         if self.watch is not None and not self.watch():
             Links.accept(self.links, round, self.sent)  # so that they count, though no fault strikes
             self.ending = "stopped"
+            return
+        if self.rounds > self._limit:
+            self.ending, self.rounds = "round limit", self._limit
             return
         try:
             self.links.accept(round, self.sent)

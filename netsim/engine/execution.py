@@ -63,6 +63,7 @@ class Execution:
                 bits=links.bits,
                 max_message_bits=links.max_message_bits,
                 fates=Fates(unfinished=set(self.network.unfinished), decisions=self.network.announcements()),
+                shown={v: it for v in range(self.setup.graph.n) if (it := self.network.shown(v)) is not None},
                 checks=[*filter(None, [self._unfinished()]), *self._watch.checks(self._standing, horizon)],
                 metrics={} if self._standing.since is None else {"stable_from": self._standing.since},
             )

@@ -22,6 +22,7 @@ class Tally:
     bits: int
     max_message_bits: int
     fates: Fates = field(default_factory=Fates)
+    shown: dict[int, Any] = field(default_factory=dict)
     disturbed: bool = False
     program_rounds: int | None = None  # under a synchronizer, the rounds as the program counts them
     checks: list[Check] = field(default_factory=list)
@@ -79,5 +80,11 @@ def judge(setup: Setup, tally: Tally) -> Result:
         metrics=outcome.metrics,
         remarks=outcome.remarks,
         graph=graph,
+        shown={graph.labels[v]: value for v, value in tally.shown.items() if v not in faulty},
+        decided_before_crash={
+            graph.labels[v]: made
+            for v in sorted(tally.fates.crashed)
+            if (made := tally.fates.decisions.get(v))
+        },
         faulty=[graph.labels[vertex] for vertex in sorted(faulty)],
     )

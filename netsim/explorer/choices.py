@@ -11,14 +11,12 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-import msgpack
-
 from netsim.core.codec import REFUSALS, Codec, decode
 from netsim.core.errors import InputError, quote
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
-from netsim.faults.messages import ORDER
+from netsim.faults.messages import ORDER, garble
 from netsim.faults.spec import Fault, as_list
 from netsim.faults.targets import BoundFault
 
@@ -165,7 +163,7 @@ class Choices:
                     fates = spared + [
                         hit for fate in fates for hit in self._hit(fault, fate, round, (sender, receiver))
                     ]
-            self._fates[place] = fates
+            self._fates[place] = sorted(fates, key=lambda fate: self.hits_left(fate.cost))
         return self._fates[place]
 
     def _hit(self, fault: BoundFault, fate: Fate, round: int, ends: tuple[int, int]) -> Iterator[Fate]:
@@ -201,13 +199,3 @@ def _effects(fault: BoundFault, data: bytes) -> Iterator[tuple[tuple[int, ...], 
         ):
             if positions or fault.fault.at_most is None:
                 yield positions, garble(data, positions), 0, 0
-
-
-def garble(data: bytes, positions: tuple[int, ...]) -> bytes | None:
-    mask = sum(1 << (8 * len(data) - 1 - position) for position in positions)
-    garbled = (int.from_bytes(data, "big") ^ mask).to_bytes(len(data), "big")
-    try:
-        msgpack.packb(decode(garbled))
-    except REFUSALS:
-        return None
-    return garbled

@@ -82,9 +82,6 @@ class Search:
         if any(cohort.face.has_failed for cohort in cohorts):
             yield state, _fails
             return
-        if round + has_sent > limit:
-            yield state, lambda: self._judge(state, limit, horizon=limit)
-            return
         if self._watch.is_needed:
             standing = self._watch.after(state.standing, round, StateScene(self._setup.graph, cohorts))
             self.saw_sometimes |= standing.seen
@@ -92,6 +89,9 @@ class Search:
             if standing.broken:
                 yield state, _fails
                 return
+        if round + has_sent > limit:
+            yield state, lambda: self._judge(state, limit, horizon=limit)
+            return
         for left, crashes in self._crashes(state):
             is_finished = all(
                 crashes[v].fault.restart_after is None or cohort.standing.fault
@@ -163,7 +163,8 @@ class Search:
     ) -> None:
         """Add the states that can come after the end of `round`, which is the state's or a later idle one."""
         cohorts = state.cohorts
-        offers = [cohort.offers for cohort in cohorts]
+        # Before round 0 not even a liar has spoken.
+        offers = [cohort.offers if round >= 0 else [None] * len(cohort.offers) for cohort in cohorts]
         for vertex, fault in crashes.items():
             offers[vertex] = [
                 (data, fault.number) if isinstance(data, bytes) else None for data in offers[vertex]

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import msgpack
 import numpy as np
 
-from netsim.core.codec import decode
+from netsim.core.codec import REFUSALS, decode
 from netsim.core.errors import plural, quote
 from netsim.core.graph import Graph
 from netsim.core.links import Links, Sent
@@ -38,6 +38,17 @@ def _short_text(data: bytes) -> str:
 @lru_cache(maxsize=64)
 def _delayed(by: int) -> str:
     return f" was delayed by {plural(by, 'round')}"
+
+
+def garble(data: bytes, positions: Iterable[int]) -> bytes | None:
+    """`data` with these bits flipped, or None if that is no longer a value that could have been sent."""
+    mask = sum(1 << (8 * len(data) - 1 - position) for position in positions)
+    garbled = (int.from_bytes(data, "big") ^ mask).to_bytes(len(data), "big")
+    try:
+        msgpack.packb(decode(garbled))
+    except REFUSALS:
+        return None
+    return garbled
 
 
 class MessageFaults:
@@ -168,13 +179,9 @@ class MessageFaults:
             positions.add(rng.randrange(size))
         if not positions:
             return data
-        mask = sum(1 << (size - 1 - position) for position in positions)
-        garbled = (int.from_bytes(data, "big") ^ mask).to_bytes(len(data), "big")
-        try:
-            msgpack.packb(became := decode(garbled))  # it must also be a value that could have been sent
-        except (ValueError, TypeError, OverflowError):
+        if (garbled := garble(data, positions)) is None:
             self._log.hit(fault, *place, f"{_text(data)} was garbled and discarded", tuple(sorted(positions)))
             self._log.counts[fault.number].discarded += 1
             return None
-        self._log.hit(fault, *place, f"{_text(data)} became {quote(became)}", tuple(sorted(positions)))
+        self._log.hit(fault, *place, f"{_text(data)} became {_text(garbled)}", tuple(sorted(positions)))
         return garbled

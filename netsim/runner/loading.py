@@ -22,7 +22,8 @@ def program_for(program: Any, options: Options) -> Program[Any]:
     found = reliable(program) if options.reliable else find_program(program)
     if options.engine == "vector" and found.kernel is None:  # said before a large graph is built
         raise InputError(
-            f"the vector engine cannot do this run: {found.name} has no numpy kernel. The default, --engine asyncio, can."
+            f"the vector engine cannot do this run: {found.name} has no numpy kernel. "
+            "The default, --engine asyncio, can."
         )
     if options.problem is None:
         return found

@@ -153,3 +153,16 @@ def test_the_report_has_what_was_last_shown_and_what_was_decided_before_a_crash(
     report = {row.heading: row.text for row in rows(result)}
     assert report["last shown"] == "0: 'idle'" and "outputs" not in report
     assert report["before crashing"] == "1 had decided on 'abort', then 'commit'"
+
+
+def test_the_last_round_is_watched_too():
+    @netsim.program(always=lambda moment: moment.round < 40, eventually=lambda moment: True)
+    async def for_ever(node):
+        while True:
+            node.show(node.round)
+            node.broadcast(1)
+            await node.next_round()
+
+    result = netsim.run(for_ever, "path:2", max_rounds=40)
+    assert not result.ok and result.shown == {0: 40, 1: 40}
+    assert netsim.explore(for_ever, "path:2", max_rounds=40).verdict == "fails"

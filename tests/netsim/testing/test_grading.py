@@ -234,3 +234,17 @@ def test_grading_with_many_files_open():
         for _ in range(1100):
             stack.callback(os.close, os.open(os.devnull, os.O_RDONLY))
         assert grade(honest, "leader-election", graphs="path:2").ok
+
+
+async def shows_a_global(node):
+    while True:
+        SHARED[node.id] = True
+        await node.next_round()
+        node.show(max(SHARED))
+
+
+def test_vertices_that_never_return_are_audited():
+    problem = netsim.Problem(
+        "same", lambda outcome: True, eventually=lambda m: len(set(m.shown.values())) == 1
+    )
+    assert "not local" in grade(shows_a_global, problem, graphs=FEW).message
