@@ -44,3 +44,30 @@ async def patient(node):
         node.broadcast(best)
         best = max([best, *(await node.next_round()).values()])
     return best
+
+
+async def early(node):
+    value, heard_before = node.input, set(node.ports)
+    while True:
+        node.broadcast((value, False))
+        inbox = await node.next_round()
+        value = min([value, *(theirs for theirs, _ in inbox.values())])
+        # Nobody fell silent, so this vertex has every value that is still around; or a neighbour is that sure.
+        if set(inbox) == heard_before or any(is_sure for _, is_sure in inbox.values()):
+            node.broadcast((value, True))
+            return value
+        heard_before = set(inbox)
+
+
+async def doubt(node):
+    bit = node.input
+    for king in (0, 1):
+        node.broadcast(bit)
+        ones = bit + sum((await node.next_round()).values())
+        bit = 1 if ones > node.n / 2 else 0
+        if node.id == king:
+            node.broadcast(bit)
+        heard = await node.next_round()
+        if node.id != king and max(ones, node.n - ones) <= node.n / 2 + 1:
+            bit = heard.get(king if king < node.id else king - 1, 0)
+    return bit
