@@ -94,7 +94,7 @@ def coordinated(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> s
     if missing := graph.n - 1 - len(graph.neighbors(0)):
         return (
             "a first vertex, the coordinator, that is a neighbour of all, as in star:5 or complete:5, "
-            f"and vertex {graph.labels[0]!r} lacks {missing:,} edges"
+            f"and vertex {graph.labels[0]!r} misses {missing:,} of them"
         )
     return bits(graph, params, inputs)
 

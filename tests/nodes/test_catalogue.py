@@ -266,7 +266,7 @@ def test_a_spanning_tree_that_is_too_heavy_is_caught():
         ("bfs", "cliques:2,3", "2 components"),
         ("flood-set", "ring:4", "lacks 2 edges"),
         ("phase-king", "edges:1-2,2-3,1-3", "labels and ids are 0..n − 1"),
-        ("two-phase-commit", "path:3", "vertex 0 lacks 1 edges"),
+        ("two-phase-commit", "path:3", "vertex 0 misses 1 of them"),
         ("coordinated-attack", "cliques:2,3", "2 components"),
         ("token-ring", "path:3", "a ring"),
         ("bellman-ford", "edges:0-1:-1", "weights of at least 0"),
