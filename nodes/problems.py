@@ -90,6 +90,7 @@ CONSENSUS = Problem(
     requires=preconditions.voters,
     inputs=cases.proposals,
     input_values=(0, 1),
+    knows_neighbors=True,
     graphs=cases.COMPLETE_GRAPHS,
 )
 BINARY_CONSENSUS = Problem(
@@ -100,6 +101,7 @@ BINARY_CONSENSUS = Problem(
     requires=preconditions.binary_voters,
     inputs=cases.bits,
     input_values=(0, 1),
+    knows_neighbors=True,
     graphs=cases.COMPLETE_GRAPHS,
 )
 ATOMIC_COMMIT = Problem(

@@ -61,7 +61,7 @@ async def early(node):
 
 async def doubt(node):
     bit = node.input
-    for king in (0, 1):
+    for king in sorted([node.id, *node.neighbor_ids])[:2]:
         node.broadcast(bit)
         ones = bit + sum((await node.next_round()).values())
         bit = 1 if ones > node.n / 2 else 0
@@ -69,5 +69,5 @@ async def doubt(node):
             node.broadcast(bit)
         heard = await node.next_round()
         if node.id != king and max(ones, node.n - ones) <= node.n / 2 + 1:
-            bit = heard.get(king if king < node.id else king - 1, 0)
+            bit = heard.get(node.neighbor_ids.index(king), 0)
     return bit

@@ -42,7 +42,7 @@ def exploration_lines(found: Exploration) -> list[Cell]:
     if isinstance(inputs := found.scenario.inputs, Mapping) and inputs:
         listed = (f"{label}: {quote(value)}" for label, value in inputs.items())
         lines.append(f"  inputs {some(listed, len(inputs), most=_MOST_LISTED)}")
-    lines += [*event_lines(found.events), f"Result: {found.reason}"]
+    lines += [*event_lines(found.events), f"Result: {found.reason}".replace("\n", "\n  ")]
     if found.complete or found.caveats:
         lines.append(f"{found.failing:,} of {count} fail. Covered: {found.covered}.")
     return [*lines, *caveats]

@@ -39,6 +39,7 @@ class Brief:
     weights: tuple[float, ...] | None = None
     successor: int | None = None
     predecessor: int | None = None
+    neighbor_ids: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +120,16 @@ class Node:
                 "anonymous=True from @netsim.program, unless it is the problem that requires it."
             )
         return self._brief.id
+
+    @property
+    def neighbor_ids(self) -> tuple[int, ...]:
+        """The id behind each port, if the program or its problem has `knows_neighbors=True`."""
+        if self._brief.neighbor_ids is None:
+            raise AnonymityError(
+                "a vertex is not told its neighbours' ids. Have them send their ids, or declare "
+                "knows_neighbors=True in @netsim.program, or in the problem if there is one."
+            )
+        return self._brief.neighbor_ids
 
     @property
     def id_bound(self) -> int:

@@ -56,6 +56,7 @@ class Problem:
     anonymous: a solution may not read `node.id`.
     always, eventually, sometimes: properties, as in `@netsim.program`. They replace the program's own.
     input_values: where the grader explores, it tries every assignment of these as the inputs.
+    knows_neighbors: a solution may read `node.neighbor_ids`.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Problem:
     eventually: Property | None = None
     sometimes: Property | None = None
     input_values: Sequence[Any] = ()
+    knows_neighbors: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,7 @@ class Program(Generic[T]):
     always: Property | None = None
     eventually: Property | None = None
     sometimes: Property | None = None
+    knows_neighbors: bool = False
 
     def __post_init__(self) -> None:
         _require_async(self.function)
@@ -126,6 +129,7 @@ class Program(Generic[T]):
             always=problem.always or self.always,
             eventually=problem.eventually,  # a program cannot excuse itself from halting
             sometimes=problem.sometimes,
+            knows_neighbors=problem.knows_neighbors,
         )
 
     def resolved(self, setting: Setting, given: Params) -> dict[str, Any]:
@@ -187,6 +191,7 @@ def program(
     always: Property | None = None,
     eventually: Property | None = None,
     sometimes: Property | None = None,
+    knows_neighbors: bool = False,
 ) -> Callable[[AsyncFunction[T]], Program[T]]: ...
 def program(function: Any = None, /, *, name: str | None = None, **traits: Any) -> Any:
     """Describe a node program. Every argument is optional.
@@ -204,6 +209,7 @@ def program(function: Any = None, /, *, name: str | None = None, **traits: Any) 
     always: `always(moment)` must be true after every round.
     eventually: `eventually(moment)` must be true from some round on. The program then need not halt.
     sometimes: `sometimes(moment)` must be true somewhere in some execution, or a search was too narrow.
+    knows_neighbors: gives it `node.neighbor_ids`.
     """
     if function is None:
         return partial(program, name=name, **traits)

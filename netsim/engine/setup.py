@@ -82,7 +82,11 @@ class Setup:
             else tuple(weights[graph.offsets[vertex] : graph.offsets[vertex + 1]].tolist()),
             successor=successor,
             predecessor=predecessor,
+            neighbor_ids=self.neighbor_ids(vertex) if self.program.knows_neighbors else None,
         )
+
+    def neighbor_ids(self, vertex: int) -> tuple[int, ...]:
+        return tuple(self.ids[self.graph.neighbors(vertex)].tolist())
 
     def make_node(self, vertex: int, new_wait: Callable[[], Any]) -> Node:
         return Node(self.brief(vertex), Stream(word(self.stream_key, vertex)), self._codec, new_wait)

@@ -1,7 +1,7 @@
 """Every execution with a given number of hits, from one start, a round at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -164,7 +164,9 @@ class Search:
         """Add the states that can come after the end of `round`, which is the state's or a later idle one."""
         cohorts = state.cohorts
         # Before round 0 not even a liar has spoken.
-        offers = [cohort.offers if round >= 0 else [None] * len(cohort.offers) for cohort in cohorts]
+        offers: list[Sequence[Offer]] = [
+            cohort.offers if round >= 0 else [None] * len(cohort.offers) for cohort in cohorts
+        ]
         for vertex, fault in crashes.items():
             offers[vertex] = [
                 (data, fault.number) if isinstance(data, bytes) else None for data in offers[vertex]

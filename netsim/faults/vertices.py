@@ -76,6 +76,7 @@ def impostor(fault: BoundFault, setup: Setup) -> Any:
         def start(node: Node) -> Coroutine[Any, Any, Any]:
             node._brief.id = None if program.anonymous else setup.ids.item(vertex)
             node._brief.id_bound = None if program.anonymous else setup.setting.id_bound
+            node._brief.neighbor_ids = setup.neighbor_ids(vertex) if program.knows_neighbors else None
             return program.start(node, params)
 
         return start

@@ -19,7 +19,7 @@ from netsim.runner.loading import LOADING_OPTIONS
 from netsim.testing.cases import Variation
 
 _MOST_VERTICES, _MOST_WITH_LIARS = 4, 5
-_SECONDS = 3
+_MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed
 
 
 def is_explorable(case: Case) -> bool:
@@ -38,14 +38,21 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
     def work() -> Options | Exploration | None:
         with warnings.catch_warnings(), contextlib.suppress(Unsuitable):
             warnings.simplefilter("ignore", Notice)
-            found = explore(trial.fresh(case), case.graph, seconds=_SECONDS, audit=False, **options)
+            found = explore(
+                trial.fresh(case),
+                case.graph,
+                memory=_MEGABYTES,
+                seconds=trial.time_limit,
+                audit=False,
+                **options,
+            )
             if found.scenario is None:
                 return found
             return Options(inputs=found.scenario.inputs, faults=found.scenario.faults)
         return None
 
     try:
-        with contextlib.closing(isolated([work], _SECONDS + trial.time_limit)) as answers:
+        with contextlib.closing(isolated([work], 2 * trial.time_limit)) as answers:
             found = next(answers)
     except (Aborted, InputError) as error:
         raise Ungradable(f"exploring it on {case.source}: {error}") from None

@@ -226,7 +226,7 @@ def _conclude(grader: _Grader) -> Grade:
         executions = plural(sum(found.executions for found in complete), "execution")
         message += f" On {plural(len(complete), 'tiny graph')}, all {executions} passed."
     if unfinished := len(grader.explored) - len(complete):
-        message += f" On {unfinished:,}, there were too many to try them all."
+        message += f" On {plural(unfinished, 'graph')}, there were too many executions to try them all."
     return Grade(True, message, runs)
 
 

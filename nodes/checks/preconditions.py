@@ -8,10 +8,6 @@ from nodes.checks.components import components
 from nodes.messages import LIMIT, is_number
 
 MOST_COUNTERS = 100_000_000
-_WHO_IS_WHO = (
-    "so that a liar cannot pass for another vertex. Use a graph such as complete:5 without --ids, --ports and "
-    "--n-bound, and grade with --seeds 1, which does not shuffle"
-)
 Inputs = Mapping[Hashable, Any]
 
 
@@ -69,25 +65,6 @@ def bits(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | No
         if value is not None and not (is_number(value) and value <= 1):
             return f"inputs of 0 or 1, and vertex {label!r} has {value!r}"
     return None
-
-
-def known_voters(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:
-    """For programs in which a vertex must know who is behind each port."""
-    if lacking := committee(graph, params, inputs):
-        return lacking
-    if any(graph.neighbors(vertex) != sorted(graph.neighbors(vertex)) for vertex in range(graph.n)):
-        return f"its ports in the order of the ids, {_WHO_IS_WHO}"
-    return None
-
-
-def require_ids_in_order(setting: netsim.Setting, name: str) -> None:
-    """A precondition cannot see the ids, so a program's `resolve` calls this."""
-    try:
-        are_in_order = all(setting.id_of(label) == label for label in range(setting.n))
-    except netsim.InputError:
-        are_in_order = False
-    if not are_in_order:
-        raise netsim.InputError(f"{name} needs vertices whose labels and ids are 0..n − 1, {_WHO_IS_WHO}.")
 
 
 def coordinated(graph: netsim.Graph, params: netsim.Params, inputs: Inputs) -> str | None:

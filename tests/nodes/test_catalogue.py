@@ -218,9 +218,9 @@ def test_phase_king_outvotes_random_liars(n, seed):
 
 
 @pytest.mark.parametrize("naming", [{"ports": "shuffled"}, {"ids": "shuffled"}, {"ids": "random"}])
-def test_phase_king_must_know_who_is_who(naming):
-    with pytest.raises(netsim.InputError, match="cannot pass for another"):
-        netsim.run("phase-king", "complete:5", **naming)
+def test_phase_king_finds_its_kings_under_any_naming(naming):
+    options = {"inputs": "0+1", "faults": ["byzantine:at_most=1,values=0+1"], **naming}
+    assert all(netsim.run("phase-king", "complete:5", seed=seed, **options).ok for seed in range(40))
 
 
 def test_flood_set_needs_its_last_round():
@@ -265,7 +265,6 @@ def test_a_spanning_tree_that_is_too_heavy_is_caught():
         ("cole-vishkin", "cliques:2,3", "one ring"),
         ("bfs", "cliques:2,3", "2 components"),
         ("flood-set", "ring:4", "lacks 2 edges"),
-        ("phase-king", "edges:1-2,2-3,1-3", "labels and ids are 0..n − 1"),
         ("two-phase-commit", "path:3", "vertex 0 misses 1 of them"),
         ("coordinated-attack", "cliques:2,3", "2 components"),
         ("token-ring", "path:3", "a ring"),
