@@ -80,7 +80,7 @@ def _story(outcome: "Hunt") -> list[str]:
     if found.faults:
         needed = f"{len(found.faults):,} of its {plural(outcome.fired, 'fault')}"
         lines[0] += f" It needs {needed} ({plural(outcome.runs, 'run')} in all):"
-        lines += event_lines(events)
+        lines += event_lines(events, found.faults)
     else:
         lines[0] += " It needs no fault to do so."
     return [*lines, f"Result: {outcome.trial.reason}"]

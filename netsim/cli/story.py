@@ -5,13 +5,19 @@ from collections.abc import Mapping, Sequence
 from netsim.core.errors import inline, plural, quote, some
 from netsim.core.events import FaultEvent
 from netsim.explorer.exploration import Exploration
+from netsim.faults.spec import Fault
 from netsim.report.terminal import Cell, text
 
 _MOST_LISTED = 12
 
 
-def event_lines(events: Sequence[FaultEvent]) -> list[str]:
-    lines = [f"  {inline(event)}" for event in events[:_MOST_LISTED]]
+def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[str]:
+    silent = {vertex for fault in faults if fault.says == [] for vertex in fault.vertices}
+    lines = [
+        f"  {inline(event)}"
+        + (" and said nothing" if event.vertex in silent and event.kind == "byzantine" else "")
+        for event in events[:_MOST_LISTED]
+    ]
     return lines + [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)
 
 
@@ -36,13 +42,16 @@ def exploration_lines(found: Exploration) -> list[Cell]:
     needs = (
         f"it takes {plural(found.faults or 0, 'hit')}, and no fewer will do."
         if found.faults
-        else "it takes no hit from any budget."
+        else "the faults that always strike are enough."
     )
     lines: list[Cell] = [heading + text(needs if found.events else "it needs no fault to do so.")]
     if isinstance(inputs := found.scenario.inputs, Mapping) and inputs:
         listed = (f"{label}: {quote(value)}" for label, value in inputs.items())
         lines.append(f"  inputs {some(listed, len(inputs), most=_MOST_LISTED)}")
-    lines += [*event_lines(found.events), f"Result: {found.reason}".replace("\n", "\n  ")]
+    lines += [
+        *event_lines(found.events, found.scenario.faults),
+        f"Result: {found.reason}".replace("\n", "\n  "),
+    ]
     if found.complete or found.caveats:
         lines.append(f"{found.failing:,} of {count} fail. Covered: {found.covered}.")
     return [*lines, *caveats]

@@ -292,6 +292,8 @@ class Network:
             mistakes.require_decodable(self.sent, self.labels, round)
             raise
         following = round + 1 if self._awake else min(self.links.next_event(round), self._next_alarm())
+        if self.watch is not None and following != NEVER:
+            following = round + 1  # a property is asked after every round, even one in which all sleep
         if not self.unfinished:
             self.ending = "finished"
         elif following == NEVER:

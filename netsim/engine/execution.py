@@ -35,6 +35,9 @@ class Execution:
         if self._watch.is_needed:
             self.network.watch = self._look
 
+    def is_disturbed(self) -> bool:
+        return False
+
     def is_faulty(self, vertex: int) -> bool:
         return False
 
@@ -63,8 +66,12 @@ class Execution:
                 bits=links.bits,
                 max_message_bits=links.max_message_bits,
                 fates=Fates(unfinished=set(self.network.unfinished), decisions=self.network.announcements()),
+                disturbed=self.is_disturbed(),
                 shown={v: it for v in range(self.setup.graph.n) if (it := self.network.shown(v)) is not None},
-                checks=[*filter(None, [self._unfinished()]), *self._watch.checks(self._standing, horizon)],
+                checks=[
+                    *filter(None, [self._unfinished()]),
+                    *self._watch.checks(self._standing, horizon, self.is_disturbed()),
+                ],
                 metrics={} if self._standing.since is None else {"stable_from": self._standing.since},
             )
 

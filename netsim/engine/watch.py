@@ -49,25 +49,28 @@ class Watch:
                 raise TypeError("it returned None. Return True or False")
             return truth(answer)
 
-    def checks(self, standing: Standing, horizon: int | None) -> Iterator[Check]:
+    def checks(self, standing: Standing, horizon: int | None, disturbed: bool) -> Iterator[Check]:
         """`horizon` is the last round of a run that was cut off, and None if nothing more could happen."""
         program = self._program
         if program.always:
             yield Check.that("always", standing.broken is None, standing.broken or "")
         if program.eventually and standing.broken is None:
-            yield _eventually(describe(program.eventually), standing, horizon)
+            yield _eventually(describe(program.eventually), standing, horizon, disturbed)
         if program.sometimes:
             detail = "" if standing.seen else f"{describe(program.sometimes)} was never true in this run"
             yield Check("sometimes", "passed" if standing.seen else "not applicable", detail)
 
 
-def _eventually(name: str, standing: Standing, horizon: int | None) -> Check:
+def _eventually(name: str, standing: Standing, horizon: int | None, disturbed: bool) -> Check:
     since, end = standing.since, "the end" if horizon is None else f"the horizon, round {horizon:,}"
     if since is None:
         return Check("eventually", "failed", f"{name} is false at {end}", "liveness")
     detail = f"{name} is true from round {since:,} to {end}"
     # Something that comes and goes must not pass for being true just when the run is cut off.
-    if horizon is not None and horizon + 1 - since <= max(1, 2 * standing.longest_before):
+    # A fault may have ended an earlier stretch, though, so then a quarter of the run is enough.
+    if horizon is not None and horizon + 1 - since <= max(
+        1, min(2 * standing.longest_before, horizon // 4 if disturbed else horizon + 1)
+    ):
         detail += ", too briefly to count" + (
             ", since it has lapsed before" if standing.longest_before else ""
         )
@@ -77,7 +80,7 @@ def _eventually(name: str, standing: Standing, horizon: int | None) -> Check:
 
 def describe(claim: Property) -> str:
     name = getattr(underlying(claim), "__name__", "<lambda>")
-    return "the property" if name == "<lambda>" else name.strip("_")
+    return "the property" if name == "<lambda>" else f"{name}()"
 
 
 def _sight(moment: Moment) -> str:

@@ -27,7 +27,7 @@ class Standing(NamedTuple):
     ran: bool = False  # in the last round
     queue: Queue = ()
     down_until: int = 0
-    has_crashed: bool = False
+    crashed_by: tuple[int, ...] = ()  # the numbers of the faults, each of which can crash it once
     earlier: tuple[Any, ...] = ()  # its outputs in earlier lives
     fault: BoundFault | None = None  # that makes it Byzantine
 
@@ -128,7 +128,7 @@ class Cohorts:
             pause = crash.fault.restart_after
             standing = standing._replace(
                 down_until=NEVER if pause is None else round + 1 + pause,
-                has_crashed=True,
+                crashed_by=(*standing.crashed_by, crash.number),
                 earlier=standing.earlier + face.decisions,
             )
             blank = self._forest.root("down", face.life)

@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -62,6 +61,7 @@ class Space:
         graph, byzantine = self.setup.graph, [f for f in self.choices.faults if f.kind == "byzantine"]
         byzantine.sort(key=self.choices.cost)
         can_strike = any(f.at_most and f.kind not in ("byzantine", "partition") for f in self.faults)
+        is_disturbed = bool(coverage.hits) or any(fault.at_most is None for fault in self.faults)
         for rest, choices, cuts in self.choices.partitions(self.choices.budget(coverage.hits)):
             if cuts not in self._tables:
                 self._tables[cuts] = Cohorts(self.forest, choices, graph.port_lists[0])
@@ -71,7 +71,7 @@ class Space:
                 taken = [choices.event(f, 0, (v,)) for v, f in traitors.items() if has_choices(f.fault)]
                 for setup, roles in self._assignments(traitors):
                     search = Search(
-                        setup, choices, self._tables[cuts], self.limits, self._judge(setup, coverage)
+                        setup, choices, self._tables[cuts], self.limits, _judge(setup), is_disturbed
                     )
                     start = tuple(
                         self._first(setup, v, roles[v], traitors.get(v), cuts) for v in range(graph.n)
@@ -108,13 +108,13 @@ class Space:
         root = self.forest.root((role, fault), Life(self.forest, setup, vertex, behaviour))
         return self._tables[cuts].get(vertex, {root: 1}, Standing(fault=fault))
 
-    def _judge(self, setup: Setup, coverage: Coverage) -> Callable[[Tally], bool]:
-        is_disturbed = bool(coverage.hits) or any(fault.at_most is None for fault in self.faults)
-        return partial(_passes, setup, plain_tally(setup) if setup.program.wraps else None, is_disturbed)
 
+def _judge(setup: Setup) -> Callable[[Tally], bool]:
+    plain = plain_tally(setup) if setup.program.wraps else None
 
-def _passes(setup: Setup, plain: Tally | None, is_disturbed: bool, tally: Tally) -> bool:
-    tally.disturbed = is_disturbed
-    if plain is not None:
-        compare_with_plain(tally, plain, setup)
-    return judge(setup, tally).ok
+    def passes(tally: Tally) -> bool:
+        if plain is not None:
+            compare_with_plain(tally, plain, setup)
+        return judge(setup, tally).ok
+
+    return passes

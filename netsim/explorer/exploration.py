@@ -18,7 +18,7 @@ from netsim.core.options import Options
 from netsim.core.parameters import is_finite_number, whole
 from netsim.core.program import Program
 from netsim.engine import inputs
-from netsim.engine.setup import prepare
+from netsim.engine.setup import Setup, prepare
 from netsim.engine.watch import describe
 from netsim.explorer.choices import Choices, has_choices
 from netsim.explorer.coverage import Counterexample, Coverage, Space
@@ -26,6 +26,8 @@ from netsim.explorer.histories import NOT_LOCAL, fingerprint
 from netsim.explorer.limits import Exhausted, Limits
 from netsim.explorer.scene import NeedsVariables
 from netsim.faults.adversary import listed_faults
+from netsim.faults.horizon import fitted
+from netsim.faults.spec import Fault
 from netsim.files.values import jsonable
 from netsim.hunt.pinning import pinned, simplified
 from netsim.hunt.trial import Trial, as_scenario, attempt
@@ -122,10 +124,14 @@ class _Job:
         self.budget = Choices(scenario.faults, prepare(self.program, self.graph, scenario)).most_hits
         self.coverage = Coverage()
 
+    def set_up(self, seed: int) -> tuple[list[Fault], Setup]:
+        setup = prepare(self.program, self.graph, msgspec.structs.replace(self.scenario, seed=seed))
+        return fitted(self.scenario.faults, setup, is_limit_given=self.scenario.max_rounds is not None)
+
     def report(self) -> None:
         coverage = self.coverage
         self._progress(
-            f"{coverage.executions:,} executions covered, now those with {plural(coverage.hits, 'hit')}"
+            f"{plural(coverage.executions, 'execution')} covered, now those with {plural(coverage.hits, 'hit')}"
         )
 
     def search(self, limits: Limits, *, stop_at_first: bool, keeps_variables: bool) -> str | None:
@@ -140,12 +146,8 @@ class _Job:
                 while coverage.hits <= min(self.budget, coverage.most_hits + 1):
                     for seed in self.seeds:
                         if seed not in spaces:
-                            setup = prepare(
-                                self.program, self.graph, msgspec.structs.replace(self.scenario, seed=seed)
-                            )
-                            spaces[seed] = Space(
-                                setup, self.scenario.faults, self.values, limits, keeps_variables
-                            )
+                            faults, setup = self.set_up(seed)
+                            spaces[seed] = Space(setup, faults, self.values, limits, keeps_variables)
                             stack.callback(spaces[seed].forest.close)
                         spaces[seed].cover(coverage, stop_at_first=stop_at_first)
                         if stop_at_first and coverage.counterexample:
@@ -196,6 +198,8 @@ class _Job:
             else {self.graph.labels[v]: x for v, x in setup.inputs.items()}
         )
         scenario = msgspec.structs.replace(scenario, seed=setup.seed, inputs=given)
+        if self.program.eventually:
+            scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
 
         def run(faults: list[Any]) -> Trial:
             return attempt(self.program, self.graph, scenario, setup.seed, faults)
@@ -212,7 +216,7 @@ class _Job:
         return as_scenario(scenario, setup.seed, faults, trial, "explore"), trial
 
     def _covered(self) -> str:
-        parts = [f"every choice of {fault}" for fault in self.scenario.faults] or ["no faults"]
+        parts = [f"every choice of {fault}" for fault in self.set_up(self.seeds[0])[0]] or ["no faults"]
         if self.values is not None and len(self.values) > 1:
             parts.append(f"every assignment of the inputs {self.scenario.inputs}")
         first, last = self.seeds[0], self.seeds[-1]
@@ -228,6 +232,6 @@ class _Job:
         if self.budget and not self.coverage.most_hits:
             caveats.append("The faults found nothing to hit, so this says nothing about them.")
         if program.eventually:
-            horizon = prepare(program, self.graph, self.scenario).max_rounds
+            horizon = self.set_up(self.seeds[0])[1].max_rounds
             caveats.append(f"Runs were followed up to the horizon, round {horizon:,}.")
         return caveats

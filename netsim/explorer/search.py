@@ -55,7 +55,9 @@ class Search:
         cohorts: Cohorts,
         limits: Limits,
         passes: Callable[[Tally], bool],
+        is_disturbed: bool,
     ) -> None:
+        self._is_disturbed = is_disturbed
         self.saw_sometimes = self.judged_someone = False
         self._setup, self._choices, self._cohorts, self._limits = setup, choices, cohorts, limits
         self._passes, self._watch = passes, Watch(setup)
@@ -126,9 +128,7 @@ class Search:
         ]
         faults.sort(key=self._choices.cost)
         for left, crashes in self._choices.victims(faults, able, state.left):
-            if not any(
-                state.cohorts[v].standing.has_crashed and self._choices.cost(f) for v, f in crashes.items()
-            ):
+            if not any(f.number in state.cohorts[v].standing.crashed_by for v, f in crashes.items()):
                 yield left, crashes
 
     def _following(self, state: State, left: int, crashes: dict[int, BoundFault]) -> int:
@@ -149,7 +149,8 @@ class Search:
             and (cost := self._choices.cost(fault))
             and self._choices.affords(left - cost)
         ]
-        return round + 1 if has_liar else min([soonest, *openings])
+        soonest = min([soonest, *openings])
+        return round + 1 if has_liar or (self._watch.is_needed and soonest != NEVER) else soonest
 
     def _follow(
         self,
@@ -230,12 +231,13 @@ class Search:
         if is_cut_off and not self._setup.program.eventually:
             return False
         fates = tuple(
-            [(c.face.outcome, c.standing.down_until > 0, c.standing.has_crashed and c) for c in cohorts]
+            [(c.face.outcome, c.standing.down_until > 0, c.standing.crashed_by and c) for c in cohorts]
         )
         if (key := (fates, rounds, horizon, state.standing)) not in self._verdicts:
             self._limits.passing_bytes += _STATE_BYTES + 4 * _BYTES_PER_VERTEX * len(cohorts)
             tally = self._tally(cohorts, rounds)
-            tally.checks += self._watch.checks(state.standing, horizon)
+            tally.disturbed = self._is_disturbed
+            tally.checks += self._watch.checks(state.standing, horizon, self._is_disturbed)
             self.judged_someone |= len(tally.fates.faulty) < len(cohorts)
             self._verdicts[key] = self._passes(tally)
         return self._verdicts[key]

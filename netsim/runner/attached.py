@@ -8,13 +8,12 @@ from netsim.core.errors import Notice, plural, some
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
 from netsim.core.options import RunOptions
-from netsim.core.window import parse_window
 from netsim.engine.execution import Execution
 from netsim.engine.judging import Tally, judge
 from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.setup import Setup
 from netsim.faults.adversary import Adversary, listed_faults
-from netsim.faults.spec import Fault
+from netsim.faults.horizon import fitted
 from netsim.result.result import Result
 from netsim.trace.literals import to_text
 from netsim.trace.recorder import Recorder
@@ -23,10 +22,9 @@ from netsim.trace.writer import open_writer
 
 class AttachedExecution(Execution):
     def __init__(self, setup: Setup, options: RunOptions) -> None:
-        faults = listed_faults(options.faults)
-        if options.max_rounds is None:
-            limit = setup.max_rounds + max(map(_horizon, faults), default=0)
-            setup = dataclasses.replace(setup, max_rounds=min(limit, NEVER - 1))
+        faults, setup = fitted(
+            listed_faults(options.faults), setup, is_limit_given=options.max_rounds is not None
+        )
         super().__init__(setup, options)
         self._adversary = Adversary(faults, setup, self.network) if faults else None
         self._writer = open_writer(setup, options)
@@ -35,6 +33,9 @@ class AttachedExecution(Execution):
             self._adversary.log.listener = self._writer.add_fault if self._writer else None
         if self._writer is not None:
             self.network.observer = Recorder(self._writer)
+
+    def is_disturbed(self) -> bool:
+        return bool(self.fault_events)
 
     def is_faulty(self, vertex: int) -> bool:
         if self._adversary is None:
@@ -75,7 +76,6 @@ class AttachedExecution(Execution):
                 crashed=vertices.down,
                 byzantine=vertices.byzantine,
             )
-            tally.disturbed = bool(self.fault_events)
         if self.setup.program.wraps is not None:
             compare_with_plain(tally, await _run_unwrapped(self.setup), self.setup)
         result = judge(self.setup, tally)
@@ -92,12 +92,6 @@ class AttachedExecution(Execution):
     def close_trace(self) -> None:
         if self._writer is not None:
             self._writer.close()
-
-
-def _horizon(fault: Fault) -> int:
-    """The rounds that a run may have to wait out, on top of its usual limit."""
-    window = parse_window(fault.rounds)
-    return (window.stop if window.stop != NEVER else 0) + (fault.restart_after or 0) + fault.delays.stop - 2
 
 
 async def _run_unwrapped(setup: Setup) -> Tally:

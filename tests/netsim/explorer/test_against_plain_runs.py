@@ -130,7 +130,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("spec", "budgeted", "fixed", "always"), CASES, ids=str)
+@pytest.mark.parametrize(("spec", "budgeted", "fixed", "always"), CASES)
 def test_the_same_executions_failures_and_fewest_hits(spec, budgeted, fixed, always):
     graph = netsim.load_graph(spec)
     for number in range(6):

@@ -128,3 +128,41 @@ def test_the_grader_explores_its_tiniest_graphs():
     failed = grade("flood-set", "consensus", params={"crashes": 1}, **options)
     assert not failed.ok and failed.command.count("reaches") == 2
     assert "executions passed" in grade("flood-set", "consensus", params={"crashes": 2}, **options).message
+
+
+def test_two_crash_faults_may_hit_one_vertex():
+    @netsim.program(check=lambda outcome: max(outcome.outputs.values()) < 3)
+    async def boots(node):
+        node.storage["boots"] = node.storage.get("boots", 0) + 1
+        await node.next_round()
+        return node.storage["boots"]
+
+    assert netsim.explore(boots, "path:2", faults=["crash:at_most=2,restart_after=1"])
+    assert netsim.explore(boots, "path:2", faults=["crash:at_most=1,restart_after=1"] * 2).faults == 2
+
+
+@pytest.mark.parametrize("faults", [[], ["crash:at_most=1"]])
+def test_a_round_in_which_all_sleep_is_watched(faults):
+    @netsim.program(always=lambda moment: moment.round != 3)
+    async def sleeper(node):
+        await node.sleep(until=6)
+
+    assert (
+        not netsim.run(sleeper, "path:2").ok and netsim.explore(sleeper, "path:2", faults=faults).faults == 0
+    )
+
+
+def test_a_lapse_that_a_fault_causes_is_forgiven_but_a_lasting_one_is_not():
+    async def listens(node, *, heals):
+        node.show(True)
+        while True:
+            node.broadcast(1)
+            if not (inbox := await node.next_round()) or heals:
+                node.show(bool(inbox))
+
+    program = netsim.program(listens, eventually=lambda moment: all(moment.shown.values()))
+    for heals in (True, False):
+        assert (
+            bool(netsim.explore(program, "path:2", params={"heals": heals}, faults=["drop:at_most=1"]))
+            == heals
+        )
