@@ -80,7 +80,7 @@ def _eventually(name: str, standing: Standing, horizon: int | None, disturbed: b
 
 def describe(claim: Property) -> str:
     name = getattr(underlying(claim), "__name__", "<lambda>")
-    return "the property" if name == "<lambda>" else f"{name}()"
+    return "the property" if name == "<lambda>" else name.strip("_")
 
 
 def _sight(moment: Moment) -> str:
