@@ -29,10 +29,13 @@ class Broadcast:
 
 
 class Batch:
-    """All the vertices of a run. `max_degree` is what they are told, and `inputs` goes by vertex number."""
+    """All the vertices of a run. `n` and `max_degree` are what they are told, and `inputs` goes by vertex number."""
 
-    def __init__(self, graph: Graph, max_degree: int, inputs: Mapping[int, Any], rng: StreamArray) -> None:
+    def __init__(
+        self, graph: Graph, max_degree: int, inputs: Mapping[int, Any], rng: StreamArray, n: int | None = None
+    ) -> None:
         self.graph = graph
+        self.n = graph.n if n is None else n
         self.max_degree = max_degree
         self.inputs = inputs
         self.rng = rng

@@ -60,7 +60,11 @@ class VectorExecution:
             )
         self._setup, self._progress = setup, options.progress
         self._batch = Batch(
-            setup.graph, setup.setting.max_degree, setup.inputs, StreamArray(setup.stream_key, setup.graph.n)
+            setup.graph,
+            setup.setting.max_degree,
+            setup.inputs,
+            StreamArray(setup.stream_key, setup.graph.n),
+            setup.setting.n,
         )
         self._tally = Tally(
             outputs={}, rounds=0, messages=0, bits=0, max_message_bits=0, metrics=self._batch.metrics

@@ -35,19 +35,78 @@ def balance(sizes: Collection[int], n: int, colors: int) -> Balance:
 def check_coloring(outcome: netsim.Outcome, colors: int) -> Iterator[netsim.Check]:
     """Check that the colouring is complete, within 1..colors and proper, and measure its balance."""
     color = _as_array(outcome.values, colors)
+    yield from _check_outputs(outcome, color, colors)
+    yield _check_proper(outcome, color)
+    _measure(outcome, color[outcome.judged], colors)
+
+
+def check_first_fit(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """A proper colouring in which no vertex could take a lower colour. Balance is over the colours reached."""
+    colors, n = outcome.params["colors"], outcome.graph.n
+    color = _as_array(outcome.values, colors)
+    yield from _check_outputs(outcome, color, colors)
+    yield _check_proper(outcome, color)
+    vertex, neighbor = _arcs(outcome.graph)
+    lower = (color[neighbor] > 0) & (color[neighbor] < color[vertex])
+    lower &= color[neighbor] < n  # which no first-fit colour passes, and keeps the keys below small
+    owners = np.unique(vertex[lower] * n + color[neighbor[lower]]) // n
+    is_faulty = np.ones(n, dtype=bool)
+    is_faulty[outcome.judged] = False
+    # A faulty neighbour may have announced any one colour.
+    excused = np.bincount(owners, minlength=n) + np.bincount(
+        vertex[is_faulty[neighbor] & ~lower], minlength=n
+    )
+    yield outcome.no_vertex(
+        "least free colour", np.flatnonzero(color > excused + 1).tolist(), "with a lower colour free"
+    )
+    _measure(outcome, color[outcome.judged], int(color[outcome.judged].max(initial=1)))
+
+
+def check_defective(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """No vertex has more than `defect` neighbours of its own colour."""
+    colors, defect, graph = outcome.params["colors"], outcome.params["defect"], outcome.graph
+    color = _as_array(outcome.values, colors)
+    yield from _check_outputs(outcome, color, colors)
+    vertex, neighbor = _arcs(graph)
+    is_judged = np.zeros(graph.n, dtype=bool)
+    is_judged[outcome.judged] = True
+    shared = (
+        (color[vertex] == color[neighbor]) & (color[vertex] > 0) & is_judged[vertex] & is_judged[neighbor]
+    )
+    alike = np.bincount(vertex[shared], minlength=graph.n)
+    if defect >= graph.max_degree:
+        yield netsim.Check("defect", "vacuous", f"{defect:,} allowed, and no vertex has more neighbours")
+    else:
+        crowded = np.flatnonzero(alike > defect).tolist()
+        yield outcome.no_vertex(
+            "defect", crowded, f"sharing a colour with more than {defect:,} of the neighbours"
+        )
+    most = outcome.metrics["largest_defect"] = int(alike.max())
+    outcome.remarks["same colour"] = f"at most {most:,} of a vertex's neighbours; {defect:,} allowed"
+    _measure(outcome, color[outcome.judged], colors)
+
+
+def _arcs(graph: netsim.Graph) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    u, v = graph.edges
+    return np.concatenate([u, v], dtype=np.int64), np.concatenate([v, u], dtype=np.int64)
+
+
+def _check_outputs(outcome: netsim.Outcome, color: NDArray[np.int64], colors: int) -> Iterator[netsim.Check]:
     yield outcome.no_vertex(
         "complete", np.flatnonzero(color == _NO_COLOR).tolist(), "without a colour", "liveness"
     )
     yield outcome.no_vertex(
         "in palette", np.flatnonzero(color == _NOT_A_COLOR).tolist(), f"outside 1..{colors}"
     )
+
+
+def _check_proper(outcome: netsim.Outcome, color: NDArray[np.int64]) -> netsim.Check:
     u, v = outcome.graph.edges
     clashes = np.flatnonzero(color[u] == color[v])
     clashes = clashes[color[u[clashes]] > 0]
-    yield outcome.no_edge(
+    return outcome.no_edge(
         "proper", zip(u[clashes].tolist(), v[clashes].tolist(), strict=True), "with one colour at both ends"
     )
-    _measure(outcome, color[outcome.judged], colors)
 
 
 def _as_array(values: list[object], colors: int) -> NDArray[np.int64]:
