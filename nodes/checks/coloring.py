@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 import netsim
 from nodes.checks.reading import read
 
+SAYS_NOTHING = ", which says nothing here"
 _NO_COLOR = 0
 _NOT_A_COLOR = -1
 
@@ -83,6 +84,11 @@ def check_defective(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         )
     most = outcome.metrics["largest_defect"] = int(alike.max())
     outcome.remarks["same colour"] = f"at most {most:,} of a vertex's neighbours; {defect:,} allowed"
+    if (
+        outcome.params["proven_iterations"] is None
+        or outcome.params["iterations"] < outcome.params["proven_iterations"]
+    ):
+        outcome.remarks["theorem"] = "does not promise success with so few colours or iterations"
     _measure(outcome, color[outcome.judged], colors)
 
 
@@ -139,7 +145,10 @@ def _measure(outcome: netsim.Outcome, color: NDArray[np.int64], colors: int) -> 
     )
     eta = f"η = {found.least_eta:.3g}" if found.least_eta <= 1 else "no η ≤ 1"
     equitable = "incomplete" if not is_complete else "equitable" if found.equitable else "not equitable"
-    outcome.remarks["balance"] = f"{equitable}; least B = {found.least_b:,.2f}, {eta}, F = {found.largest:,}"
+    span = f"{found.smallest:,}" + (f" to {found.largest:,}" if found.largest > found.smallest else "")
+    symbols = f"least B = {found.least_b:,.2f}, {eta}, F = {found.largest:,}"
+    ideal = f"{n / colors:,.1f}" if n >= colors else f"{n / colors:.2g}"
+    outcome.remarks["balance"] = f"classes of {span}; ideal {ideal} ({equitable}; {symbols})"
 
 
 def balance_check(
@@ -150,18 +159,21 @@ def balance_check(
     holds: bool,
     vacuous: str | None,
     unproven: str | None = None,
+    symbols: str = "",
 ) -> netsim.Check:
-    """A measured figure beside its bound. `vacuous` and `unproven` give the reason, where they apply."""
+    """A measured figure beside its bound, in words and then in the paper's `symbols`.
+
+    `vacuous` and `unproven` give the reason, where they apply.
+    """
     if outcome.disturbed:
         unproven = unproven or "there were faults"
     elif sum(outcome.metrics["frequencies"].values()) < outcome.graph.n:
         unproven = unproven or "the colouring is incomplete"
     if unproven:
-        return netsim.Check(
-            name, "not applicable", f"{figures}; the theorem does not apply: {unproven}", "bound"
-        )
+        return netsim.Check(name, "not applicable", f"{figures}; that does not apply: {unproven}", "bound")
     if vacuous:
-        return netsim.Check(name, "vacuous", f"{figures} (cannot fail: {vacuous})", "bound")
+        return netsim.Check(name, "vacuous", f"{figures}{SAYS_NOTHING} ({vacuous})", "bound")
+    figures += f" ({symbols})" if symbols else ""
     return netsim.Check.that(name, holds, figures if holds else f"{name} is {figures}", "bound")
 
 

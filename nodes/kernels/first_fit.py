@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 import netsim
+from nodes.kernels.palette import Integers, distinct
 from nodes.theory.first_fit import PRIORITIES, longest_chain
-
-Integers = NDArray[np.int64]
 
 
 def kernel(batch: netsim.Batch) -> Iterator[netsim.Broadcast | None]:
@@ -35,8 +33,7 @@ def kernel(batch: netsim.Batch) -> Iterator[netsim.Broadcast | None]:
 
 def _least_free(n: int, owner: Integers, color: Integers) -> Integers:
     """For each vertex, the least colour that is not listed beside it."""
-    keys = np.sort(owner * (n + 1) + color)
-    owner, color = np.divmod(keys[np.diff(keys, prepend=-1) != 0], n + 1)
+    owner, color = np.divmod(distinct(owner * (n + 1) + color), n + 1)
     counts = np.bincount(owner, minlength=n)
     rank = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
     return 1 + np.bincount(owner[color == rank + 1], minlength=n)

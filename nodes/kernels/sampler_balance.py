@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import netsim
+from nodes.kernels import palette
 
 _EDGES_AT_ONCE = 1 << 17  # what fits in the cache
 
@@ -19,10 +20,7 @@ def kernel(batch: netsim.Batch, *, colors: int, p: float, steps: int) -> Iterato
     pieces = [
         (u[i : i + _EDGES_AT_ONCE], v[i : i + _EDGES_AT_ONCE]) for i in range(0, len(u), _EDGES_AT_ONCE)
     ]
-    color = np.zeros(len(everyone), dtype=np.min_scalar_type(colors))
-    color[list(batch.inputs)] = [given or 0 for given in batch.inputs.values()]
-    unset = np.flatnonzero(color == 0)
-    color[unset] = 1 + batch.rng.randrange(unset, colors)
+    color = palette.starting_colors(batch, colors)
 
     for _ in range(steps):
         active = np.flatnonzero(batch.rng.random(everyone) < p)
@@ -40,7 +38,5 @@ def kernel(batch: netsim.Batch, *, colors: int, p: float, steps: int) -> Iterato
         color = moves + color * (moves == 0)
 
     yield netsim.Broadcast(everyone, color)
-    conflicts = np.flatnonzero(color[u] == color[v])
-    color[u[conflicts]] = color[v[conflicts]] = 0
-    batch.finish(everyone, color)
+    palette.finish_unless_in_conflict(batch, color)
     yield None

@@ -7,31 +7,26 @@ edge, so memory does not depend on χ. Edges drop out as soon as one end is colo
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 import netsim
-
-Integers = NDArray[np.int64]
+from nodes.kernels import palette
 
 
 def kernel(
     batch: netsim.Batch, *, colors: int, p: float, iterations: int
 ) -> Iterator[netsim.Broadcast | None]:
-    n, shift = batch.graph.n, colors.bit_length()
+    n = batch.graph.n
     uncolored = np.arange(n)
     if batch.max_degree == 0:
         batch.finish(uncolored, 1)
         yield None
         return
-    if shift + n.bit_length() > 63:
-        raise netsim.InputError(
-            "the vector engine needs n·χ below 2^61. Use fewer colours, or --engine asyncio."
-        )
+    shift = palette.key_shift(n, colors)
     u, v = batch.graph.edges
     taken = np.zeros(0, dtype=np.int64)
     for _ in range(iterations):
         active = uncolored[batch.rng.random(uncolored) < p]
-        proposal = _propose(batch, active, colors, taken >> shift, taken & (1 << shift) - 1)
+        proposal = palette.available_colors(batch, active, colors, taken)
         yield netsim.Broadcast(active, proposal[active])
 
         at_u, at_v = proposal.take(u), proposal.take(v)
@@ -47,22 +42,8 @@ def kernel(
         for hearer, color, hears in ((u, at_v, v_won & ~u_won), (v, at_u, u_won & ~v_won)):
             edges = np.flatnonzero(hears)
             keys.append(hearer[edges].astype(np.int64) << shift | color[edges].astype(np.int64))
-        taken = np.sort(np.concatenate(keys))
-        taken = taken[np.diff(taken, prepend=-1) != 0]
+        taken = palette.distinct(np.concatenate(keys))
         open_edges = np.flatnonzero(~(u_won | v_won))
         u, v, uncolored = u[open_edges], v[open_edges], uncolored[~won[uncolored]]
     batch.finish(uncolored, 0)
     yield None
-
-
-def _propose(
-    batch: netsim.Batch, active: Integers, colors: int, owner: Integers, color: Integers
-) -> Integers:
-    """For each active vertex, the k-th colour that is not taken, for a uniform k. 0 for the others."""
-    n = batch.graph.n
-    counts = np.bincount(owner, minlength=n)
-    k = np.zeros(n, dtype=np.int64)
-    k[active] = 1 + batch.rng.randrange(active, colors - counts[active])
-    rank = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-    skipped = np.bincount(owner[color - rank <= k[owner]], minlength=n)
-    return (k + skipped).astype(np.min_scalar_type(colors))

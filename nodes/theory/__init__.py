@@ -1,1 +1,1 @@
-"""The formulas of Nir and Peleg's paper: parameters, bounds, and checks against those bounds."""
+"""The formulas behind the colourings: parameters, bounds, and checks against those bounds."""

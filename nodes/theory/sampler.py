@@ -1,13 +1,16 @@
 """Sampler_Balance's palette, step count and deviation B (Theorem A). docs/colorings.md derives κ."""
 
+import functools
 import math
 import numbers
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import netsim
-from nodes.checks.coloring import balance_check, check_palette
+from nodes.checks.coloring import SAYS_NOTHING, balance_check, check_palette
 from nodes.theory.common import failure_exponent, log_n, require_encodable
+
+DELTA_TOO_SMALL = "delta is too small for any number of steps to be proven enough. Raise it."
 
 
 def resolve(
@@ -17,23 +20,50 @@ def resolve(
     eta: float | None = None,
     steps: int | None = None,
     lam: float = 1,
+    p: float | str | None = None,
 ) -> dict[str, Any]:
-    """delta > 0 sets the palette; eta in (0, 1] asks for relative balance; steps overrides the count."""
-    lam = failure_exponent(lam)
+    """delta > 0 sets the palette; eta in (0, 1] asks for relative balance; steps overrides the count;
+    p in (0, 1], or "best", replaces the paper's activation probability."""
+    lam, degree, chi = failure_exponent(lam), setting.max_degree, palette(setting, delta)
+    chance = _activation(degree, chi, delta, p)
+    proven = _proven_steps(setting, chi, chance, lam)
+    if proven is None and p in (None, "best"):
+        raise netsim.InputError(DELTA_TOO_SMALL)
+    if proven is None and steps is None:
+        raise netsim.InputError(
+            f"no number of steps is proven enough for p = {p} with {chi:,} colours. Use p=best, which is "
+            f"{best_activation(degree, chi)} here, raise delta, or give steps to run without the theorem."
+        )
+    return {"colors": chi, "p": chance} | guarantee(
+        setting, chi, proven, delta=delta, eta=eta, steps=steps, lam=lam
+    )
+
+
+def palette(setting: netsim.Setting, delta: float) -> int:
     if netsim.exact("delta", delta) <= 0:
         raise netsim.InputError(f"delta must be above 0, not {delta}.")
+    chi = max(1, math.ceil((2 + netsim.exact("delta", delta)) * setting.max_degree))
+    require_encodable(chi)
+    return chi
+
+
+def guarantee(
+    setting: netsim.Setting,
+    chi: int,
+    proven: int | None,
+    *,
+    delta: float,
+    eta: float | None,
+    steps: int | None,
+    lam: float,
+) -> dict[str, Any]:
+    """The parameters of any chain that is within n^−(λ+4) of uniform after `proven` steps."""
     if eta is not None and not 1e-100 < netsim.exact("eta", eta) <= 1:
         raise netsim.InputError(f"eta must be in (0, 1], not {eta}.")
     degree = setting.max_degree
-    chi = max(1, math.ceil((2 + netsim.exact("delta", delta)) * degree))
-    require_encodable(chi)
-    p = min(float(delta) / 3, 0.5)
-    proven = _proven_steps(setting, chi, p, lam)
     steps = proven if steps is None else netsim.whole("steps", steps, least=0)
     spread = ((lam + 4) * log_n(setting) + math.log(2 * chi)) / (1 - degree / (chi - degree))  # R / γ
     resolved = {
-        "colors": chi,
-        "p": p,
         "steps": steps if degree else 0,
         "deviation": math.sqrt(8 * setting.true_n / chi * spread) + 2 * spread,
         "proven_steps": proven,
@@ -50,13 +80,33 @@ def contraction(degree: int, q: int, p: float) -> float:
     return p * (1 - degree / q) * (1 - 3 * p / q) ** degree - p * degree / (q - 2 * p * (degree - 1))
 
 
-def _proven_steps(setting: netsim.Setting, chi: int, p: float, lam: float) -> int:
+@functools.cache
+def best_activation(degree: int, q: int) -> float:
+    """The p with the largest κ, to three digits. κ is concave in p."""
+    low, high = 0.0, 1.0
+    for _ in range(100):
+        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+        low, high = (
+            (left, high) if contraction(degree, q, left) < contraction(degree, q, right) else (low, right)
+        )
+    return float(f"{high:.3g}")
+
+
+def _activation(degree: int, chi: int, delta: float, p: float | str | None) -> float:
+    if p is None:
+        return min(float(delta) / 3, 0.5)
+    if p == "best":
+        return best_activation(degree, chi)
+    if isinstance(p, str) or not 0 < netsim.exact("p", p) <= 1:
+        raise netsim.InputError(f"p must be a probability in (0, 1], or best, not {p!r}.")
+    return float(p)
+
+
+def _proven_steps(setting: netsim.Setting, chi: int, p: float, lam: float) -> int | None:
     if setting.max_degree == 0:
         return 0
     kappa = contraction(setting.max_degree, chi, p)
-    if kappa < 1e-100:
-        raise netsim.InputError("delta is too small for any number of steps to be proven enough. Raise it.")
-    return math.ceil((lam + 5) * log_n(setting) / kappa)
+    return None if kappa < 1e-100 else math.ceil((lam + 5) * log_n(setting) / kappa)
 
 
 def requires(graph: netsim.Graph, params: netsim.Params, inputs: Mapping[Hashable, Any]) -> str | None:
@@ -72,6 +122,8 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 def _unproven(params: netsim.Params) -> str | None:
+    if params["proven_steps"] is None:
+        return f"no number of steps is proven enough for p = {params['p']}"
     if params["steps"] >= params["proven_steps"]:
         return None
     return f"{params['steps']:,} steps are fewer than the proven {params['proven_steps']:,}"
@@ -82,9 +134,9 @@ def bounds(setting: netsim.Setting, params: netsim.Params) -> dict[str, str]:
     ideal, deviation = n / params["colors"], params["deviation"]
     low, high = ideal - deviation, ideal + deviation
     lines = {
-        "ideal class": f"σ = n/χ = {ideal:,.2f}",
-        "largest class": f"at most σ + B = {high:,.1f}" + (" (vacuous: σ + B ≥ n)" if high >= n else ""),
-        "smallest class": f"at least σ − B = {low:,.1f}" + (" (vacuous: σ − B ≤ 0)" if low <= 0 else ""),
+        "ideal class": f"{ideal:,.2f} (σ = n/χ)",
+        "largest class": f"at most {math.floor(high):,}{SAYS_NOTHING if high >= n else ''} (σ + B = {high:,.1f})",
+        "smallest class": f"at least {max(0, math.ceil(low)):,}{SAYS_NOTHING if low <= 0 else ''} (σ − B = {low:,.1f})",
     }
     if "eta" in params:
         lines["load condition"] = _load_condition(ideal, params)
@@ -95,7 +147,7 @@ def bounds(setting: netsim.Setting, params: netsim.Params) -> dict[str, str]:
 
 def _load_condition(ideal: float, params: netsim.Params) -> str:
     verdict = "holds" if ideal >= params["required_load"] else "does not hold"
-    return f"{verdict}: σ = {ideal:,.1f}, and η = {params['eta']} needs {params['required_load']:,.1f}"
+    return f"{verdict}: the ideal class is {ideal:,.1f}, and eta = {params['eta']} needs {params['required_load']:,.1f}"
 
 
 def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
@@ -107,17 +159,19 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     yield balance_check(
         outcome,
         "largest class",
-        f"{largest:,} against σ + B = {high:,.1f}",
-        holds=largest <= high,
-        vacuous="σ + B ≥ n" if high >= n else None,
+        f"{largest:,}; the theorem allows up to {math.floor(high):,}",
+        symbols=f"σ + B = {high:,.1f}",
+        holds=largest <= math.floor(high),
+        vacuous=f"σ + B = {high:,.1f} ≥ n" if high >= n else None,
         unproven=unproven,
     )
     yield balance_check(
         outcome,
         "smallest class",
-        f"{smallest:,} against σ − B = {low:,.1f}",
-        holds=smallest >= low,
-        vacuous="σ − B ≤ 0" if low <= 0 else None,
+        f"{smallest:,}; the theorem allows down to {max(0, math.ceil(low)):,}",
+        symbols=f"σ − B = {low:,.1f}",
+        holds=smallest >= math.ceil(low),
+        vacuous=f"σ − B = {low:,.1f}" if low <= 0 else None,
         unproven=unproven,
     )
     if "eta" in params:
@@ -126,7 +180,8 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         yield balance_check(
             outcome,
             "relative balance",
-            f"{metrics['least_eta']:.3g} against η = {params['eta']}",
+            f"{100 * metrics['least_eta']:.4g}% off the ideal; the theorem allows up to {100 * float(params['eta']):g}%",
+            symbols=f"η = {params['eta']}",
             holds=metrics["least_eta"] <= params["eta"],
             vacuous="there is one colour" if params["colors"] == 1 else None,
             unproven=unproven or (None if loaded else "the load condition does not hold"),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import netsim
-from nodes.checks.coloring import balance_check, check_palette
+from nodes.checks.coloring import SAYS_NOTHING, balance_check, check_palette
 from nodes.theory.common import failure_exponent, log_n, require_encodable
 
 
@@ -70,10 +70,10 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 def bounds(setting: netsim.Setting, params: netsim.Params) -> dict[str, str]:
-    vacuous = " (vacuous: Ψ = n)" if params["cap"] >= setting.true_n else ""
+    note = f"{SAYS_NOTHING} (Ψ = n)" if params["cap"] >= setting.true_n else " (Ψ)"
     return {
-        "ideal class": f"n/χ = {setting.true_n / params['colors']:,.2f}",
-        "largest class": f"at most Ψ = {params['cap']:,}{vacuous}",
+        "ideal class": f"{setting.true_n / params['colors']:,.2f} (n/χ)",
+        "largest class": f"at most {params['cap']:,}{note}",
     }
 
 
@@ -81,12 +81,13 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     params = outcome.params
     yield from check_palette(outcome)
     used = outcome.metrics["iterations_used"] = -(-outcome.rounds // 2)
-    outcome.remarks["iterations"] = f"{used:,} used of T = {params['iterations']:,}"
+    outcome.remarks["iterations"] = f"{used:,} used of {params['iterations']:,} allowed (T)"
     largest, cap = outcome.metrics["largest_class"], params["cap"]
     yield balance_check(
         outcome,
         "largest class",
-        f"{largest:,} against the cap Ψ = {cap:,}",
+        f"{largest:,}; the theorem allows up to {cap:,}",
+        symbols="Ψ",
         holds=largest <= cap,
         vacuous="Ψ = n" if cap >= outcome.graph.n else None,
     )
