@@ -66,6 +66,22 @@ def cliques(count: int, size: int) -> Edges:
     return n, members[:, first].ravel(), members[:, second].ravel()
 
 
+def clique_path(count: int, size: int) -> Edges:
+    """One edge joins the last vertex of each clique to the first of the next."""
+    n, u, v = cliques(count, size)
+    firsts = vertices(n, len(u) + count - 1)[size::size]
+    return n, np.concatenate([u, firsts - 1]), np.concatenate([v, firsts])
+
+
+def bipartite(left: int, right: int | None = None, count: int = 1) -> Edges:
+    """Complete bipartite, in `count` disjoint copies."""
+    left = whole("left", left, least=1)
+    right = left if right is None else whole("right", right, least=1)
+    n = whole("count", count, least=1) * (left + right)
+    members = vertices(n, count * left * right).reshape(count, left + right)
+    return n, np.repeat(members[:, :left], right), np.tile(members[:, left:], left).ravel()
+
+
 def petersen() -> Edges:
     outer = vertices(5)
     u = np.concatenate([outer, outer, outer + 5])

@@ -38,6 +38,22 @@ def _cliques(count: int, size: int) -> Points:
     return (2.8 * _rows(side)[:count, None] + _circle(size)).reshape(-1, 2)
 
 
+def _clique_path(count: int, size: int) -> Points:
+    """In a row, each turned so that its first and last vertex are on top, facing their neighbours."""
+    angles = 2 * np.pi * (np.arange(size) + 0.5) / size
+    clique = np.column_stack([-np.sin(angles), np.cos(angles)])
+    points: Points = 2.8 * _rows(1, count)[:, None] + clique
+    return points.reshape(-1, 2)
+
+
+def _bipartite(left: int, right: int | None = None, count: int = 1) -> Points:
+    """Two columns for each copy."""
+    sides = enumerate((left, right or left))
+    copy = np.concatenate([np.column_stack([np.full(k, x), -(np.arange(k) + 0.5) / k]) for x, k in sides])
+    points: Points = 1.5 * _rows(int(np.ceil(np.sqrt(count))))[:count, None] + copy
+    return points.reshape(-1, 2)
+
+
 def _hypercube(d: int) -> Points:
     """A square, and each further dimension as a shift along a slant of its own."""
     shifts = [(1, 0), (0, 1), (0.4, 0.3), (2, -0.45)] + [(0.2 * 1.7**k, 1.3 * 1.5**k) for k in range(1, d)]
@@ -68,6 +84,8 @@ LAYOUTS: dict[str, Callable[..., Points | None]] = {
     "torus": _torus,
     "hypercube": _hypercube,
     "cliques": _cliques,
+    "clique-path": _clique_path,
+    "bipartite": _bipartite,
     "geometric": lambda n, r, seed=0: geometric_points(n, seed).T,
     "petersen": lambda: np.concatenate([_circle(5), _circle(5, 0.5)]),
 }

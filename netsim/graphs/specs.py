@@ -11,7 +11,7 @@ from netsim.graphs.build import simple_graph
 from netsim.graphs.layouts import LAYOUTS, MOST_PLACED
 
 FAMILIES: dict[str, Callable[..., families.Edges]] = {
-    family.__name__: family
+    family.__name__.replace("_", "-"): family
     for family in (
         families.ring,
         families.path,
@@ -22,6 +22,8 @@ FAMILIES: dict[str, Callable[..., families.Edges]] = {
         families.hypercube,
         families.complete,
         families.cliques,
+        families.clique_path,
+        families.bipartite,
         random_families.regular,
         random_families.gnp,
         random_families.geometric,
@@ -33,6 +35,7 @@ FAMILIES: dict[str, Callable[..., families.Edges]] = {
 _ALIASES = {
     "cycle": "ring",
     "disjoint-cliques": "cliques",
+    "complete-bipartite": "bipartite",
     "ba": "preferential",
     "preferential-attachment": "preferential",
 }

@@ -24,6 +24,13 @@ from tests.support import edge_set, seeds
         ("hypercube:0", nx.empty_graph(1)),
         ("complete:5", nx.complete_graph(5)),
         ("cliques:count=3,size=4", nx.caveman_graph(3, 4)),
+        ("clique-path:2,5", nx.barbell_graph(5, 0)),
+        ("clique-path:count=6,size=1", nx.path_graph(6)),
+        ("clique-path:3,2", nx.path_graph(6)),
+        ("clique-path:1,4", nx.complete_graph(4)),
+        ("bipartite:3x5", nx.complete_bipartite_graph(3, 5)),
+        ("complete-bipartite:4", nx.complete_bipartite_graph(4, 4)),
+        ("bipartite:2,3,count=3", nx.disjoint_union_all([nx.complete_bipartite_graph(2, 3)] * 3)),
         ("gnp:6,1", nx.complete_graph(6)),
         ("gnp:6,0", nx.empty_graph(6)),
         ("Petersen", nx.petersen_graph()),
@@ -33,6 +40,12 @@ from tests.support import edge_set, seeds
 def test_families_match_networkx(spec, truth):
     graph = netsim.load_graph(spec)
     assert nx.is_isomorphic(graph.to_networkx(), truth) and not graph.notices
+
+
+@pytest.mark.parametrize("spec", ["clique-path:4,5", "clique-path:3,1", "bipartite:1,4", "bipartite:3,2,5"])
+def test_uneven_families_give_each_vertex_a_place_of_its_own(spec):
+    graph = netsim.load_graph(spec)
+    assert len(np.unique(np.round(graph.positions, 6), axis=0)) == graph.n
 
 
 @given(st.integers(1, 40), st.integers(0, 39), seeds)
