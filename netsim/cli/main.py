@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from netsim.cli import course, describe, explore, hunt, run, sweep, traces
+from netsim.cli import compare, course, describe, explore, hunt, run, sweep, traces
 from netsim.cli.streams import guarded_streams, is_closed_pipe, stdout_failure
 from netsim.core.errors import InputError, NetsimError, Notice
 
@@ -25,6 +25,7 @@ app.command("replay")(traces.replay)
 app.command("export")(traces.export)
 app.command("hunt")(hunt.hunt)
 app.command("explore")(explore.explore)
+app.command("compare")(compare.compare)
 app.command("sweep")(sweep.sweep)
 app.command("grade")(course.grade)
 app.command("new")(course.new)

@@ -14,6 +14,18 @@ if TYPE_CHECKING:
     from netsim.sweep.statistics import Estimate
 
 _MOST_POINTS = 40
+Workers = Annotated[
+    int | None, typer.Option("-j", "--workers", metavar="N", min=1, help="[default: all cores]")
+]
+Timeout = Annotated[
+    float | None, typer.Option(metavar="S", min=0.001, help="Give up on a run after this long.")
+]
+
+
+def time_limit(timeout: float | None) -> float | None:
+    if timeout is not None and math.isnan(timeout):
+        raise InputError("--timeout takes a number of seconds, not nan. Leave it out for no limit.")
+    return None if timeout == math.inf else timeout
 
 
 def sweep(
@@ -23,12 +35,8 @@ def sweep(
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="PATH", help="A folder for the results, or a .csv file.")
     ] = Path("results"),
-    workers: Annotated[
-        int | None, typer.Option("-j", "--workers", metavar="N", min=1, help="[default: all cores]")
-    ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="S", min=0.001, help="Give up on a run after this long.")
-    ] = None,
+    workers: Workers = None,
+    timeout: Timeout = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -46,10 +54,7 @@ def sweep(
     from netsim.sweep.run import run_sweep
     from netsim.sweep.spec import find_sweeps, load_sweep
 
-    if timeout is not None and math.isnan(timeout):
-        raise InputError("--timeout takes a number of seconds, not nan. Leave it out for no limit.")
-    if timeout == math.inf:
-        timeout = None
+    timeout = time_limit(timeout)
     if scheduler and (workers or timeout):
         raise InputError("--workers and --timeout are for this machine, and do not go with --scheduler.")
     backend = (

@@ -32,6 +32,7 @@ class Job:
     scenario: Scenario
     input: Any
     files: tuple[str, ...]  # those that the scenario names, and the user's modules that they import
+    detailed: bool = False  # its row also gets `checks` and `class_sizes`, which fit no cell
 
 
 def _axes(grid: Grid) -> dict[tuple[str, str], list[Any]]:

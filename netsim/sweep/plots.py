@@ -20,6 +20,7 @@ from netsim.sweep.worker import Row
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
+_MOST_BARS = 60
 # Labels are users' text, so a $ in one is not mathematics.
 _STYLE = {"text.parse_math": False, "font.size": 11, "svg.hashsalt": "netsim", "svg.fonttype": "none"}
 
@@ -32,9 +33,40 @@ def save_figure(plots: Sequence[Plot], rows: Sequence[Row], paths: Sequence[Path
         for place, plot in enumerate(plots, 1):
             _draw(figure.add_subplot(lines, columns, place), plot, rows)
         for path in paths:
-            with replacing(path) as temporary:
-                metadata = {"Date": None, "Creator": None} if path.suffix == ".svg" else {"Software": None}
-                figure.savefig(temporary, dpi=110, metadata=metadata)
+            _save(figure, path)
+
+
+def save_histograms(title: str, panels: Sequence[tuple[str, Sequence[int]]], path: Path) -> None:
+    """A panel for each caption and its class sizes, all to one scale."""
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+        columns = len(panels) if len(panels) <= 4 else 3
+        lines = math.ceil(len(panels) / columns)
+        figure = Figure(figsize=(max(6, 3.4 * columns), 2.8 * lines + 0.8), layout="constrained")
+        most = max(len(sizes) for _, sizes in panels)
+        tallest = max(max(sizes, default=0) for _, sizes in panels)
+        for place, (caption, sizes) in enumerate(panels):
+            axes: Any = figure.add_subplot(lines, columns, place + 1)
+            if most <= _MOST_BARS:
+                axes.bar(range(1, len(sizes) + 1), sizes, color=_COLORS[0])
+            elif sizes:
+                axes.stairs(sizes, [i + 0.5 for i in range(len(sizes) + 1)], fill=True, color=_COLORS[0])
+            if sizes:
+                axes.axhline(sum(sizes) / len(sizes), color=_COLORS[1], linestyle="--", linewidth=1)
+            axes.set(xlim=(0.3, most + 0.7), ylim=(0, 1.05 * tallest))
+            axes.set_title(caption, fontsize=10)
+            axes.locator_params(integer=True, nbins=5)
+            axes.spines[["top", "right"]].set_visible(False)
+        figure.suptitle(title)
+        figure.supxlabel("colours in use, largest first (dashed: an even split)", fontsize=10)
+        figure.supylabel("vertices", fontsize=10)
+        _save(figure, path)
+
+
+def _save(figure: Figure, path: Path) -> None:
+    with replacing(path) as temporary:
+        ending = path.suffix.lower()
+        metadata = {"Date": None, "Creator": None} if ending == ".svg" else {"Software": None}
+        figure.savefig(temporary, format=ending[1:], dpi=110, metadata=metadata)
 
 
 def _unrolled(rows: Sequence[Row], plot: Plot) -> list[Row]:

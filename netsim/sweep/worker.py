@@ -12,6 +12,7 @@ from netsim.core.errors import NetsimError, Notice
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions
 from netsim.files.values import jsonable, printable
+from netsim.result.result import Result
 from netsim.runner.simulation import run
 from netsim.scenario.scenario import Scenario
 from netsim.sweep.jobs import Job
@@ -48,7 +49,7 @@ def run_job(job: Job, moved: Mapping[str, str]) -> Row:
     scenario = job.scenario.with_paths(lambda path: moved.get(path, path), moved.__contains__)
     warnings.simplefilter("ignore", Notice)  # the row has the counts; a thousand runs need not each say so
     try:
-        row = _measure(scenario, job.input)
+        row = _measure(scenario, job.input, job.detailed)
     except NetsimError as error:
         row = failed_row(f"{type(error).__name__}: {error}")
     except MemoryError:
@@ -60,7 +61,7 @@ def run_job(job: Job, moved: Mapping[str, str]) -> Row:
     return row | {"reason": printable(row["reason"], one_line=True) or None}
 
 
-def _measure(scenario: Scenario, input: Any) -> Row:
+def _measure(scenario: Scenario, input: Any, detailed: bool) -> Row:
     graph = _graph(scenario)
     options = scenario.options()
     if input is not None:
@@ -79,4 +80,14 @@ def _measure(scenario: Scenario, input: Any) -> Row:
         is_series = isinstance(value, list) and len(value) <= _MOST_SERIES_ENTRIES
         if is_series or isinstance(value, int | float | str | np.generic):
             row.setdefault(name, jsonable(value))
-    return row
+    return row | _details(result) if detailed else row
+
+
+def _details(result: Result) -> Row:
+    """`class_sizes` are those of the colours in use, largest first."""
+    counts = result.metrics.get("frequencies")
+    sizes = [size for size in counts.values() if type(size) is int] if isinstance(counts, dict) else []
+    return {
+        "checks": [{"name": c.name, "kind": c.kind, "status": c.status} for c in result.checks.values()],
+        "class_sizes": sorted(filter(None, sizes), reverse=True),
+    }
