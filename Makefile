@@ -6,9 +6,7 @@ READY = $(VENV)/.ready
 .PHONY: demo test lint bench wheel
 
 demo: $(VENV)/.installed
-	$(BIN)/netsim run slack-greedy regular:n=1000,d=16
-	@echo
-	$(BIN)/netsim run sampler-karate
+	@$(BIN)/python scenarios/paper/demo.py results/demo
 
 test: $(READY)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
