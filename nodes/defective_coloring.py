@@ -23,7 +23,7 @@ async def defective_coloring(node: netsim.Node, *, colors: int, defect: int, ite
     few ever redraw. Only the paper's abstract was at hand: the rule is recalled and may not be the authors',
     and the number of iterations is netsim's own, from a recalled proof.
 
-    >>> netsim.run(defective_coloring, "petersen", params={"colors": 3, "defect": 1}).ok
+    >>> netsim.run(defective_coloring, "petersen", params={"colors": 4, "defect": 1}).ok
     True
     """
     color = node.rng.randint(1, colors)

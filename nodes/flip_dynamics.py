@@ -34,6 +34,7 @@ async def flip_dynamics(node: netsim.Node, *, colors: int, alpha: float, steps: 
         color = await first_fit.first_fit(node)
         if color is None:
             return None
+        await node.next_round()  # first-fit has sent in this one
         await wait_until(node, start)
     else:
         color = int(node.input)

@@ -83,7 +83,7 @@ def check_defective(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
             "defect", crowded, f"sharing a colour with more than {defect:,} of the neighbours"
         )
     most = outcome.metrics["largest_defect"] = int(alike.max())
-    outcome.remarks["same colour"] = f"at most {most:,} of a vertex's neighbours; {defect:,} allowed"
+    outcome.remarks["same colour"] = f"at most {most:,} of a coloured vertex's neighbours; {defect:,} allowed"
     if (
         outcome.params["proven_iterations"] is None
         or outcome.params["iterations"] < outcome.params["proven_iterations"]

@@ -19,7 +19,7 @@ def key_shift(n: int, colors: int) -> int:
 
 def distinct(keys: Integers) -> Integers:
     keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return keys[np.flatnonzero(np.diff(keys, prepend=-1))]
 
 
 def starting_colors(batch: netsim.Batch, colors: int) -> Integers:

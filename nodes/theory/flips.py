@@ -39,7 +39,7 @@ def requires(graph: netsim.Graph, params: netsim.Params, inputs: Mapping[Hashabl
         return f"a starting colour at every vertex or at none, and vertex {graph.labels[start.index(None)]!r} has none"
     for u, v in zip(*graph.edges, strict=True):
         if start[u] == start[v]:
-            return f"a proper start, and the neighbours {graph.labels[u]!r} and {graph.labels[v]!r} both have {start[u]}"
+            return f"a proper start, and neighbours {graph.labels[u]!r} and {graph.labels[v]!r} both have {start[u]}"
     return None
 
 

@@ -180,7 +180,7 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         yield balance_check(
             outcome,
             "relative balance",
-            f"{100 * metrics['least_eta']:.4g}% off the ideal; the theorem allows up to {100 * float(params['eta']):g}%",
+            f"{100 * metrics['least_eta']:.4g}% off the ideal; the theorem allows {100 * float(params['eta']):g}%",
             symbols=f"η = {params['eta']}",
             holds=metrics["least_eta"] <= params["eta"],
             vacuous="there is one colour" if params["colors"] == 1 else None,

@@ -132,7 +132,7 @@ def test_the_load_condition():
     # 8R/(γη²) with R = 5 ln n + ln 24 and γ = 1/2
     assert (
         load(10**6)
-        == f"holds: σ = 83,333.3, and η = 0.5 needs {64 * (5 * math.log(1e6) + math.log(24)):,.1f}"
+        == f"holds: the ideal class is 83,333.3, and eta = 0.5 needs {64 * (5 * math.log(1e6) + math.log(24)):,.1f}"
     )
     assert load(1000).startswith("does not hold")
     result = netsim.run("sampler-balance", "petersen", params={"eta": 0.5})

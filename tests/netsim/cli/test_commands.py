@@ -27,6 +27,7 @@ def test_the_report_fits_one_screen(cli, public_graphs, program, file):
     assert code == 0 and len(out.splitlines()) <= 23
     for words in ("verified: complete, in palette, proper", "scheduled", "budget", "vacuous", "least B", "█"):
         assert words in out
+    assert out.index("classes of") < out.index("least B") and "which says nothing here" in out
 
 
 def test_breaking_the_model_exits_with_one(cli):

@@ -38,10 +38,12 @@ def ending(*arguments, **given_options):
     return dataclasses.replace(result, reason=result.reason and result.reason[:30], checks=checks)
 
 
-@settings(max_examples=300)
+@settings(max_examples=500)
 @given(
     graphs(most=14),
-    st.tuples(st.just("slack-greedy"), greedy_params) | st.tuples(st.just("sampler-balance"), sampler_params),
+    st.tuples(st.just("slack-greedy"), greedy_params)
+    | st.tuples(st.sampled_from(["sampler-balance", "local-glauber", "luby-glauber"]), sampler_params)
+    | st.just(("first-fit", {})),
     options,
 )
 def test_both_engines_give_exactly_the_same(graph, program, given_options):
@@ -57,6 +59,11 @@ def test_both_engines_give_exactly_the_same(graph, program, given_options):
         ("slack-greedy", "preferential:3000,4", {}),
         ("slack-greedy", "complete:60", {"colors": 60}),
         ("sampler-balance", "karate", {}),
+        ("sampler-balance", "karate", {"p": 1, "steps": 40}),
+        ("local-glauber", "karate", {}),
+        ("luby-glauber", "karate", {}),
+        ("first-fit", "preferential:2000,4", {}),
+        ("first-fit", "complete:140", {}),
     ],
 )
 def test_larger_runs_are_equal(name, graph, params):
@@ -80,7 +87,15 @@ def test_arrays_of_streams_reject_like_single_ones():
         assert streams.randrange(np.arange(50), bound).tolist() == [rng.randrange(bound) for rng in singles]
 
 
-@pytest.mark.parametrize(("name", "params"), [("slack-greedy", {}), ("sampler-balance", {"steps": 9})])
+@pytest.mark.parametrize(
+    ("name", "params"),
+    [
+        ("slack-greedy", {}),
+        ("sampler-balance", {"steps": 9}),
+        ("luby-glauber", {"steps": 9}),
+        ("first-fit", {}),
+    ],
+)
 async def test_a_traced_vertex_has_the_history_it_has_under_asyncio(tmp_path, name, params):
     histories = []
     for engine in ("asyncio", "vector"):
