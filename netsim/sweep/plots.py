@@ -21,6 +21,7 @@ _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
 _MOST_BARS = 60
+_MOST_LEVEL_LETTERS = 45  # of the names along an axis
 # Labels are users' text, so a $ in one is not mathematics.
 _STYLE = {"text.parse_math": False, "font.size": 11, "svg.hashsalt": "netsim", "svg.fonttype": "none"}
 
@@ -145,8 +146,10 @@ def _finish(axes: Any, plot: Plot, is_numeric: bool) -> None:
             axis.set_minor_formatter(lambda value, _: "")
     if "y" not in plot.log and axes.get_ylim()[0] > 0:
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    if not is_numeric and len(axes.get_xticks()) > 4:
-        axes.tick_params(axis="x", labelrotation=30)
+    ticks = [] if is_numeric else axes.get_xticklabels()
+    if len(ticks) > 4 or sum(len(tick.get_text()) for tick in ticks) > _MOST_LEVEL_LETTERS:
+        for tick in ticks:
+            tick.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
     axes.set(
         title=plot.title,
         xlabel=plot.labels.get(plot.x, plot.x.removeprefix("param_")),
