@@ -30,7 +30,7 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     yield from check_palette(outcome)
     cap = sum(-(-len(part) // (outcome.params["colors"] // 2)) for part in components(outcome.graph))
     largest = outcome.metrics["largest_class"]
-    figures = f"{largest:,} against ⌈n/(Δ + 1)⌉ = {cap:,}"
+    figures = f"{largest:,}; the guarantee allows up to {cap:,} (⌈n/(Δ + 1)⌉)"
     yield balance_check(
         outcome,
         "largest class",
