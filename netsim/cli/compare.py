@@ -25,7 +25,8 @@ _HEADINGS = {
     "rounds": "rounds",
     "bits": "bits",
 }
-_STANDINGS = {"passed": "bound met", "vacuous": "cannot fail", "not applicable": "not tested"}
+_STANDINGS = {"passed": "bound met", "vacuous": "bound says nothing here", "not applicable": "not tested"}
+_OK_IF_IMPROPER = "OK, but neighbours may share a colour"
 _STYLES = {"ok": "green", "failed": "bold red", "error": "bold red"}
 
 
@@ -145,7 +146,7 @@ def _figure(mean: float | None) -> str:
 
 
 def _verdict(entry: "Entry") -> str:
-    reason = inline(entry.reason or "")
+    reason = inline(" ".join(line.strip() for line in (entry.reason or "").splitlines()[:2]))
     if entry.status == "cannot run":
         return f"cannot run: {reason}"
     if entry.failed:
@@ -157,8 +158,17 @@ def _verdict(entry: "Entry") -> str:
         if check["kind"] == "bound" or check["status"] != "passed":
             names[check["status"]][inline(check["name"])] = None
     return "; ".join(
-        ["OK", *(f"{_STANDINGS[key]}: {', '.join(found)}" for key, found in names.items() if found)]
+        [
+            _OK_IF_IMPROPER if _may_be_improper(entry) else "OK",
+            *(f"{_STANDINGS[key]}: {', '.join(found)}" for key, found in names.items() if found),
+        ]
     )
+
+
+def _may_be_improper(entry: "Entry") -> bool:
+    """A colouring that is held to less than its rivals must not seem to beat them."""
+    checks = {check["name"] for run in entry.runs for check in run["checks"]}
+    return entry.mean("colors_used") is not None and "proper" not in checks
 
 
 def _draw(title: str, entries: list["Entry"], path: Path) -> None:
@@ -171,10 +181,9 @@ def _draw(title: str, entries: list["Entry"], path: Path) -> None:
         sizes = run.get("class_sizes", [])
         caption = [inline(entry.scenario.program)]
         if sizes:
-            caption.append(
-                f"{plural(len(sizes), 'colour')} of {sizes[-1]:,} to {sizes[0]:,} (seed {run['seed']})"
-            )
-        if entry.status != "ok":
+            classes = plural(len(sizes), "class", "classes")
+            caption.append(f"{classes} of {sizes[-1]:,} to {sizes[0]:,} vertices (seed {run['seed']})")
+        if entry.status != "ok" or _may_be_improper(entry):
             caption.append(_verdict(entry).partition(";")[0].partition(":")[0])
         panels.append(("\n".join(caption), sizes))
     if any(sizes for _, sizes in panels):

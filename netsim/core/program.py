@@ -2,13 +2,14 @@
 
 import copy
 import inspect
+import warnings
 from collections.abc import Callable, Coroutine, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Generic, TypeVar, overload
 
 from netsim.core.batch import Kernel
-from netsim.core.errors import InputError, quote
+from netsim.core.errors import InputError, Notice, quote
 from netsim.core.frames import locate
 from netsim.core.graph import Graph
 from netsim.core.node import Node
@@ -147,7 +148,16 @@ class Program(Generic[T]):
             for name, value in shared.items()
             if name in self.parameters or name not in {*names, *posed}
         }
-        return self._resolved_alone(setting, shared) | posed
+        own = self._resolved_alone(setting, shared)
+        for name in names if self.resolve else ():
+            if type(own.get(name)) is int and own[name] != posed.get(name, own[name]) and name not in given:
+                warnings.warn(
+                    f"the problem {self.problem.name} sets {name}={quote(posed[name])}, but {self.name} is made for "
+                    f"{name}={own[name]} here. For that, add -p {name}={own[name]} or leave out --problem.",
+                    Notice,
+                    stacklevel=2,
+                )
+        return own | posed
 
     def _resolved_alone(self, setting: Setting, given: Params) -> dict[str, Any]:
         if self.wraps is not None:

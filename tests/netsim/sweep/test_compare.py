@@ -58,7 +58,7 @@ def test_failures_and_refusals_are_rows_in_the_table_the_file_and_the_picture(cl
         ("ok", "0.0"),
         ("cannot run", ""),
     ]
-    assert all(words in Path("t.svg").read_text() for words in ("FAILED in 2 of 2", "10 colours of 1 to 1"))
+    assert all(words in Path("t.svg").read_text() for words in ("FAILED in 2 of 2", "10 classes of 1 to 1"))
 
 
 def test_some_failed_runs_are_counted_and_left_out_of_the_means(cli):
@@ -108,3 +108,8 @@ def test_bad_input_is_refused_before_any_run(cli, arguments, message):
     Path("g.csv").write_text("source,target\n1,2\n")
     code, out, err = cli("compare", *arguments.split())
     assert code == 2 and message in err and not out
+
+
+def test_a_problem_does_not_shrink_a_palette_in_silence():
+    with pytest.warns(netsim.Notice, match="sets colors=18, but quota-split is made for colors=35"):
+        netsim.run("quota-split", "karate", problem="coloring")
