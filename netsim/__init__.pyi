@@ -1,4 +1,5 @@
 from . import testing as testing
+from .asynchronous.alpha import alpha as alpha
 from .core.batch import Batch as Batch
 from .core.batch import Broadcast as Broadcast
 from .core.checks import Check as Check

@@ -15,6 +15,7 @@ LAYERS = [
     "result",
     "engine",
     "faults",
+    "asynchronous",
     "trace",
     "vector",
     "runner",
@@ -38,6 +39,7 @@ Fault Guest reliable
 Batch Broadcast
 Problem Stream testing
 Vertex Moment Exploration explore
+alpha
 """
 
 

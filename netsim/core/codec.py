@@ -11,6 +11,7 @@ import numpy as np
 from netsim.core.errors import BandwidthError, EncodingError, quote
 
 REFUSALS = (TypeError, ValueError, OverflowError, BufferError)  # what msgpack raises
+_MOST_REMEMBERED, _MOST_REMEMBERED_BYTES = 10_000, 16
 decode = partial(msgpack.unpackb, use_list=False, strict_map_key=False, timestamp=2)
 
 
@@ -35,6 +36,16 @@ def is_immutable(decoded: object) -> bool:
     except TypeError:
         return False
     return True
+
+
+class Decoder(dict[bytes, Any]):
+    """Indexing it decodes. It remembers the short messages that cannot be changed, since most are sent often."""
+
+    def __missing__(self, data: bytes) -> Any:
+        value = decode(data)
+        if len(data) <= _MOST_REMEMBERED_BYTES and len(self) < _MOST_REMEMBERED and is_immutable(value):
+            self[data] = value
+        return value
 
 
 class Codec:

@@ -88,11 +88,12 @@ class VertexError(NetsimError):
         self.location = location
         self.vertex: Hashable = None
         self.round: int | None = None
+        self.unit = "round"  # what `round` counts: in an asynchronous run, steps
 
     def __str__(self) -> str:
         if self.round is None:
             return self.problem
-        text = f"vertex {inline(repr(self.vertex))}, round {self.round}: {self.problem}"
+        text = f"vertex {inline(repr(self.vertex))}, {self.unit} {self.round}: {self.problem}"
         if self.location is not None:
             text += f"\n  at {self.location}\n    {self.location.text}".rstrip()
         return text

@@ -10,6 +10,7 @@ from typing import Any
 from netsim.core.errors import Location
 
 _MACHINERY = ("netsim.core.", "netsim.engine.", "netsim.testing.", "asyncio.", "contextlib")
+_NODES = ("netsim.core.node", "netsim.core.async_node")
 
 
 def locate(code: CodeType, line: int) -> Location:
@@ -33,7 +34,7 @@ def awaiting_frames(coroutine: Any) -> list[FrameType]:
 def variables_of(coroutine: Any) -> dict[str, Any]:
     """The local variables of a suspended program, but for its node. The innermost of a name wins."""
     found = {name: value for frame in awaiting_frames(coroutine) for name, value in frame.f_locals.items()}
-    return {name: value for name, value in found.items() if type(value).__module__ != "netsim.core.node"}
+    return {name: value for name, value in found.items() if type(value).__module__ not in _NODES}
 
 
 def with_lines(frames: Iterable[FrameType]) -> list[tuple[FrameType, int]]:

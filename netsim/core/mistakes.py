@@ -5,6 +5,7 @@ import re
 from collections.abc import Coroutine, Hashable, Mapping, Sequence
 from typing import Any
 
+from netsim.core.async_node import AsyncNode
 from netsim.core.codec import REFUSALS, decode
 from netsim.core.errors import AwaitError, EncodingError, ProgramError, VertexError
 from netsim.core.frames import locate, raised_at, waiting_at
@@ -24,7 +25,7 @@ def explain(error: BaseException, node: Node) -> VertexError:
         error.location = error.location or raised_at(error)
         return error
     problem = f"the program raised {type(error).__name__}" + (f": {error}" if str(error) else "")
-    explained = ProgramError(problem + _hint(error), raised_at(error))
+    explained = ProgramError(problem + (_hint(error) or _hint_about_receive(error, node)), raised_at(error))
     explained.__cause__ = error
     return explained
 
@@ -36,11 +37,21 @@ def _hint(error: BaseException) -> str:
     if isinstance(error, TypeError) and _NOT_AWAITABLE.search(text):
         if _UNCALLED.match(text):
             return ". The call's parentheses are missing, as in `await node.next_round()`."
-        return ". Only next_round(), sleep() and async functions are awaited; send() and broadcast() are not."
-    if isinstance(error, AttributeError) and "'Node' object" in text:
+        return ". Await only next_round(), sleep(), receive() and async functions; not send() or broadcast()."
+    if isinstance(error, AttributeError) and "Node' object" in text:
         return f". Keep state in local variables. A node offers: {_offers(Node)}."
     if isinstance(error, AttributeError) and isinstance(error.obj, Stream):
         return f". node.rng offers: {_offers(Stream)}."
+    return ""
+
+
+def _hint_about_receive(error: BaseException, node: Node) -> str:
+    if not isinstance(node, AsyncNode):
+        return ""
+    if isinstance(error, TypeError) and "unpack non-iterable NoneType" in str(error):
+        return ". receive(timeout=...) gives None when the time runs out, so test for that before you unpack."
+    if isinstance(error, AttributeError) and re.search("'tuple' .* '(items|values|keys|get)'", str(error)):
+        return ". receive() gives one (port, message), and not an inbox."
     return ""
 
 
@@ -63,14 +74,16 @@ def check_output(output: object, node: Node, program: Coroutine[Any, Any, Any]) 
 
 def foreign_await(program: Coroutine[Any, Any, Any]) -> AwaitError:
     return AwaitError(
-        "the program awaits something outside the model. Time passes only in rounds: await "
-        "node.next_round(), node.sleep() or an async function that does, "
+        "the program awaits something outside the model. Time passes only in the node: await "
+        "node.next_round(), node.sleep(), node.receive() or an async function that does, "
         "with no gather or wait_for around it.",
         waiting_at(program),
     )
 
 
-def require_decodable(sent: Mapping[int, Outbox], labels: Sequence[Hashable], round: int) -> None:
+def require_decodable(
+    sent: Mapping[int, Outbox], labels: Sequence[Hashable], round: int, unit: str = "round"
+) -> None:
     """Blame the sender of the rare message that encodes but does not decode, such as a dict as a key."""
     for sender, outbox in sent.items():
         for _, data in packets_by_port(outbox, 1):
@@ -78,5 +91,5 @@ def require_decodable(sent: Mapping[int, Outbox], labels: Sequence[Hashable], ro
                 decode(data)
             except REFUSALS as error:
                 refusal = EncodingError(f"it sent a message that no neighbour can decode: {error}.")
-                refusal.vertex, refusal.round = labels[sender], round
+                refusal.vertex, refusal.round, refusal.unit = labels[sender], round, unit
                 raise refusal from None

@@ -38,6 +38,8 @@ class Observer(Protocol):
 class Network:
     """Vertices 0..n − 1 running one program. Step it and close it inside one event loop."""
 
+    unit = "round"
+
     def __init__(
         self, labels: Sequence[Hashable], make_node: NodeFactory, program: Behaviour, links: Links, limit: int
     ) -> None:
@@ -64,7 +66,7 @@ class Network:
         self.just_returned: dict[int, Node] = {}  # in this round, at whose end they can still crash
         self.watch: Callable[[], bool] | None = None  # asked after each round whether to go on
         self._make_node = make_node
-        self._limit = limit
+        self.limit = limit
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._wakers: dict[int, tuple[Any, Any]] = {}  # each task's wake-up callback, and its context
         self.unborn = dict.fromkeys(range(len(labels)), program)
@@ -217,7 +219,7 @@ class Network:
                 self.outputs[vertex] = node._conclude(output)
         except KeyboardInterrupt as interrupt:
             if (where := raised_at(interrupt)) is not None:
-                interrupt.add_note(f"vertex {self.labels[vertex]!r}, round {self.round}, at {where}")
+                interrupt.add_note(f"vertex {self.labels[vertex]!r}, {self.unit} {self.round}, at {where}")
             raise
         except BaseException as error:
             if self.nodes.get(vertex) is node:  # otherwise the engine itself ended this life
@@ -273,7 +275,7 @@ class Network:
     def _raise_first_failure(self) -> None:
         vertex = min(self.failures)  # the same one in any task order
         error = mistakes.explain(self.failures[vertex], self.nodes[vertex])
-        error.vertex, error.round = self.labels[vertex], self.round
+        error.vertex, error.round, error.unit = self.labels[vertex], self.round, self.unit
         raise error
 
     def _end_round(self) -> None:
@@ -283,8 +285,8 @@ class Network:
             Links.accept(self.links, round, self.sent)  # so that they count, though no fault strikes
             self.ending = "stopped"
             return
-        if self.rounds > self._limit:
-            self.ending, self.rounds = "round limit", self._limit
+        if self.rounds > self.limit:
+            self.ending, self.rounds = "round limit", self.limit
             return
         try:
             self.links.accept(round, self.sent)
@@ -298,7 +300,7 @@ class Network:
             self.ending = "finished"
         elif following == NEVER:
             self.ending = "stalled"
-        elif following > self._limit:
-            self.ending, self.rounds = "round limit", self._limit
+        elif following > self.limit:
+            self.ending, self.rounds = "round limit", self.limit
         else:
             self.round = following

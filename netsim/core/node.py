@@ -21,7 +21,8 @@ from netsim.core.frames import locate_instruction
 from netsim.core.randomness import Stream
 
 Inbox = dict[int, Any]
-Outbox = bytes | dict[int, bytes]  # a broadcast, or messages by port
+# A broadcast, messages by port, or an asynchronous vertex's in the order of sending.
+Outbox = bytes | dict[int, bytes] | list[tuple[int, bytes]]
 NEVER: Final = sys.maxsize
 _MOST_DECISIONS = 16
 
@@ -182,7 +183,7 @@ class Node:
         self._shown = copy.deepcopy(value)
 
     def send(self, port: int, message: object) -> None:
-        """Send `message` to the neighbour on `port`. It arrives in the next round."""
+        """Send `message` to the neighbour on `port`. It arrives in the next round or, if there are none, some time."""
         if type(port) is not int or port < 0 or port >= self._brief.degree:
             port = self._valid_port(port)
         outbox, codec = self._outbox, self._codec
@@ -238,6 +239,16 @@ class Node:
         self._alarm = NEVER if until is None else operator.index(until)
         return wait
 
+    def receive(self, timeout: int | None = None) -> Awaitable[Any]:
+        """In an asynchronous program, wait for one message. Awaiting gives (port, message).
+
+        With a `timeout`, it gives None if no message arrives within that many ticks.
+        """
+        raise ModelError(
+            "node.receive() is for asynchronous programs. Write @netsim.program(asynchronous=True) above the "
+            "function, or get a whole round's messages with `inbox = await node.next_round()`."
+        )
+
     def decide(self, output: object) -> None:
         """Fix this vertex's output now, and keep running for the neighbours' sake.
 
@@ -246,6 +257,10 @@ class Node:
         """
         if len(self._decision) < _MOST_DECISIONS and is_new(output, self._decision):
             self._decision += (copy.deepcopy(output),)
+
+    def _delivery(self, inbox: Inbox) -> Any:
+        """What awaiting gives."""
+        return inbox
 
     def _conclude(self, returned: object) -> Any:
         """The output of a program that has returned this."""
@@ -297,7 +312,7 @@ def is_new(output: object, earlier: tuple[Any, ...]) -> bool:
 def _second_message(port: int) -> PortError:
     return PortError(
         f"port {port} already has a message in this round. Put both values in one tuple, or "
-        "`await node.next_round()` between the two sends."
+        "`await node.next_round()` between the two sends. Only a program with asynchronous=True has no such limit."
     )
 
 
@@ -306,4 +321,6 @@ def packets_by_port(outbox: Outbox | None, degree: int) -> list[tuple[int, bytes
         return []
     if isinstance(outbox, dict):
         return sorted(outbox.items())
+    if isinstance(outbox, list):
+        return outbox
     return [(port, outbox) for port in range(degree)]

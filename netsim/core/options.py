@@ -14,6 +14,7 @@ import msgspec
 from netsim.core.errors import InputError, quote, suggest
 
 ENGINES = ("asyncio", "vector")
+LINKS = ("fifo", "unordered")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Options(GraphOptions, kw_only=True):
         int | str | None,
         Flag("The budget per message, by default 16 lg n and at least 128. none is LOCAL.", "BITS|none"),
     ] = "default"
-    max_rounds: Annotated[int | None, Flag("Give up after this many rounds.", "N", int)] = None
+    max_rounds: Annotated[
+        int | None, Flag("Give up after this many rounds, or asynchronous steps.", "N", int)
+    ] = None
     n_bound: Annotated[int | None, Flag("Tell the vertices this bound instead of n.", "N", int)] = None
     degree_bound: Annotated[
         int | None, Flag("Tell the vertices this bound instead of the maximum degree.", "D", int)
@@ -79,12 +82,29 @@ class Options(GraphOptions, kw_only=True):
         ),
     ] = []
     reliable: Annotated[bool, Flag("Run under the retransmitting synchronizer.", kind=bool)] = False
+    alpha: Annotated[bool, Flag("Run without rounds, under the α synchronizer.", kind=bool)] = False
+    links: Annotated[
+        str, Flag("In an asynchronous run, whether a link keeps its messages in order.", "|".join(LINKS))
+    ] = "fifo"
+    order: Annotated[
+        list[str],
+        Flag(
+            "In an asynchronous run, deliver in the order of sending, except as said: '1>2#1 before 0>2#1' has the "
+            "first message from 1 to 2 arrive before that from 0. Repeatable.",
+            "'A before B'",
+            list[str],
+        ),
+    ] = []
     engine: Annotated[
         str, Flag("vector gives the same result with numpy, much faster.", "|".join(ENGINES))
     ] = "asyncio"
 
     def __post_init__(self) -> None:
         parse_bandwidth(self.bandwidth)
+        if self.links not in LINKS:
+            raise InputError(f"links are fifo or unordered, not {quote(self.links)}.")
+        if not isinstance(self.order, list | tuple) or not all(isinstance(item, str) for item in self.order):
+            raise InputError(f'order is a list such as ["1>2#1 before 0>2#1"], not {quote(self.order)}.')
         if self.engine not in ENGINES:
             raise InputError(f"there is no engine {quote(self.engine)}. {suggest(self.engine, ENGINES)}")
 

@@ -58,6 +58,7 @@ class Problem:
     always, eventually, sometimes: properties, as in `@netsim.program`. They replace the program's own.
     input_values: where the grader explores, it tries every assignment of these as the inputs.
     knows_neighbors: a solution may read `node.neighbor_ids`.
+    asynchronous: a solution must be an asynchronous program.
     """
 
     name: str
@@ -76,6 +77,7 @@ class Problem:
     sometimes: Property | None = None
     input_values: Sequence[Any] = ()
     knows_neighbors: bool = False
+    asynchronous: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,7 @@ class Program(Generic[T]):
     eventually: Property | None = None
     sometimes: Property | None = None
     knows_neighbors: bool = False
+    asynchronous: bool = False
 
     def __post_init__(self) -> None:
         _require_async(self.function)
@@ -121,6 +124,11 @@ class Program(Generic[T]):
 
     def solving(self, problem: Problem) -> "Program[T]":
         """This program, judged by the problem's checker and given those of its parameters that it names."""
+        if problem.asynchronous and not self.asynchronous:
+            raise InputError(
+                f"the problem {problem.name} is for asynchronous programs, and {self.name} has rounds. Write "
+                "@netsim.program(asynchronous=True) above it, and use `await node.receive()`."
+            )
         return replace(
             self,
             problem=problem,
@@ -202,6 +210,7 @@ def program(
     eventually: Property | None = None,
     sometimes: Property | None = None,
     knows_neighbors: bool = False,
+    asynchronous: bool = False,
 ) -> Callable[[AsyncFunction[T]], Program[T]]: ...
 def program(function: Any = None, /, *, name: str | None = None, **traits: Any) -> Any:
     """Describe a node program. Every argument is optional.
@@ -220,6 +229,7 @@ def program(function: Any = None, /, *, name: str | None = None, **traits: Any) 
     eventually: `eventually(moment)` must be true from some round on. The program then need not halt.
     sometimes: `sometimes(moment)` must be true somewhere in some execution, or a search was too narrow.
     knows_neighbors: gives it `node.neighbor_ids`.
+    asynchronous: it has no rounds, and takes one message at a time with `node.receive`.
     """
     if function is None:
         return partial(program, name=name, **traits)

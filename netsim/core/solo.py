@@ -23,7 +23,7 @@ class Solo:
         self.coroutine = program(node)
         self.returned = False
         self.output: Any = None
-        self.alarm: int | None = None  # while it sleeps, the round at which it wants to wake
+        self.alarm: int | None = None  # while it sleeps, the round at which it wants to wake, or its timeout
         self._started = False
 
     def step(self, round: int, inbox: Inbox) -> Outbox | None:
@@ -44,7 +44,7 @@ class Solo:
     def _resume(self, inbox: Inbox) -> None:
         started, self._started = self._started, True
         try:
-            awaited = self.coroutine.send(inbox if started else None)
+            awaited = self.coroutine.send(self.node._delivery(inbox) if started else None)
         except StopIteration as stop:
             self.returned, self.output = True, stop.value
         if self.returned:

@@ -29,11 +29,15 @@ class Execution:
         self._progress = options.progress
         graph = setup.graph
         LIMITS.require(graph.name, graph.n, graph.m)
-        links = Links(*graph.port_lists, sorted_ports=graph.sorted_ports)
-        self.network = Network(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
+        self.network = self._make_network()
         self._watch, self._standing = Watch(setup), Standing()
         if self._watch.is_needed:
             self.network.watch = self._look
+
+    def _make_network(self) -> Network:
+        setup, graph = self.setup, self.setup.graph
+        links = Links(*graph.port_lists, sorted_ports=graph.sorted_ports)
+        return Network(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
 
     def is_disturbed(self) -> bool:
         return False
@@ -50,8 +54,9 @@ class Execution:
         network = self.network
         await network.step()
         if self._progress is not None:
-            scheduled = self.setup.scheduled_rounds
-            self._progress(Progress(network.round, scheduled, len(network.unfinished), self.setup.graph.n))
+            scheduled = None if self.setup.program.asynchronous else self.setup.scheduled_rounds
+            running, n = len(network.unfinished), self.setup.graph.n
+            self._progress(Progress(network.round, scheduled, running, n, network.unit))
 
     async def run_to_end(self) -> Tally:
         with tuned_for_runs():
@@ -92,20 +97,24 @@ class Execution:
             for where, labels in sorted(places.items(), key=lambda place: -len(place[1]))[:_MOST_PLACES]
             if where is not None
         ]
+        return _not_halted(network.labels, waiting, self._why_unfinished(lines))
+
+    def _why_unfinished(self, places: list[str]) -> list[str]:
+        network = self.network
         if network.ending == "round limit":
-            return unfinished_check(network.labels, waiting, network.rounds, lines)
+            return [_limit_reached(len(network.unfinished), network.rounds), *places]
         state = "asleep or paused for good" if network.postponed else "asleep"
-        count = plural(len(waiting), "vertex", "vertices")
-        headline = f"stalled after round {network.round}: {count} {state} with no message in flight"
-        return _not_halted(network.labels, waiting, [headline, *lines])
+        count = plural(len(network.unfinished), "vertex", "vertices")
+        return [f"stalled after round {network.round}: {count} {state} with no message in flight", *places]
 
 
-def unfinished_check(
-    labels: Sequence[Hashable], waiting: list[int], limit: int, places: Sequence[str] = ()
-) -> Check:
-    count = plural(len(waiting), "vertex", "vertices")
-    headline = f"reached the limit of {plural(limit, 'round')} (max_rounds), {count} still running"
-    return _not_halted(labels, waiting, [headline, *places])
+def unfinished_check(labels: Sequence[Hashable], waiting: list[int], limit: int) -> Check:
+    return _not_halted(labels, waiting, [_limit_reached(len(waiting), limit)])
+
+
+def _limit_reached(running: int, limit: int) -> str:
+    count = plural(running, "vertex", "vertices")
+    return f"reached the limit of {plural(limit, 'round')} (max_rounds), {count} still running"
 
 
 def _not_halted(labels: Sequence[Hashable], waiting: list[int], lines: list[str]) -> Check:

@@ -25,6 +25,7 @@ class Tally:
     shown: dict[int, Any] = field(default_factory=dict)
     disturbed: bool = False
     program_rounds: int | None = None  # under a synchronizer, the rounds as the program counts them
+    steps: int | None = None  # of an asynchronous run
     checks: list[Check] = field(default_factory=list)
     metrics: dict[str, Any] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
@@ -70,6 +71,8 @@ def judge(setup: Setup, tally: Tally) -> Result:
         seed=setup.seed,
         outputs=outputs,
         rounds=tally.rounds,
+        steps=tally.steps,
+        links=setup.links if setup.program.asynchronous else None,
         scheduled_rounds=setup.scheduled_rounds,
         messages=tally.messages,
         bits=tally.bits,

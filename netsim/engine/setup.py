@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netsim.core.async_node import AsyncNode
 from netsim.core.checks import Slip
 from netsim.core.codec import Codec, default_bandwidth
 from netsim.core.errors import InputError, inline, quote
@@ -24,6 +25,7 @@ from netsim.engine.naming import assign_ids, directions, number_ports
 LEAST_ROUND_LIMIT = 10_000
 _ROUND_LIMIT_PER_VERTEX = 20
 _SYNCHRONIZER_SLOWDOWN = 20
+_STEPS_PER_ELEMENT = 1000  # for each vertex and each edge
 _LEAST_HORIZON, _HORIZON_PER_VERTEX = 100, 10
 
 
@@ -39,6 +41,7 @@ class Progress:
     scheduled_rounds: int | None
     running: int
     n: int
+    unit: str = "round"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,13 @@ class Setup:
     max_rounds: int
     ids: NDArray[np.int64]
     round_budget: int | None  # the problem's
+    links: str = "fifo"
+    order: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        """What the run's clock counts."""
+        return "step" if self.program.asynchronous else "round"
 
     @cached_property
     def _directions(self) -> list[tuple[int | None, int | None]] | None:
@@ -89,7 +99,8 @@ class Setup:
         return tuple(self.ids[self.graph.neighbors(vertex)].tolist())
 
     def make_node(self, vertex: int, new_wait: Callable[[], Any]) -> Node:
-        return Node(self.brief(vertex), Stream(word(self.stream_key, vertex)), self._codec, new_wait)
+        kind = AsyncNode if self.program.asynchronous else Node
+        return kind(self.brief(vertex), Stream(word(self.stream_key, vertex)), self._codec, new_wait)
 
     def start(self, node: Node) -> Coroutine[Any, Any, Any]:
         return self.program.start(node, self.params)
@@ -97,6 +108,7 @@ class Setup:
 
 def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
     """The program is already wrapped and given its problem, and the graph is loaded."""
+    _require_model(program, options)
     seed = whole("seed", options.seed)
     network = number_ports(graph, options.ports, seed)
     ids = assign_ids(network, options.ids, seed)
@@ -115,7 +127,7 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
     require_precondition(program, network, params, inputs)
     limit = options.max_rounds
     if limit is None:
-        limit = _round_limit(program, setting, params)
+        limit = round_limit(program, setting, params, network.m)
     return Setup(
         program=program,
         graph=network,
@@ -128,7 +140,19 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
         scheduled_rounds=scheduled,
         round_budget=_round_budget(program.problem, graph),
         max_rounds=min(whole("max_rounds", limit, least=0), 1 << 62),
+        links=options.links,
+        order=tuple(" ".join(item.split()) for item in options.order),
     )
+
+
+def _require_model(program: Program[Any], options: Options) -> None:
+    if not program.asynchronous and (options.links != "fifo" or options.order):
+        raise InputError(
+            f"{'order' if options.order else 'links'} is for asynchronous runs, and {program.name} has rounds. "
+            "Add --alpha to run it without them, or use a delay fault."
+        )
+    if program.asynchronous and program.wraps and program.eventually:
+        raise InputError(f"{program.wraps.name} need not halt, so the α synchronizer has no outputs to keep.")
 
 
 def resolve(
@@ -178,9 +202,17 @@ def _bound(name: str, given: int | None, actual: int, meaning: str) -> int:
     return int(given)
 
 
-def _round_limit(program: Program[Any], setting: Setting, params: Params) -> int:
+def step_limit(n: int, m: int) -> int:
+    return max(LEAST_ROUND_LIMIT, _STEPS_PER_ELEMENT * (n + m))
+
+
+def round_limit(program: Program[Any], setting: Setting, params: Params, m: int) -> int:
     if program.wraps is not None:
-        return _SYNCHRONIZER_SLOWDOWN * _round_limit(program.wraps, setting, params)
+        # Under α a round is at most three packets each way on an edge.
+        slowdown = 6 * m + setting.true_n if program.asynchronous else _SYNCHRONIZER_SLOWDOWN
+        return slowdown * round_limit(program.wraps, setting, params, m)
+    if program.asynchronous:
+        return step_limit(setting.true_n, m) // (10 if program.eventually else 1)
     scheduled = program.rounds(setting, params) if program.rounds else 0
     if program.eventually is not None:  # it may never halt, so every run may last this long
         return max(_LEAST_HORIZON, _HORIZON_PER_VERTEX * setting.true_n, 2 * scheduled)

@@ -1,5 +1,6 @@
 """Holding a run to its program's properties, one moment at a time."""
 
+import dataclasses
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,17 +24,24 @@ class Standing(NamedTuple):
 class Watch:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._program = setup, setup.program
+        if setup.program.asynchronous and setup.program.wraps:
+            # They speak of rounds that all vertices share, so they are asked of the plain run instead.
+            self._program = dataclasses.replace(setup.program, always=None, sometimes=None)
 
     @property
     def is_needed(self) -> bool:
         return bool(self._program.always or self._program.eventually or self._program.sometimes)
+
+    @property
+    def looks_at_every_moment(self) -> bool:
+        return bool(self._program.always or self._program.sometimes)
 
     def after(self, standing: Standing, round: int, scene: Scene) -> Standing:
         setup, program = self._setup, self._program
         moment = Moment(round, setup.graph, setup.params, setup.inputs, scene)
         broken, since, longest, seen = standing
         if program.always and not self._holds("always", program.always, moment):
-            broken = f"{describe(program.always)} is false after round {round:,}{_sight(moment)}"
+            broken = f"{describe(program.always)} is false after {setup.unit} {round:,}{_sight(moment)}"
         if program.eventually and self._holds("eventually", program.eventually, moment):
             since = round if since is None else since
         elif since is not None:
@@ -43,7 +51,7 @@ class Watch:
         return Standing(broken, since, longest, seen)
 
     def _holds(self, kind: str, claim: Property, moment: Moment) -> bool:
-        with blaming(f"the property {kind} of {self._program.name}, in round {moment.round},"):
+        with blaming(f"the property {kind} of {self._program.name}, in {self._setup.unit} {moment.round},"):
             answer = claim(moment)
             if answer is None:
                 raise TypeError("it returned None. Return True or False")
@@ -55,17 +63,17 @@ class Watch:
         if program.always:
             yield Check.that("always", standing.broken is None, standing.broken or "")
         if program.eventually and standing.broken is None:
-            yield _eventually(describe(program.eventually), standing, horizon, disturbed)
+            yield _eventually(describe(program.eventually), standing, horizon, disturbed, self._setup.unit)
         if program.sometimes:
             detail = "" if standing.seen else f"{describe(program.sometimes)} was never true in this run"
             yield Check("sometimes", "passed" if standing.seen else "not applicable", detail)
 
 
-def _eventually(name: str, standing: Standing, horizon: int | None, disturbed: bool) -> Check:
-    since, end = standing.since, "the end" if horizon is None else f"the horizon, round {horizon:,}"
+def _eventually(name: str, standing: Standing, horizon: int | None, disturbed: bool, unit: str) -> Check:
+    since, end = standing.since, "the end" if horizon is None else f"the horizon, {unit} {horizon:,}"
     if since is None:
         return Check("eventually", "failed", f"{name} is false at {end}", "liveness")
-    detail = f"{name} is true from round {since:,} to {end}"
+    detail = f"{name} is true from {unit} {since:,} to {end}"
     # Something that comes and goes must not pass for being true just when the run is cut off.
     # A fault may have ended an earlier stretch, though, so then a quarter of the run is enough.
     if horizon is not None and horizon + 1 - since <= max(

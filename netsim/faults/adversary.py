@@ -1,6 +1,7 @@
 """The seam for faults: links that correct what the perfect ones do, and act on the network between rounds."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from netsim.core.codec import decode
 from netsim.core.errors import InputError, quote
@@ -23,6 +24,19 @@ def listed_faults(given: Iterable[object] | None) -> list[Fault]:
     return [to_fault(item, f"fault {number}") for number, item in enumerate(items, 1)]
 
 
+def bind(faults: list[Fault], setup: Setup) -> tuple[list[BoundFault], dict[int, Any]]:
+    """The faults on this graph and seed, and the impostor of each Byzantine one by its number."""
+    bound, impostors, key = [], {}, root_key(setup.seed, "fault")
+    for number, fault in enumerate(faults):
+        try:
+            bound.append(BoundFault(fault, number, setup.graph, word(key, number)))
+            if fault.kind == "byzantine":
+                impostors[number] = impostor(bound[-1], setup)
+        except InputError as error:
+            raise InputError(f"fault {number + 1} ({fault}): {error}") from None
+    return bound, impostors
+
+
 class Adversary(Links):
     """It takes the place of the network's links."""
 
@@ -30,20 +44,14 @@ class Adversary(Links):
         super().__init__(
             network.links.neighbors, network.links.far_ports, sorted_ports=setup.graph.sorted_ports
         )
-        bound, impostors, key = [], {}, root_key(setup.seed, "fault")
-        for number, fault in enumerate(faults):
-            try:
-                bound.append(BoundFault(fault, number, setup.graph, word(key, number)))
-                if fault.kind == "byzantine":
-                    impostors[number] = impostor(bound[-1], setup)
-            except InputError as error:
-                raise InputError(f"fault {number + 1} ({fault}): {error}") from None
+        bound, impostors = bind(faults, setup)
         spend_budgets(bound, setup)
         self.log = Log(bound, setup.graph.labels)
         self.vertices = VertexFaults(bound, impostors, setup, self.log)
         self._messages = MessageFaults(bound, setup.graph, self, self.log)
         self._network = network
-        network.links = self
+        self.faults, self.down, self.byzantine = bound, self.vertices.down, self.vertices.byzantine
+        network.links, network.uncounted = self, self.vertices.liars
         if any(fault.kind == "pause" for fault in faults):
             network.is_paused = self.vertices.is_paused
 

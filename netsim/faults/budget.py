@@ -7,7 +7,7 @@ first made without faults, as a pilot, and the hits are drawn from what happened
 import io
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -43,10 +43,12 @@ def exposed(fault: BoundFault, round: int, sent: Sent, links: Links) -> Iterator
                 yield sender, receivers[port]
 
 
-def spend_budgets(faults: Sequence[BoundFault], setup: Setup) -> None:
+def spend_budgets(
+    faults: Sequence[BoundFault], setup: Setup, fly: Callable[[Setup, list[BoundFault]], Pilot] | None = None
+) -> None:
     budgeted = [fault for fault in faults if fault.fault.at_most is not None]
     if any(fault.kind == "crash" or fault.fault.is_on_messages for fault in budgeted):
-        pilot = _fly(setup, [fault for fault in budgeted if fault.fault.is_on_messages])
+        pilot = (fly or _fly)(setup, [fault for fault in budgeted if fault.fault.is_on_messages])
     for fault in budgeted:
         rng = Stream(word(fault.key(), -2))  # no vertex or round has this place
         if fault.fault.is_on_messages:

@@ -12,6 +12,8 @@ from netsim.faults.spec import Fault
 
 def fitted(faults: list[Fault], setup: Setup, *, is_limit_given: bool) -> tuple[list[Fault], Setup]:
     """A run waits out its faults. One that must `eventually` settle is also left time to do so after them."""
+    if setup.program.asynchronous:  # its limit counts steps, and waiting takes none
+        return faults, setup
     base, wait = setup.max_rounds, max(map(_wait, faults), default=0)
     if not is_limit_given:
         limit = base + wait if setup.program.eventually is None else max(base, wait + base // 2)

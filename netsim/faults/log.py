@@ -12,7 +12,12 @@ _MOST_PER_CONFLICT = 4
 
 
 class Log:
-    def __init__(self, faults: Sequence[BoundFault], labels: Sequence[Hashable]) -> None:
+    """With a `clock`, the run is asynchronous: a hit is dated by that, and its `round` is kept as its count."""
+
+    def __init__(
+        self, faults: Sequence[BoundFault], labels: Sequence[Hashable], clock: Callable[[], int] | None = None
+    ) -> None:
+        self.clock = clock
         self.counts = [FaultCount(str(bound.fault), bound.kind) for bound in faults]
         self.events: list[FaultEvent] = []
         self._unsent: list[FaultEvent] = []
@@ -36,6 +41,8 @@ class Log:
         event = FaultEvent(
             round, kind or fault.kind, self._labels[vertex], other, effect, fault.number, amount
         )
+        if self.clock is not None:
+            event.round, event.count = self.clock(), round
         if len(self.events) < MOST_EVENTS:
             self.events.append(event)
         if self.listener is not None:
@@ -47,6 +54,8 @@ class Log:
         event = FaultEvent(
             round, "unsent", self._labels[sender], self._labels[receiver], effect, fault.number
         )
+        if self.clock is not None:
+            event.round, event.count = self.clock(), round
         if len(self._unsent) < MOST_EVENTS:
             self._unsent.append(event)
         if self.listener is not None:

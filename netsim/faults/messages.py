@@ -20,9 +20,10 @@ from netsim.faults.targets import BoundFault
 ORDER = ("partition", "drop", "corrupt", "delay", "duplicate")
 _FEW_MESSAGES = 100  # for fewer, numpy's overhead outweighs its speed
 Place = tuple[int, int, int]  # round, sender and receiver
+Chosen = dict[int, set[tuple[int, int]]]  # by fault: the senders and receivers on which its budget is spent
 
 
-def _rank(fault: BoundFault) -> tuple[int, int]:
+def rank(fault: BoundFault) -> tuple[int, int]:
     return ORDER.index(fault.kind), fault.number
 
 
@@ -36,8 +37,8 @@ def _short_text(data: bytes) -> str:
 
 
 @lru_cache(maxsize=64)
-def _delayed(by: int) -> str:
-    return f" was delayed by {plural(by, 'round')}"
+def _delayed(by: int, is_in_ticks: bool) -> str:
+    return f" was delayed by {plural(by, 'tick' if is_in_ticks else 'round')}"
 
 
 def garble(data: bytes, positions: Iterable[int]) -> bytes | None:
@@ -61,8 +62,8 @@ class MessageFaults:
         self._broad: list[BoundFault] = []
         self._budgeted: list[BoundFault] = []
         self._owed: Counter[int] = Counter()  # the hits that have fallen due, by fault
-        self._chosen: dict[int, set[tuple[int, int]]] = {}  # this round's, likewise
-        for fault in sorted((fault for fault in faults if fault.kind in ORDER), key=_rank):
+        self._chosen: Chosen = {}  # this round's, likewise
+        for fault in sorted((fault for fault in faults if fault.kind in ORDER), key=rank):
             if fault.fault.at_most is not None and fault.kind != "partition":
                 self._budgeted.append(fault)
             elif len(fault.window) == 1 and fault.senders is not None:
@@ -86,7 +87,7 @@ class MessageFaults:
             fault.number: fault.key(round) for faults in (broad, *pinpointed.values()) for fault in faults
         }
         for sender in sorted(suspects):
-            faults = sorted(broad + pinpointed[sender], key=_rank) if sender in pinpointed else broad
+            faults = sorted(broad + pinpointed[sender], key=rank) if sender in pinpointed else broad
             threats = [(fault, word(keys[fault.number], sender)) for fault in faults]
             outbox, receivers, far_ports = sent[sender], links.neighbors[sender], links.far_ports[sender]
             for port in suspects[sender] or (
@@ -94,7 +95,10 @@ class MessageFaults:
             ):
                 if not is_gone(receiver := receivers[port]):
                     data = outbox if type(outbox) is bytes else outbox[port]
-                    self._apply(threats, (round, sender, receiver), far_ports[port], data)  # type: ignore[arg-type]
+                    if harm := suffer(threats, (round, sender, receiver), data, self._log, self._chosen):  # type: ignore[arg-type]
+                        links.withheld.append((receiver, far_ports[port]))
+                        for _ in range(harm[2]):
+                            links.enqueue(receiver, far_ports[port], round + 1 + harm[1], decode(harm[0]))
 
     def _spend(self, round: int, sent: Sent, is_gone: Callable[[int], bool]) -> None:
         """Choose the messages on which budgets are spent. A hit that finds none waits for a later round."""
@@ -135,53 +139,53 @@ class MessageFaults:
     def _starts(self) -> Sequence[int]:
         return list(map(int, self._graph.offsets))
 
-    def _apply(self, threats: list[tuple[BoundFault, int]], place: Place, port: int, data: bytes) -> None:
-        round, sender, receiver = place
-        late, copies, is_hit, log = 0, 1, False, self._log
-        for fault, key in threats:
-            if (coin := word(key, receiver)) >= fault.threshold:
-                continue
-            if fault.is_aimed and not fault.aims_at(sender, receiver):
-                continue
-            if fault.number in self._chosen and (sender, receiver) not in self._chosen[fault.number]:
-                continue
-            kind, is_hit = fault.kind, True
-            if kind == "delay":
-                by = fault.delays.start + first_below(coin, len(fault.delays))
-                log.hit(fault, round, sender, receiver, _text(data) + _delayed(by), (by,))
-                late += by
-            elif kind == "duplicate":
-                extra = fault.fault.copies or 1
-                log.hit(fault, *place, f"{_text(data)} got {plural(extra, 'extra copy', 'extra copies')}")
-                copies += extra
-            elif kind == "corrupt" and (garbled := self._corrupt(fault, place, data, Stream(coin))):
-                data = garbled
-            else:
-                if kind != "corrupt":
-                    sides = (
-                        f" between {fault.side(sender)} and {fault.side(receiver)}"
-                        if kind == "partition"
-                        else ""
-                    )
-                    log.hit(fault, round, sender, receiver, f"{_text(data)} was lost{sides}")
-                copies = 0
-                break
-        if is_hit:
-            self._links.withheld.append((receiver, port))
-            for _ in range(copies):
-                self._links.enqueue(receiver, port, round + 1 + late, decode(data))
 
-    def _corrupt(self, fault: BoundFault, place: Place, data: bytes, rng: Stream) -> bytes | None:
-        """The bytes that travel, or None if they no longer decode."""
-        size = 8 * len(data)
-        positions = {position for position in as_list(fault.fault.flip) if position < size}
-        while fault.fault.flip is None and len(positions) < min(fault.fault.bits or 1, size):
-            positions.add(rng.randrange(size))
-        if not positions:
-            return data
-        if (garbled := garble(data, positions)) is None:
-            self._log.hit(fault, *place, f"{_text(data)} was garbled and discarded", tuple(sorted(positions)))
-            self._log.counts[fault.number].discarded += 1
-            return None
-        self._log.hit(fault, *place, f"{_text(data)} became {_text(garbled)}", tuple(sorted(positions)))
-        return garbled
+def suffer(
+    threats: list[tuple[BoundFault, int]], place: Place, data: bytes, log: Log, chosen: Chosen | None = None
+) -> tuple[bytes, int, int] | None:
+    """The bytes that travel, their delay and their number of copies, or None if the message is not hit."""
+    round, sender, receiver = place
+    late, copies, is_hit = 0, 1, False
+    for fault, key in threats:
+        if (coin := word(key, receiver)) >= fault.threshold:
+            continue
+        if fault.is_aimed and not fault.aims_at(sender, receiver):
+            continue
+        if chosen and fault.number in chosen and (sender, receiver) not in chosen[fault.number]:
+            continue
+        kind, is_hit = fault.kind, True
+        if kind == "delay":
+            by = fault.delays.start + first_below(coin, len(fault.delays))
+            log.hit(fault, round, sender, receiver, _text(data) + _delayed(by, log.clock is not None), (by,))
+            late += by
+        elif kind == "duplicate":
+            extra = fault.fault.copies or 1
+            log.hit(fault, *place, f"{_text(data)} got {plural(extra, 'extra copy', 'extra copies')}")
+            copies += extra
+        elif kind == "corrupt" and (garbled := _corrupt(fault, place, data, Stream(coin), log)):
+            data = garbled
+        else:
+            if kind != "corrupt":
+                sides = (
+                    f" between {fault.side(sender)} and {fault.side(receiver)}" if kind == "partition" else ""
+                )
+                log.hit(fault, round, sender, receiver, f"{_text(data)} was lost{sides}")
+            copies = 0
+            break
+    return (data, late, copies) if is_hit else None
+
+
+def _corrupt(fault: BoundFault, place: Place, data: bytes, rng: Stream, log: Log) -> bytes | None:
+    """The bytes that travel, or None if they no longer decode."""
+    size = 8 * len(data)
+    positions = {position for position in as_list(fault.fault.flip) if position < size}
+    while fault.fault.flip is None and len(positions) < min(fault.fault.bits or 1, size):
+        positions.add(rng.randrange(size))
+    if not positions:
+        return data
+    if (garbled := garble(data, positions)) is None:
+        log.hit(fault, *place, f"{_text(data)} was garbled and discarded", tuple(sorted(positions)))
+        log.counts[fault.number].discarded += 1
+        return None
+    log.hit(fault, *place, f"{_text(data)} became {_text(garbled)}", tuple(sorted(positions)))
+    return garbled

@@ -12,6 +12,7 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
+from netsim.core.errors import InputError
 from netsim.core.guest import Guest
 from netsim.core.node import Node
 from netsim.core.program import Program
@@ -108,6 +109,11 @@ def reliable(program: Any) -> Program[Any]:
     pauses and partitions that heal. It does not survive crashes, corruption or Byzantine vertices.
     """
     inner = find_program(program)
+    if inner.asynchronous:
+        raise InputError(
+            f"reliable is for programs with rounds, and {inner.name} is asynchronous. It can send again by itself, "
+            "after `await node.receive(timeout=...)`."
+        )
 
     async def host(node: Node, /, **params: Any) -> Any:
         with Guest(node, lambda guest_node: inner.start(guest_node, params)) as guest:

@@ -69,6 +69,8 @@ def impostor(fault: BoundFault, setup: Setup) -> Any:
             lie, told=partial(_lie_to, fault, vertex, setup.graph.neighbors(vertex)), last=_last_lie(fault)
         )
     program = find_program(fault.fault.program)
+    if program.asynchronous and not setup.program.asynchronous:
+        raise InputError(f"{program.name} is asynchronous, and this run has rounds.")
     inherited = {name: value for name, value in setup.params.items() if name in program.parameters}
     params, _ = resolve(program, setup.setting, {**inherited, **(fault.fault.params or {})})
 
@@ -84,8 +86,25 @@ def impostor(fault: BoundFault, setup: Setup) -> Any:
     return behaviour_of
 
 
-def _reaches(fault: BoundFault, vertex: int, receiver: int) -> bool:
+def reaches(fault: BoundFault, vertex: int, receiver: int) -> bool:
     return bool(fault.key(vertex, receiver) & 1) if fault.reaches is None else receiver in fault.reaches
+
+
+def first_round(fault: BoundFault, vertex: int) -> int:
+    if vertex in fault.plan:
+        return fault.plan[vertex]
+    if fault.kind == "crash" and fault.window.stop != NEVER:
+        return Stream(fault.key(vertex)).choice(fault.window)
+    return fault.window.start
+
+
+def last_words_effect(reached: list[Any]) -> str:
+    whom = f"{'vertices' if reached[1:] else 'vertex'} {some(reached, len(reached))}"
+    return f"crashed while sending, and reached {whom if reached else 'nobody'}"
+
+
+def restart_effect(network: Network, vertex: int) -> str:
+    return f"restarted with {'only its storage' if network.has_storage(vertex) else 'no state'}"
 
 
 class VertexFaults:
@@ -102,7 +121,7 @@ class VertexFaults:
         self._round = 0
         self._agenda = [
             (
-                self._first_round(fault, vertex),
+                first_round(fault, vertex),
                 _CRASH if fault.kind == "crash" else _TAKEOVER,
                 vertex,
                 fault.number,
@@ -117,16 +136,8 @@ class VertexFaults:
         for round, _, vertex, number in sorted(self._agenda):
             if faults[number].fault.is_mid_round:
                 self._doomed[round].append((vertex, faults[number]))
-        self._liars: dict[int, BoundFault] = {}  # those without a program
+        self.liars: dict[int, BoundFault] = {}  # those without a program
         heapq.heapify(self._agenda)
-
-    @staticmethod
-    def _first_round(fault: BoundFault, vertex: int) -> int:
-        if vertex in fault.plan:
-            return fault.plan[vertex]
-        if fault.kind == "crash" and fault.window.stop != NEVER:
-            return Stream(fault.key(vertex)).choice(fault.window)
-        return fault.window.start
 
     @property
     def next_round(self) -> int:
@@ -160,7 +171,7 @@ class VertexFaults:
                 )
                 found[vertex] = (
                     fault,
-                    sorted(v for v in told if not is_gone(v) and _reaches(fault, vertex, v)),
+                    sorted(v for v in told if not is_gone(v) and reaches(fault, vertex, v)),
                 )
         return found
 
@@ -168,15 +179,12 @@ class VertexFaults:
         self, round: int, network: Network, fault: BoundFault, vertex: int, reached: list[int]
     ) -> None:
         labels = [self._setup.graph.labels[other] for other in reached]
-        effect = "crashed at the end of the round"
-        if vertex in network.sent:
-            whom = f"{'vertices' if labels[1:] else 'vertex'} {some(labels, len(labels))}"
-            effect = f"crashed while sending, and reached {whom if labels else 'nobody'}"
+        effect = last_words_effect(labels) if vertex in network.sent else "crashed at the end of the round"
         self._log.hit(fault, round, vertex, None, effect, tuple(reached))
         self._take_down(network, fault, vertex, round + 1)
 
     def note_lies(self, round: int, sent: Sent, links: Links) -> None:
-        for vertex, fault in self._liars.items():
+        for vertex, fault in self.liars.items():
             for port, data in packets_by_port(sent.get(vertex), len(links.neighbors[vertex])):
                 effect = f"the liar said {quote(decode(data))}"
                 self._log.hit(
@@ -196,15 +204,14 @@ class VertexFaults:
     def _restart(self, network: Network, fault: BoundFault, vertex: int) -> None:
         self.down.discard(vertex)
         network.start(vertex, self._possessed.get(vertex, self._setup.start))
-        kept = "only its storage" if network.has_storage(vertex) else "no state"
-        self._log.hit(fault, self._round, vertex, None, f"restarted with {kept}", kind="restart")
+        self._log.hit(fault, self._round, vertex, None, restart_effect(network, vertex), kind="restart")
 
     def _take_over(self, network: Network, fault: BoundFault, vertex: int) -> None:
         self.byzantine.add(vertex)
         network.unfinished.discard(vertex)
         self._possessed[vertex] = self._impostors[fault.number](vertex)
         if fault.fault.program is None:
-            self._liars[vertex] = fault
+            self.liars[vertex] = fault
         if vertex not in self.down:
             network.start(vertex, self._possessed[vertex])
         self._log.hit(fault, self._round, vertex, None, "turned Byzantine")
@@ -212,7 +219,7 @@ class VertexFaults:
             heapq.heappush(self._agenda, (fault.window.stop, _RELEASE, vertex, fault.number))
 
     def _release(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        self._liars.pop(vertex, None)
+        self.liars.pop(vertex, None)
         if self._possessed.pop(vertex, None) is not None and vertex not in self.down:
             self._restart(network, fault, vertex)
 

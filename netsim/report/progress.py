@@ -40,7 +40,7 @@ class ProgressLine:
             self._first_round = progress.round, now
         if now < self._due:
             return
-        line = f"round {progress.round:,}"
+        line = f"{progress.unit} {progress.round:,}"
         done, scheduled = progress.round - self._first_round[0], progress.scheduled_rounds
         if scheduled and done and progress.round < scheduled and progress.running:
             pace = (now - self._first_round[1]) / done * progress.running / progress.n

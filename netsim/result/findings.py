@@ -20,7 +20,7 @@ class Findings:
     program: str
     seed: int
     outputs: dict[Hashable, Any] = field(repr=False)
-    rounds: int
+    rounds: int  # in an asynchronous run, the longest chain of messages
     scheduled_rounds: int | None
     messages: int
     bits: int
@@ -38,11 +38,14 @@ class Findings:
         default_factory=dict, repr=False
     )  # at the end, by those that show anything
     decided_before_crash: dict[Hashable, tuple[Any, ...]] = field(default_factory=dict, repr=False)
+    steps: int | None = field(default=None, repr=False)  # these two only in an asynchronous run
+    links: str | None = field(default=None, repr=False)
     trace: Path | None = field(default=None, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The fields in JSON's types, as `netsim run --json` prints them."""
-        few = {name: value for name, value in vars(self).items() if name != "fault_events"}
+        left_out = ("fault_events", "steps", "links") if self.steps is None else ("fault_events",)
+        few = {name: value for name, value in vars(self).items() if name not in left_out}
         few = {
             name: value
             for name, value in few.items()

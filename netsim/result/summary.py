@@ -67,7 +67,7 @@ def rows(result: Findings) -> list[Row]:
     scheduled = "" if result.scheduled_rounds is None else f" used of {result.scheduled_rounds:,} scheduled"
     budget = "no budget (LOCAL)" if result.bandwidth is None else f"budget {result.bandwidth:,}"
     found += [
-        Row("rounds", f"{result.rounds:,}{scheduled}"),
+        Row("rounds", f"{result.rounds:,}{scheduled}") if result.steps is None else _time(result),
         Row("messages", f"{result.messages:,} ({result.bits:,} bits)"),
         Row("largest message", f"{result.max_message_bits:,} bits, {budget}"),
         *(Row(heading, text) for heading, text in result.remarks.items()),
@@ -84,6 +84,11 @@ def rows(result: Findings) -> list[Row]:
     if result.outputs or not shown:
         found.append(_outputs(result))
     return [Row(inline(row.heading), _escaped(row.text, result), row.status) for row in found]
+
+
+def _time(result: Findings) -> Row:
+    steps = plural(result.steps or 0, "step")
+    return Row("time", f"{result.rounds:,} (the longest chain of messages); {steps} on {result.links} links")
 
 
 def _escaped(text: str, result: Findings) -> str:

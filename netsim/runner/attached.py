@@ -3,6 +3,7 @@
 import dataclasses
 import warnings
 
+from netsim.asynchronous.adversary import AsyncAdversary
 from netsim.core.checks import Check
 from netsim.core.errors import Notice, plural, some
 from netsim.core.events import FaultEvent
@@ -11,9 +12,11 @@ from netsim.core.options import RunOptions
 from netsim.engine.execution import Execution
 from netsim.engine.judging import Tally, judge
 from netsim.engine.private_loop import PrivateLoop
-from netsim.engine.setup import Setup
+from netsim.engine.setup import Setup, round_limit
 from netsim.faults.adversary import Adversary, listed_faults
 from netsim.faults.horizon import fitted
+from netsim.faults.log import Log
+from netsim.faults.spec import Fault
 from netsim.result.result import Result
 from netsim.trace.literals import to_text
 from netsim.trace.recorder import Recorder
@@ -26,13 +29,20 @@ class AttachedExecution(Execution):
             listed_faults(options.faults), setup, is_limit_given=options.max_rounds is not None
         )
         super().__init__(setup, options)
-        self._adversary = Adversary(faults, setup, self.network) if faults else None
+        self._adversary = self._make_adversary(faults) if faults else None
+        self._plain: Tally | None = None
         self._writer = open_writer(setup, options)
         if self._adversary is not None:
-            self.network.uncounted = self._adversary.vertices._liars
             self._adversary.log.listener = self._writer.add_fault if self._writer else None
         if self._writer is not None:
             self.network.observer = Recorder(self._writer)
+
+    def _make_adversary(self, faults: list[Fault]) -> Adversary | AsyncAdversary:
+        return Adversary(faults, self.setup, self.network)
+
+    async def plain(self) -> Tally:
+        self._plain = self._plain or await _run_unwrapped(self.setup)
+        return self._plain
 
     def is_disturbed(self) -> bool:
         return bool(self.fault_events)
@@ -40,7 +50,7 @@ class AttachedExecution(Execution):
     def is_faulty(self, vertex: int) -> bool:
         if self._adversary is None:
             return False
-        return vertex in self._adversary.vertices.down or vertex in self._adversary.vertices.byzantine
+        return vertex in self._adversary.down or vertex in self._adversary.byzantine
 
     @property
     def fault_events(self) -> list[FaultEvent]:
@@ -53,7 +63,7 @@ class AttachedExecution(Execution):
         counts, labels = self._adversary.log.counts, self.setup.graph.labels
         return [
             FaultEvent(0, "cut", label, None, "", fault.number)
-            for fault in self._adversary.vertices._faults
+            for fault in self._adversary.faults
             if fault.kind == "partition" and fault.fault.sides is None and counts[fault.number].hits
             for vertex, label in enumerate(labels)
             if fault.side(vertex) == "the far side"
@@ -70,17 +80,13 @@ class AttachedExecution(Execution):
     async def finish(self) -> Result:
         tally = await self.run_to_end()
         if self._adversary is not None:
-            vertices = self._adversary.vertices
-            tally.fates = dataclasses.replace(
-                tally.fates,
-                crashed=vertices.down,
-                byzantine=vertices.byzantine,
-            )
+            down, byzantine = self._adversary.down, self._adversary.byzantine
+            tally.fates = dataclasses.replace(tally.fates, crashed=down, byzantine=byzantine)
         if self.setup.program.wraps is not None:
-            compare_with_plain(tally, await _run_unwrapped(self.setup), self.setup)
+            compare_with_plain(tally, await self.plain(), self.setup)
         result = judge(self.setup, tally)
         if self._adversary is not None:
-            result = _with_faults(result, self._adversary)
+            result = _with_faults(result, self._adversary.log)
         return result if self._writer is None else self._writer.finished(result)
 
     async def close(self) -> None:
@@ -99,7 +105,11 @@ async def _run_unwrapped(setup: Setup) -> Tally:
     program = setup.program
     while program.wraps is not None:
         program = program.wraps
-    execution = Execution(dataclasses.replace(setup, program=program), RunOptions())
+    limit = setup.max_rounds
+    if setup.program.asynchronous:
+        program = dataclasses.replace(program, always=setup.program.always, sometimes=setup.program.sometimes)
+        limit = round_limit(program, setup.setting, setup.params, setup.graph.m)
+    execution = Execution(dataclasses.replace(setup, program=program, max_rounds=limit), RunOptions())
     try:
         return await execution.run_to_end()
     finally:
@@ -124,13 +134,17 @@ def compare_with_plain(tally: Tally, plain: Tally, setup: Setup) -> None:
         for vertex, output in sorted(tally.outputs.items())
         if vertex not in faulty and to_text(output, NEVER) != to_text(plain.outputs.get(vertex), NEVER)
     ]
+    name, other, time = "as without faults", "fault-free", "rounds"
+    if setup.program.asynchronous:
+        name, other, time = "as with rounds", "synchronous", "time"
+        tally.checks += [check for check in plain.checks if check.name in ("always", "sometimes")]
     detail = (
-        f"outputs differ from the fault-free run's at {some(differing, len(differing))}" if differing else ""
+        f"outputs differ from the {other} run's at {some(differing, len(differing))}" if differing else ""
     )
-    tally.checks.append(Check.that("as without faults", not differing, detail))
+    tally.checks.append(Check.that(name, not differing, detail))
     tally.metrics |= {"fault_free_rounds": plain.rounds, "fault_free_messages": plain.messages}
     tally.remarks["cost"] = (
-        f"rounds {times(tally.rounds, plain.rounds)}, messages {times(tally.messages, plain.messages)}"
+        f"{time} {times(tally.rounds, plain.rounds)}, messages {times(tally.messages, plain.messages)}"
     )
     tally.program_rounds = plain.rounds
     # The host passes on only its guest's first decision.
@@ -141,8 +155,7 @@ def compare_with_plain(tally: Tally, plain: Tally, setup: Setup) -> None:
     tally.disturbed = tally.disturbed and (bool(differing) or len(tally.outputs) < setup.graph.n)
 
 
-def _with_faults(result: Result, adversary: Adversary) -> Result:
-    log = adversary.log
+def _with_faults(result: Result, log: Log) -> Result:
     if idle := [count.fault for count in log.counts if not count.hits]:
         listed = f"{plural(len(idle), 'fault')} hit nothing: {some(idle, len(idle), most=3)}"
         warnings.warn(f"{listed}. A pass says nothing about what never happened.", Notice, stacklevel=2)

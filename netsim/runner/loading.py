@@ -3,6 +3,7 @@
 import warnings
 from typing import Any
 
+from netsim.asynchronous.alpha import alpha
 from netsim.core.errors import InputError, Notice
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
@@ -15,11 +16,12 @@ from netsim.graphs.build import tighter_limits
 from netsim.graphs.load import load_graph
 
 # Those that `program_for` and `graph_for` have dealt with.
-LOADING_OPTIONS = frozenset({"problem", "reliable", *GraphOptions.__struct_fields__})
+LOADING_OPTIONS = frozenset({"problem", "reliable", "alpha", *GraphOptions.__struct_fields__})
 
 
 def program_for(program: Any, options: Options) -> Program[Any]:
     found = reliable(program) if options.reliable else find_program(program)
+    found = alpha(found) if options.alpha else found
     if options.engine == "vector" and found.kernel is None:  # said before a large graph is built
         raise InputError(
             f"the vector engine cannot do this run: {found.name} has no numpy kernel. "

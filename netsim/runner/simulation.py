@@ -17,6 +17,7 @@ from netsim.core.properties import Message
 from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.scene import message
 from netsim.result.result import Result
+from netsim.runner.asynchronous import attach
 from netsim.runner.attached import AttachedExecution
 from netsim.runner.loading import set_up
 from netsim.vector.execution import VectorExecution
@@ -50,7 +51,7 @@ async def arun(program: Any, graph: Any, **options: Any) -> Result:
             for _ in vector.rounds():
                 await asyncio.sleep(0)
             return vector.result()
-    execution = AttachedExecution(set_up(program, graph, given), given)
+    execution = attach(set_up(program, graph, given), given)
     try:
         return await execution.finish()
     finally:
@@ -58,7 +59,9 @@ async def arun(program: Any, graph: Any, **options: Any) -> Result:
 
 
 class Simulation:
-    """A run that advances one round at a time. It takes the arguments of `run`; use it in a `with`."""
+    """A run that advances one round, or one asynchronous step, at a time.
+
+    It takes the arguments of `run`; use it in a `with`."""
 
     def __init__(self, program: Any, graph: Any, **options: Any) -> None:
         given = RunOptions.of(options)
@@ -69,7 +72,7 @@ class Simulation:
         setup = set_up(program, graph, given)
         self.graph = setup.graph
         self._turn = threading.RLock()  # any thread may drive it, but one at a time
-        self._execution = AttachedExecution(setup, given)
+        self._execution = attach(setup, given)
         self._loop = PrivateLoop()
         self._network = self._execution.network
         self._result: Result | None = None

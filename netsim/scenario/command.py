@@ -21,6 +21,9 @@ def _words(name: str, value: Any) -> Iterator[str]:
     elif name in ("params", "inputs") and isinstance(value, Mapping):
         for key, item in value.items():
             yield from ("--input" if name == "inputs" else flag, f"{key}={value_text(item)}")
+    elif name == "order":
+        for item in value:
+            yield from (flag, item)
     elif value is True:
         yield flag
     else:

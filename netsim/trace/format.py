@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import msgspec
 
-VERSION = 3
+VERSION = 4
 APPLICATION_ID = int.from_bytes(b"NSim", "big")
 _STEPS = (
     "CREATE TABLE parts (name TEXT NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL)",
@@ -18,9 +18,9 @@ _FAULTS = (
     "CREATE INDEX faults_by_vertex ON faults (vertex, round)",
     "CREATE INDEX faults_by_receiver ON faults (receiver, round)",
 )
-SCHEMAS = {1: _STEPS, 2: _STEPS + _FAULTS, 3: _STEPS + _FAULTS}
+SCHEMAS = {1: _STEPS, 2: _STEPS + _FAULTS, 3: _STEPS + _FAULTS, 4: _STEPS + _FAULTS}
 ALL_PORTS = -1
-State = Literal["waiting", "sleeping", "returned", "raised", "lying"]
+State = Literal["waiting", "sleeping", "receiving", "returned", "raised", "lying"]
 Status = Literal["running", "finished", "raised", "stopped"]
 
 
@@ -38,19 +38,30 @@ class Draw(msgspec.Struct, array_like=True, frozen=True):
     value: str
 
 
+class Timing(msgspec.Struct, array_like=True, frozen=True):
+    """Where one of a vertex's events stands in an asynchronous run."""
+
+    name: str  # as an order writes it, or "" for the start
+    count: int  # of the vertex's own events, from 0
+    tick: int
+    origin: tuple[int, int] | None  # of the message received: its step, and its place in that record's `sent`
+    numbers: list[int]  # of each message sent, on its link
+
+
 class Record(msgspec.Struct, array_like=True, frozen=True):
-    """One vertex in one round."""
+    """One vertex in one round, or in one step of an asynchronous run."""
 
     received: list[tuple[int, bytes]]
     sent: list[tuple[int, bytes]]
     draws: list[Draw]
     frames: list[Frame]  # outermost first
     state: State
-    detail: str = ""  # the round at which a sleep ends, the output, or the error
+    detail: str = ""  # the round at which a sleep ends, the timeout, the output, or the error
     brief: dict[str, str] | None = None  # in a program's first round: what the vertex was told
     decision: str | None = None  # its output, if it has decided and goes on running
     shown: str | None = None  # from version 3, as is storage
     storage: list[tuple[str, str]] = []  # each key and its value
+    timing: Timing | None = None  # from version 4
 
 
 class Hit(msgspec.Struct, array_like=True, frozen=True):
@@ -60,6 +71,7 @@ class Hit(msgspec.Struct, array_like=True, frozen=True):
     effect: str
     fault: int
     amount: tuple[int, ...]
+    count: int | None = None  # from version 4
 
 
 class Header(msgspec.Struct, kw_only=True):
@@ -74,6 +86,7 @@ class Header(msgspec.Struct, kw_only=True):
     traced_rounds: tuple[int, int]  # first, and one past the last
     labels: tuple[int, int] | None  # a range; otherwise they are in the part "labels"
     synchronizers: int = 0  # how many times the program was wrapped in `reliable`
+    links: str | None = None  # from version 4: "fifo" or "unordered" if the run is asynchronous
 
 
 class Standing(msgspec.Struct, kw_only=True):

@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 import msgpack
 
 from netsim.core import mistakes
+from netsim.core.async_node import AsyncNode
 from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
-from netsim.core.node import NEVER, Inbox, Node, Outbox
+from netsim.core.node import NEVER, Inbox, Node, Outbox, packets_by_port
 from netsim.core.randomness import Stream
 from netsim.faults.vertices import lie
 from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
@@ -22,6 +23,7 @@ from netsim.trace.literals import MOST_ITEMS, to_text
 T = TypeVar("T")
 _MOST_DRAWS = 1000
 _LEAST_ITEMS = 100
+_MACHINERY = (Node, AsyncNode, Guest)
 
 
 class RecordingStream(Stream):
@@ -124,6 +126,8 @@ class Probe:
 
     def waiting(self, received: list[tuple[int, bytes]], sent: Outbox | None, alarm: int | None) -> Record:
         stack = with_lines(awaiting_frames(self._coroutine))
+        if isinstance(self._node, AsyncNode):
+            return self._record(received, sent, stack, "receiving", "" if alarm == NEVER else str(alarm))
         if alarm is None:
             return self._record(received, sent, stack, "waiting", "")
         return self._record(received, sent, stack, "sleeping", "" if alarm == NEVER else str(alarm))
@@ -145,7 +149,7 @@ class Probe:
         state: State,
         detail: str,
     ) -> Record:
-        sent = [(ALL_PORTS, outbox)] if isinstance(outbox, bytes) else sorted((outbox or {}).items())
+        sent = [(ALL_PORTS, outbox)] if isinstance(outbox, bytes) else packets_by_port(outbox, 0)
         if self._is_liar:  # its code is netsim's, and no part of the algorithm
             stack, state, detail = [], "lying", ""
         frames = [self._frame(frame, line) for frame, line in self._with_guests(stack)]
@@ -162,7 +166,7 @@ class Probe:
 
     def _frame(self, frame: FrameType, line: int) -> Frame:
         variables = {
-            name: to_text(value) for name, value in frame.f_locals.items() if type(value) not in (Node, Guest)
+            name: to_text(value) for name, value in frame.f_locals.items() if type(value) not in _MACHINERY
         }
         code = frame.f_code
         return Frame(self._name_source(frame), line or code.co_firstlineno, code.co_name, variables)

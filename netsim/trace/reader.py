@@ -165,7 +165,9 @@ class Trace:
         _require(zlib.crc32(data) == crc and on_edge and round >= 0, f"a fault of round {round} is altered")
         hit, labels = msgspec.msgpack.decode(data, type=Hit), self.graph.labels
         other = None if receiver is None else labels[receiver]
-        return FaultEvent(round, hit.kind, labels[vertex], other, hit.effect, hit.fault, hit.amount)
+        return FaultEvent(
+            round, hit.kind, labels[vertex], other, hit.effect, hit.fault, hit.amount, hit.count
+        )
 
     def steps_of(self, vertex: int, rounds: range | None = None, most: int = -1) -> list[Step]:
         """Like `history`, by vertex number, and no more than `most` steps."""

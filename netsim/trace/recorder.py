@@ -1,11 +1,15 @@
 """The observer that turns an asyncio run into records."""
 
+from collections import Counter
 from collections.abc import Coroutine
 from typing import Any
 
+import msgspec
+
+from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.network import Network
 from netsim.core.node import Inbox, Node
-from netsim.trace.format import Record
+from netsim.trace.format import Record, Timing
 from netsim.trace.probe import Probe, encode_inbox
 from netsim.trace.writer import Writer
 
@@ -40,6 +44,12 @@ class Recorder:
                 self._probes[vertex].skip()
 
     def _record(self, network: Network, vertex: int) -> Record:
+        record = self._probed(network, vertex)
+        if isinstance(network, AsyncNetwork):
+            return msgspec.structs.replace(record, timing=_timing(network, vertex, record))
+        return record
+
+    def _probed(self, network: Network, vertex: int) -> Record:
         probe, received, sent = self._probes[vertex], self._received[vertex], network.sent.get(vertex)
         if vertex in network.failures:
             return probe.raised(received, sent, network.failures[vertex])
@@ -47,3 +57,14 @@ class Recorder:
             del self._probes[vertex]
             return probe.returned(received, sent, network.outputs[vertex])
         return probe.waiting(received, sent, network.asleep.get(vertex))
+
+
+def _timing(network: AsyncNetwork, vertex: int, record: Record) -> Timing:
+    """Taken before the links have what was sent."""
+    event, links, numbers, earlier = network.event, network.links, [], Counter[int]()
+    for port, _ in record.sent:
+        earlier[port] += 1
+        numbers.append(links.numbers[links.first_arc[vertex] + port] + earlier[port])
+    name = "" if event is None else event.name(network.labels)
+    origin = (event.sent_in, event.place) if event is not None and event.port >= 0 else None
+    return Timing(name, network.counts[vertex] - 1, links.scheduler.tick, origin, numbers)

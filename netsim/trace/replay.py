@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
+from netsim.asynchronous.alpha import alpha
+from netsim.core.async_node import AsyncNode
 from netsim.core.codec import Codec
 from netsim.core.errors import InputError, Location, inline, quote
 from netsim.core.node import Brief, Node
@@ -84,13 +86,16 @@ def replay_steps(
         )
     for _ in range(min(trace.header.synchronizers, 8) if program.wraps is None else 0):
         program = reliable(program)
+    if trace.header.links is not None and not program.asynchronous:
+        program = alpha(program)
+    kind, unit = (Node, "round") if trace.header.links is None else (AsyncNode, "step")
     values = _whole("the parameter", {**trace.params, **(params or {})})
     key = word(vertices_key(trace.seed), trace.graph.index(label))
     last_life: Node | None = None
     with ExitStack() as stack:
         for step in steps:
             if step.record.brief is not None:
-                node = Node(_brief(step.record.brief), Stream(key), Codec(trace.header.bandwidth), Suspension)
+                node = kind(_brief(step.record.brief), Stream(key), Codec(trace.header.bandwidth), Suspension)
                 if last_life is not None:
                     node._inherit(last_life._legacy())
                 rerun = Rerun(node, lambda node: program.start(node, values))
@@ -108,7 +113,7 @@ def replay_steps(
                 return Replay(
                     False,
                     step.round,
-                    f"vertex {step.vertex!r} diverges in round {step.round}: {difference}{where}",
+                    f"vertex {step.vertex!r} diverges in {unit} {step.round}: {difference}{where}",
                 )
     last = steps[-1]
     lives = [event for event in last.faults if event.kind in ("crash", "restart")]
@@ -116,7 +121,7 @@ def replay_steps(
     return Replay(
         True,
         last.round,
-        f"vertex {last.vertex!r} did as recorded up to round {last.round}, and {last.summary}"
+        f"vertex {last.vertex!r} did as recorded up to {unit} {last.round}, and {last.summary}"
         + "; then it crashed" * has_crashed,
     )
 
@@ -144,10 +149,10 @@ def _difference(then: Step, now: Step, *, with_shown: bool) -> str | None:
     if now.draws != then.draws:
         drawn = ["; ".join(f"{d.call} = {d.value}" for d in step.draws) or "nothing" for step in (now, then)]
         return f"it now draws {drawn[0]}, but the trace has {drawn[1]}."
-    sent = [{message.port: message for message in step.sent} for step in (now, then)]
-    for port in range(then.degree):
-        if sent[0].get(port) != sent[1].get(port):
-            new, old = (messages[port].text if port in messages else "nothing" for messages in sent)
+    for port in range(then.degree) if now.sent != then.sent else ():
+        sent = [[message for message in step.sent if message.port == port] for step in (now, then)]
+        if sent[0] != sent[1]:
+            new, old = (", then ".join(message.text for message in each) or "nothing" for each in sent)
             return f"on port {port} it now sends {new}, but the trace has {old}."
     if with_shown and now.record.shown != then.record.shown:
         return f"it now shows {now.record.shown or 'nothing'}, but the trace has {then.record.shown or 'nothing'}."

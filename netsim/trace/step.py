@@ -110,10 +110,12 @@ class Step:
     def summary(self) -> str:
         """How the round ended, in words."""
         detail = self.record.detail
-        if self.record.decision is not None and self.state in ("waiting", "sleeping"):
+        if self.record.decision is not None and self.state in ("waiting", "sleeping", "receiving"):
             return f"has decided on {self.record.decision} and stays for its neighbours"
         if self.state == "lying":
             return "runs no program; the adversary chooses what it sends"
+        if self.state == "receiving":
+            return "waits for a message" + (f", or {detail} ticks" if detail else "")
         if self.state == "sleeping":
             return "sleeps until a message comes" + (f" or round {detail}" if detail else "")
         return {"waiting": "waits", "returned": f"returned {detail}", "raised": f"failed: {detail}"}[

@@ -93,6 +93,7 @@ class Writer:
             bandwidth=setup.bandwidth and min(setup.bandwidth, sys.maxsize),
             picture=dataclasses.asdict(program.picture) if program.picture else None,
             synchronizers=program.header_bits // HEADER_BITS,
+            links=setup.links if program.asynchronous else None,
             graph_name=graph.name.encode(errors="backslashreplace").decode(),
             traced_vertices=None if self.vertices is None else sorted(self.vertices),
             traced_rounds=(self.rounds.start, self.rounds.stop),
@@ -139,7 +140,7 @@ class Writer:
         # A message matters both in the round of its sending and in the next.
         in_rounds = event.round in self.rounds or event.round + 1 in self.rounds
         if in_rounds and (self.vertices is None or not self.vertices.isdisjoint((vertex, receiver))):
-            data = self._encode(Hit(event.kind, event.effect, event.fault, event.amount))
+            data = self._encode(Hit(event.kind, event.effect, event.fault, event.amount, event.count))
             self._fault_rows.append((vertex, receiver, event.round, data, zlib.crc32(data)))
 
     def finished(self, result: Result) -> Result:

@@ -1,0 +1,1 @@
+"""Programs without rounds: the same tasks and messages, with a scheduler in place of the barrier."""

@@ -1,0 +1,39 @@
+"""What can happen to a vertex: a message arrives, a timeout runs out, or it restarts."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from netsim.core.codec import REFUSALS, decode
+from netsim.core.errors import inline, quote
+
+TIMEOUT, RESTART = -1, -2  # in place of a port
+
+
+class Event(NamedTuple):
+    vertex: int
+    port: int
+    number: int  # a message's on its link, from 1. Otherwise, which of the vertex's own events it would be.
+    data: bytes = b""
+    sender: int = -1
+    arc: int = -1  # its link, as an index into the graph's `targets`
+    chain: int = 0  # the longest chain of messages that ends with it
+    copy: int = 0  # from 1 for a duplicate
+    sent_in: int = 0  # the step
+    place: int = 0  # among what was sent in that step
+
+    def name(self, labels: Sequence[Hashable]) -> str:
+        """The same under every schedule, so an order can refer to it."""
+        if self.port < 0:
+            return f"{'timeout' if self.port == TIMEOUT else 'restart'}@{labels[self.vertex]}#{self.number}"
+        copy = f".{self.copy}" if self.copy else ""
+        return f"{labels[self.sender]}>{labels[self.vertex]}#{self.number}{copy}"
+
+    def describe(self, labels: Sequence[Hashable]) -> str:
+        vertex = inline(labels[self.vertex])
+        if self.port < 0:
+            return f"a timeout at {vertex}" if self.port == TIMEOUT else f"the restart of {vertex}"
+        try:
+            value = quote(decode(self.data))
+        except REFUSALS:
+            value = "that cannot be decoded"
+        return f"{'a copy of ' * bool(self.copy)}the message {value} from {inline(labels[self.sender])} to {vertex}"

@@ -1,0 +1,59 @@
+"""An execution of an asynchronous program, with its faults and tracing."""
+
+import warnings
+
+from netsim.asynchronous import stalls
+from netsim.asynchronous.adversary import AsyncAdversary
+from netsim.asynchronous.network import AsyncNetwork
+from netsim.asynchronous.schedulers import Ordered
+from netsim.core.errors import Notice, inline, some
+from netsim.core.options import RunOptions
+from netsim.engine.judging import Tally
+from netsim.engine.setup import Setup, step_limit
+from netsim.faults.spec import Fault
+from netsim.runner.attached import AttachedExecution
+
+
+class AsyncExecution(AttachedExecution):
+    network: AsyncNetwork
+
+    def __init__(self, setup: Setup, options: RunOptions) -> None:
+        super().__init__(setup, options)
+        self._is_limit_given = options.max_rounds is not None
+        if isinstance(self._adversary, AsyncAdversary):
+            self._adversary.begin()  # only now that the trace is listening
+
+    def _make_network(self) -> AsyncNetwork:
+        return AsyncNetwork(self.setup)
+
+    def _make_adversary(self, faults: list[Fault]) -> AsyncAdversary:
+        return AsyncAdversary(faults, self.setup, self.network)
+
+    def _why_unfinished(self, places: list[str]) -> list[str]:
+        return [stalls.headline(self.network), *places, *stalls.queues(self.network)]
+
+    async def run_to_end(self) -> Tally:
+        if self.setup.program.wraps and not self._is_limit_given and (await self.plain()).fates.unfinished:
+            # The guest never ends, and the host would take very long to reach the same limit.
+            self.network.limit = step_limit(self.setup.graph.n, self.setup.graph.m)
+        self.network.hurry()
+        tally = await super().run_to_end()
+        tally.steps = self.network.round
+        if isinstance(scheduler := self.network.links.scheduler, Ordered):
+            _warn_of_unused(scheduler)
+        return tally
+
+
+def _warn_of_unused(scheduler: Ordered) -> None:
+    named = (name for pair in scheduler.pairs for name in pair)
+    if unused := [*scheduler.skipped, *dict.fromkeys(name for name in named if name not in scheduler.known)]:
+        warnings.warn(
+            f"the order names what could not happen: {some(map(inline, unused), len(unused), most=3)}. An event is "
+            "written 0>2#1 (the first message from 0 to 2), timeout@0#3 or restart@0#3.",
+            Notice,
+            stacklevel=2,
+        )
+
+
+def attach(setup: Setup, options: RunOptions) -> AttachedExecution:
+    return (AsyncExecution if setup.program.asynchronous else AttachedExecution)(setup, options)
