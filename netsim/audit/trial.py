@@ -60,6 +60,7 @@ class Verdict:
     vertex: Any = None  # the one that failed the audit
     is_slow: bool = False
     saw_sometimes: bool = False
+    is_asynchronous: bool = False
 
 
 @dataclass
@@ -137,6 +138,7 @@ class Trial:
             judged=len(result.faulty) < case.graph.n,
             hits=[count.hits for count in result.faults],
             saw_sometimes="sometimes" in result.checks and result.checks["sometimes"].status == "passed",
+            is_asynchronous=program.asynchronous,
             honest=[label for label in case.graph.labels if label not in liars] if trace else [],
         )
 

@@ -30,7 +30,8 @@ def hunt(
 ) -> None:
     """Find the fewest faults that break a program.
 
-    It tries seeds until a run fails, then removes faults until each one left is needed. Exit 0: a failure
+    It tries seeds until a run fails, then removes faults until each one left is needed. Without rounds, it
+    also tries schedules, and keeps only the orderings that matter. Exit 0: a failure
     was found. Exit 1: none was.
     """
     from netsim.cli.arguments import savable_scenario
@@ -72,7 +73,7 @@ def _nothing_found(outcome: "Hunt", has_faults: bool) -> str:
 
 
 def _story(outcome: "Hunt") -> list[str]:
-    from netsim.cli.story import event_lines
+    from netsim.cli.story import event_lines, ordering_lines
 
     assert outcome.found is not None and outcome.trial is not None
     found, events = outcome.found, outcome.trial.events
@@ -83,4 +84,6 @@ def _story(outcome: "Hunt") -> list[str]:
         lines += event_lines(events, found.faults)
     else:
         lines[0] += " It needs no fault to do so."
+    lines += ordering_lines(outcome.orderings)
+    lines += ["The run is too long to shrink fully, so fewer may do."] * (not outcome.is_minimal)
     return [*lines, f"Result: {outcome.trial.reason}"]

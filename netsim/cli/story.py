@@ -21,6 +21,16 @@ def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[s
     return lines + [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)
 
 
+def ordering_lines(orderings: Sequence[str] | None) -> list[str]:
+    if orderings is None:
+        return []
+    if not orderings:
+        return ["It needs no special order: it fails when messages arrive as they were sent."]
+    lines = [f"It needs {plural(len(orderings), 'ordering')}. All else arrives as it was sent."]
+    lines += [f"  {inline(line)}" for line in orderings[:_MOST_LISTED]]
+    return lines + [f"  and {len(orderings) - _MOST_LISTED:,} more"] * (len(orderings) > _MOST_LISTED)
+
+
 def exploration_lines(found: Exploration) -> list[Cell]:
     count, caveats = plural(found.executions, "execution"), [text(line, "yellow") for line in found.caveats]
     if found.verdict == "holds":
@@ -50,6 +60,7 @@ def exploration_lines(found: Exploration) -> list[Cell]:
         lines.append(f"  inputs {some(listed, len(inputs), most=_MOST_LISTED)}")
     lines += [
         *event_lines(found.events, found.scenario.faults),
+        *ordering_lines(found.orderings),
         f"Result: {found.reason}".replace("\n", "\n  "),
     ]
     if found.complete or found.caveats:

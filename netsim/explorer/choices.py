@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
+from netsim.asynchronous.adversary import require_supported
 from netsim.core.codec import REFUSALS, Codec, decode
 from netsim.core.errors import InputError, quote
 from netsim.core.events import FaultEvent
@@ -37,8 +38,10 @@ class Fate:
     hits: Hits = ()
 
 
-def refusal(fault: Fault, window: range) -> str | None:
+def refusal(fault: Fault, window: range, is_asynchronous: bool) -> str | None:
     """Why explore cannot take this fault, if it cannot."""
+    if fault.kind == "delay" and is_asynchronous:
+        return "it already tries every order of arrival, so a delay adds nothing. Leave it out"
     if fault.rate is not None:
         return (
             "it tries every choice, so a rate means nothing to it. Give a budget instead, such as at_most=1"
@@ -66,10 +69,12 @@ class Choices:
     def __init__(self, faults: list[Fault], setup: Setup) -> None:
         self._graph, self._codec = setup.graph, Codec(setup.bandwidth)
         self.faults: list[BoundFault] = []
+        if setup.program.asynchronous:
+            require_supported(faults)
         for number, fault in enumerate(faults):
             try:
                 self.faults.append(BoundFault(fault, number, setup.graph, 0))
-                if reason := refusal(fault, self.faults[-1].window):
+                if reason := refusal(fault, self.faults[-1].window, setup.program.asynchronous):
                     raise InputError(f"explore cannot take it: {reason}.")
                 self._encoded(fault.lies)
             except InputError as error:

@@ -1,7 +1,7 @@
 """The whole search: fewer hits first, and for each number of hits every seed, input and Byzantine vertex."""
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -13,7 +13,9 @@ from netsim.explorer.choices import Choices, has_choices
 from netsim.explorer.cohorts import Cohort, Cohorts, Standing
 from netsim.explorer.histories import Forest, Life
 from netsim.explorer.limits import Limits
+from netsim.explorer.schedules import ScheduleSearch
 from netsim.explorer.search import Search
+from netsim.explorer.spots import Spot, Spots
 from netsim.faults.spec import Fault
 from netsim.faults.targets import BoundFault
 from netsim.faults.vertices import impostor
@@ -25,6 +27,7 @@ class Counterexample:
     setup: Setup
     hits: list[FaultEvent]
     size: int  # the hits that count against a budget
+    order: list[str]  # in an asynchronous run, each event in turn
 
 
 @dataclass
@@ -48,13 +51,13 @@ class Space:
     faults: list[Fault]
     values: Sequence[Any] | None
     limits: Limits
-    keeps_variables: bool
-    _tables: dict[Hashable, Cohorts] = field(default_factory=dict)
+    needs: Set[str]  # see `StartAgain`
+    _tables: dict[Hashable, Any] = field(default_factory=dict)  # `Cohorts` or `Spots`, by partition
 
     def __post_init__(self) -> None:
         self.choices = Choices(self.faults, self.setup)
         restarts = any(fault.restart_after for fault in self.faults)
-        self.forest = Forest(self.limits, keeps_legacies=restarts, keeps_variables=self.keeps_variables)
+        self.forest = Forest(self.limits, keeps_legacies=restarts, keeps_variables="variables" in self.needs)
 
     def cover(self, coverage: Coverage, *, stop_at_first: bool) -> None:
         """Add the executions with exactly `coverage.hits` hits."""
@@ -64,15 +67,17 @@ class Space:
         is_disturbed = bool(coverage.hits) or any(fault.at_most is None for fault in self.faults)
         for rest, choices, cuts in self.choices.partitions(self.choices.budget(coverage.hits)):
             if cuts not in self._tables:
-                self._tables[cuts] = Cohorts(self.forest, choices, graph.port_lists[0])
+                self._tables[cuts] = (
+                    Spots(self.forest, choices, self.setup)
+                    if self.setup.program.asynchronous
+                    else Cohorts(self.forest, choices, graph.port_lists[0])
+                )
             for left, traitors in choices.victims(byzantine, list(range(graph.n)), rest):
                 if choices.hits_left(left) and not can_strike:
                     continue
                 taken = [choices.event(f, 0, (v,)) for v, f in traitors.items() if has_choices(f.fault)]
                 for setup, roles in self._assignments(traitors):
-                    search = Search(
-                        setup, choices, self._tables[cuts], self.limits, _judge(setup), is_disturbed
-                    )
+                    search = self._search(setup, choices, self._tables[cuts], is_disturbed)
                     start = tuple(
                         self._first(setup, v, roles[v], traitors.get(v), cuts) for v in range(graph.n)
                     )
@@ -83,11 +88,17 @@ class Space:
                             coverage.failing += executions
                             if coverage.counterexample is None:
                                 hits = [*cuts, *taken, *search.hits_to(state)]
-                                coverage.counterexample = Counterexample(setup, hits, coverage.hits)
+                                coverage.counterexample = Counterexample(
+                                    setup, hits, coverage.hits, search.order_to(state)
+                                )
                             if stop_at_first:
                                 return
                     coverage.saw_sometimes |= search.saw_sometimes
                     coverage.judged_someone |= search.judged_someone
+
+    def _search(self, setup: Setup, choices: Choices, table: Any, is_disturbed: bool) -> Any:
+        given = setup, choices, table, self.limits, _judge(setup), is_disturbed
+        return ScheduleSearch(*given, "caution" in self.needs) if isinstance(table, Spots) else Search(*given)
 
     def _assignments(self, traitors: dict[int, BoundFault]) -> Iterator[tuple[Setup, Sequence[int]]]:
         """Each choice of inputs, and which value each vertex has in it. A liar makes no use of its own."""
@@ -103,10 +114,13 @@ class Space:
 
     def _first(
         self, setup: Setup, vertex: int, role: int, fault: BoundFault | None, cuts: Hashable
-    ) -> Cohort:
+    ) -> Cohort | Spot:
         behaviour = setup.start if fault is None else impostor(fault, setup)(vertex)
         root = self.forest.root((role, fault), Life(self.forest, setup, vertex, behaviour))
-        return self._tables[cuts].get(vertex, {root: 1}, Standing(fault=fault))
+        table: Cohorts | Spots = self._tables[cuts]
+        if isinstance(table, Spots):
+            return table.first(root, is_traitor=fault is not None)
+        return table.get(vertex, {root: 1}, Standing(fault=fault))
 
 
 def _judge(setup: Setup) -> Callable[[Tally], bool]:

@@ -23,12 +23,12 @@ from netsim.engine.watch import describe
 from netsim.explorer.choices import Choices, has_choices
 from netsim.explorer.coverage import Counterexample, Coverage, Space
 from netsim.explorer.histories import NOT_LOCAL, fingerprint
-from netsim.explorer.limits import Exhausted, Limits
-from netsim.explorer.scene import NeedsVariables
+from netsim.explorer.limits import Exhausted, Limits, StartAgain
 from netsim.faults.adversary import listed_faults
 from netsim.faults.horizon import fitted
 from netsim.faults.spec import Fault
 from netsim.files.values import jsonable
+from netsim.hunt.orderings import shrink_schedule, told
 from netsim.hunt.pinning import pinned, simplified
 from netsim.hunt.trial import Trial, as_scenario, attempt
 from netsim.scenario.scenario import Scenario
@@ -52,6 +52,9 @@ class Exploration:
     caveats: tuple[str, ...] = ()
     scenario: Scenario | None = field(default=None, repr=False)  # the counterexample
     events: tuple[FaultEvent, ...] = field(default=(), repr=False)  # its hits
+    orderings: tuple[str, ...] | None = field(
+        default=None, repr=False
+    )  # and, without rounds, its order in words
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
@@ -62,8 +65,13 @@ class Exploration:
             "inputs": self.scenario.inputs,
             "faults": [fault.argument() for fault in self.scenario.faults],
             "events": [str(event) for event in self.events],
+            **({"order": self.scenario.order} if self.scenario.order else {}),
         }
-        fields = {name: value for name, value in vars(self).items() if name not in ("scenario", "events")}
+        fields = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("scenario", "events", "orderings")
+        }
         converted: dict[str, Any] = jsonable({**fields, "counterexample": found})
         return converted
 
@@ -82,6 +90,8 @@ def explore(
 ) -> Exploration:
     """Try every choice that the faults allow, and every assignment of `inputs="0+1"`, with fewer hits first.
 
+    Of an asynchronous program it also tries every schedule.
+
     seeds: how many, from `seed` on. A seed fixes the programs' own coins, and any shuffled ids or ports.
     seconds, memory: when to give up; memory is in MB.
     all: go on past the first failure, and count.
@@ -90,7 +100,7 @@ def explore(
     options: those of `netsim.run`.
     """
     scenario = Scenario(program=program, graph=graph, **Options.of(options).arguments())
-    scenario.faults = listed_faults(scenario.faults)
+    scenario.faults, scenario.order = listed_faults(scenario.faults), []  # every order is tried
     if whole("seeds", seeds, least=1) > MOST_SEEDS:
         raise InputError(f"explore's limit is {MOST_SEEDS:,} seeds. Give fewer.")
     for name, limit in (("seconds", seconds), ("memory", memory)):
@@ -107,11 +117,12 @@ def explore(
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()) as printed:
         warnings.simplefilter("ignore", Notice)
         printed.write = len  # type: ignore[method-assign]  # a program's prints are not even kept
-        try:
-            shortfall = job.search(limits, stop_at_first=not all, keeps_variables=False)
-        except NeedsVariables:
-            shortfall = job.search(limits, stop_at_first=not all, keeps_variables=True)
-        return job.conclude(shortfall)
+        needs: set[str] = set()
+        while True:
+            try:
+                return job.conclude(job.search(limits, needs, stop_at_first=not all))
+            except StartAgain as again:
+                needs.update(again.args)
 
 
 class _Job:
@@ -134,7 +145,7 @@ class _Job:
             f"{plural(coverage.executions, 'execution')} covered, now those with {plural(coverage.hits, 'hit')}"
         )
 
-    def search(self, limits: Limits, *, stop_at_first: bool, keeps_variables: bool) -> str | None:
+    def search(self, limits: Limits, needs: set[str], *, stop_at_first: bool) -> str | None:
         """Why it was cut short, if it was."""
         coverage = self.coverage = Coverage()
         spaces: dict[int, Space] = {}
@@ -147,7 +158,7 @@ class _Job:
                     for seed in self.seeds:
                         if seed not in spaces:
                             faults, setup = self.set_up(seed)
-                            spaces[seed] = Space(setup, faults, self.values, limits, keeps_variables)
+                            spaces[seed] = Space(setup, faults, self.values, limits, needs)
                             stack.callback(spaces[seed].forest.close)
                         spaces[seed].cover(coverage, stop_at_first=stop_at_first)
                         if stop_at_first and coverage.counterexample:
@@ -178,6 +189,7 @@ class _Job:
                 reason=trial.reason,
                 scenario=found,
                 events=events,
+                orderings=told(trial, self.graph.labels),
                 caveats=caveats,
                 **facts,
             )
@@ -201,8 +213,8 @@ class _Job:
         if self.program.eventually:
             scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
 
-        def run(faults: list[Any]) -> Trial:
-            return attempt(self.program, self.graph, scenario, setup.seed, faults)
+        def run(faults: list[Any], order: list[str] = found.order) -> Trial:
+            return attempt(self.program, self.graph, scenario, setup.seed, faults, order)
 
         fixed = [fault for fault in scenario.faults if not has_choices(fault)]
         faults = fixed + pinned(found.hits, scenario.faults, self.graph)
@@ -212,11 +224,15 @@ class _Job:
                 "property must depend only on what it is given."
             )
         faults = simplified(faults, lambda simpler: failures[0] in run(simpler).failures)
-        trial = run(faults)
+        if found.order and (shrunk := shrink_schedule(faults, found.order, run)):
+            faults, scenario.order = shrunk.faults, shrunk.order
+        trial = run(faults, scenario.order)
         return as_scenario(scenario, setup.seed, faults, trial, "explore"), trial
 
     def _covered(self) -> str:
         parts = [f"every choice of {fault}" for fault in self.set_up(self.seeds[0])[0]] or ["no faults"]
+        if self.program.asynchronous:
+            parts.insert(0, f"every order of arrivals and timeouts on {self.scenario.links} links")
         if self.values is not None and len(self.values) > 1:
             parts.append(f"every assignment of the inputs {self.scenario.inputs}")
         first, last = self.seeds[0], self.seeds[-1]
@@ -231,7 +247,7 @@ class _Job:
             )
         if self.budget and not self.coverage.most_hits:
             caveats.append("The faults found nothing to hit, so this says nothing about them.")
-        if program.eventually:
+        if program.eventually and not program.asynchronous:
             horizon = self.set_up(self.seeds[0])[1].max_rounds
             caveats.append(f"Runs were followed up to the horizon, round {horizon:,}.")
         return caveats

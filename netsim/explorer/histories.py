@@ -126,8 +126,9 @@ class History:
             if history._step(solo) != (history.outbox, False) or solo.returned:
                 solo.close()
                 label = self.life.setup.graph.labels[self.life.vertex]
+                unit = "its event" if self.life.setup.program.asynchronous else "round"
                 raise InputError(
-                    f"vertex {label!r} did something else in round {history.round} when it was given the same "
+                    f"vertex {label!r} did something else in {unit} {history.round} when it was given the same "
                     f"inboxes again. {NOT_LOCAL}."
                 )
         return solo

@@ -13,6 +13,10 @@ class Exhausted(BaseException):
     """Not an `Exception`, so that no handler meant for a program's errors can take it for one."""
 
 
+class StartAgain(BaseException):
+    """A short cut has turned out to be unsound. The argument is what the search needs: "variables" or "caution"."""
+
+
 class Limits:
     def __init__(self, seconds: float | None, megabytes: float, report: Callable[[], None]) -> None:
         self.histories = 0

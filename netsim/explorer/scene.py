@@ -7,10 +7,14 @@ from netsim.core.graph import Graph
 from netsim.core.properties import Message
 from netsim.engine.scene import message
 from netsim.explorer.cohorts import Cohort
+from netsim.explorer.histories import History
+from netsim.explorer.limits import StartAgain
 
 
-class NeedsVariables(BaseException):
-    """Histories that differ only in their variables were taken as alike, so the search must start again."""
+def variables_at(history: History) -> dict[str, Any]:
+    if not history.life.forest.keeps_variables:  # so those that differ only in them were taken as alike
+        raise StartAgain("variables")
+    return dict(history.variables)
 
 
 def is_faulty(cohort: Cohort) -> bool:
@@ -29,12 +33,7 @@ class StateScene:
         return {v: cohort.face.decisions[0] for v, cohort in self._sound.items() if cohort.face.decisions}
 
     def variables(self, vertex: int) -> dict[str, Any]:
-        if vertex not in self._sound:
-            return {}
-        face = self._sound[vertex].face
-        if not face.life.forest.keeps_variables:
-            raise NeedsVariables
-        return dict(face.variables)
+        return variables_at(self._sound[vertex].face) if vertex in self._sound else {}
 
     def in_flight(self) -> list[Message]:
         neighbors, far_ports = self._graph.port_lists

@@ -259,6 +259,10 @@ class Search:
         outputs = {v: cohort.face.decisions[0] for v, cohort in enumerate(cohorts) if cohort.face.decisions}
         return Tally(outputs=outputs, rounds=rounds, messages=0, bits=0, max_message_bits=0, fates=fates)
 
+    def order_to(self, state: State) -> list[str]:
+        """With rounds there is no order to choose."""
+        return []
+
     def hits_to(self, state: State) -> list[FaultEvent]:
         """The adversary's choices in one of the executions that end here."""
         histories, hits = [cohort.face for cohort in state.cohorts], list[FaultEvent]()

@@ -13,6 +13,12 @@ from netsim.faults.log import MOST_EVENTS
 from netsim.faults.spec import Fault
 from netsim.hunt.shrink import shrink
 
+SEQUELS = ("restart", "lie", "lost")  # events that only follow from a hit
+
+
+def _when(event: FaultEvent) -> int:
+    return event.round if event.count is None else event.count
+
 
 def pinned(events: list[FaultEvent], faults: list[Fault], graph: Graph) -> list[Fault]:
     """Each is of the kind that caused it, and together they keep to any budget.
@@ -31,7 +37,7 @@ def pinned(events: list[FaultEvent], faults: list[Fault], graph: Graph) -> list[
                 found[event.fault] = _partition(
                     fault, [other for other in events if other.fault == event.fault], graph
                 )
-        elif event.kind not in ("restart", "lie"):
+        elif event.kind not in SEQUELS:
             exact = (
                 _on_vertex(event, fault, events, graph)
                 if event.receiver is None
@@ -50,7 +56,7 @@ def _partition(fault: Fault, events: list[FaultEvent], graph: Graph) -> Fault:
 
 def _on_vertex(event: FaultEvent, fault: Fault, events: list[FaultEvent], graph: Graph) -> Fault:
     lasting = event.kind == "byzantine" or (event.kind == "pause" and fault.rate in (None, 1))
-    exact: dict[str, Any] = {"vertices": [event.vertex], "rounds": fault.rounds if lasting else event.round}
+    exact: dict[str, Any] = {"vertices": [event.vertex], "rounds": fault.rounds if lasting else _when(event)}
     if fault.is_mid_round:
         exact["reaches"] = [graph.labels[vertex] for vertex in event.amount]
     if event.kind == "byzantine" and fault.program is None:
@@ -72,7 +78,7 @@ def _on_message(event: FaultEvent, fault: Fault) -> Fault:
         event.kind,
         sender=target(event.vertex),
         receiver=target(event.receiver),
-        rounds=event.round,
+        rounds=_when(event),
         by=event.amount[0] if event.kind == "delay" else None,
         flip=list(event.amount) if event.kind == "corrupt" else None,
         copies=fault.copies,

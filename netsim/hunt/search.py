@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from netsim.core.errors import InputError
 from netsim.faults.spec import Fault
-from netsim.hunt.pinning import pinned, simplified
+from netsim.hunt.orderings import Shrunk, shrink_schedule, told
+from netsim.hunt.pinning import SEQUELS, pinned, simplified
 from netsim.hunt.shrink import shrink
 from netsim.hunt.trial import Trial, as_scenario, attempt
 from netsim.scenario.scenario import Scenario
@@ -25,6 +26,12 @@ class Hunt:
     has_checker: bool = True
     found: Scenario | None = None
     trial: Trial | None = None  # the run of `found`
+    orderings: tuple[str, ...] | None = None  # in an asynchronous run, those of `found` in words
+    is_minimal: bool = True
+
+
+def _size(found: Scenario) -> int:
+    return len(found.faults) + len(found.order)
 
 
 def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Callable[[str], None]) -> Hunt:
@@ -32,41 +39,49 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
     program, graph = scenario.load_program(), scenario.load_graph()
     state = Hunt(has_checker=bool(program.check or program.always or program.eventually))
 
-    def run(seed: int, faults: list[Fault]) -> Trial:
+    def run(seed: int, faults: list[Fault], order: list[str] | None = None) -> Trial:
         state.runs += 1
-        return attempt(program, graph, scenario, seed, faults)
+        return attempt(program, graph, scenario, seed, faults, order)
 
-    def minimal(seed: int, fired: list[Fault], failure: str) -> list[Fault]:
+    def minimal(seed: int, fired: list[Fault], trial: Trial) -> Shrunk | None:
+        def rerun(faults: list[Fault], order: list[str]) -> Trial:
+            progress(f"seed {seed} fails; shrinking, at {len(faults):,} faults and {len(order):,} orderings")
+            return run(seed, faults, order)
+
         def fails(faults: list[Fault], wanted: str | None = None) -> bool:
             progress(f"seed {seed} fails; shrinking, at {len(faults):,} faults")
             failures = run(seed, faults).failures
             return wanted in failures if wanted else bool(failures)
 
+        if program.asynchronous:
+            return shrink_schedule(fired, trial.schedule, rerun)
         if not fails(fired):
-            raise InputError(
-                f"seed {seed} failed once and then passed. Use node.rng, not `random` or shared state."
-            )
+            return None
         # Keep to the same failure for as long as possible. Then go on until every fault is needed for any.
-        return simplified(shrink(shrink(fired, lambda some: fails(some, failure)), fails), fails)
+        least = shrink(shrink(fired, lambda some: fails(some, trial.failures[0])), fails)
+        return Shrunk(simplified(least, fails), [], is_minimal=True)
 
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     for seed in range(scenario.seed, scenario.seed + tries):
         trial = run(seed, scenario.faults)
         state.seeds, state.hits = (
             state.seeds + 1,
-            state.hits + sum(e.kind not in ("lie", "restart") for e in trial.events),
+            state.hits + sum(e.kind not in SEQUELS for e in trial.events),
         )
         progress(f"{state.seeds:,} of {tries:,} seeds tried")
         if trial.failures:
             fired = pinned(trial.cuts + trial.events, scenario.faults, graph)
-            faults = minimal(seed, fired, trial.failures[0])
-            if state.found is None or len(faults) < len(state.found.faults):
-                state.fired, state.trial = len(fired), run(seed, faults)
-                state.found = as_scenario(scenario, seed, faults, state.trial, "hunt")
+            if (least := minimal(seed, fired, trial)) is None:
+                raise InputError(
+                    f"seed {seed} failed once and then passed. Use node.rng, not `random` or shared state."
+                )
+            if state.found is None or len(least.faults) + len(least.order) < _size(state.found):
+                state.fired, state.trial = len(fired), run(seed, least.faults, least.order)
+                state.found = as_scenario(scenario, seed, least.faults, state.trial, "hunt")
+                state.found.order, state.is_minimal = least.order, least.is_minimal
+                state.orderings = told(state.trial, graph.labels)
         # Another seed may need fewer faults, which is worth a few more runs.
-        settled = state.found is not None and (
-            len(state.found.faults) <= _FEW_FAULTS or state.runs > _FEW_RUNS
-        )
+        settled = state.found is not None and (_size(state.found) <= _FEW_FAULTS or state.runs > _FEW_RUNS)
         if settled or time.monotonic() > deadline:
             break
     return state

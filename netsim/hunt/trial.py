@@ -1,11 +1,13 @@
 """One run of a search, however it ends, and the scenario that repeats it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import msgspec
 
+from netsim.asynchronous.network import AsyncNetwork
+from netsim.asynchronous.schedulers import Ordered
 from netsim.core.errors import Notice, VertexError
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
@@ -17,11 +19,13 @@ from netsim.scenario.expectation import Expectation
 from netsim.scenario.scenario import Scenario
 
 
-@dataclass(frozen=True)
+@dataclass
 class Trial:
     ending: Result | VertexError
     events: list[FaultEvent]
     cuts: list[FaultEvent]  # the far sides of partitions
+    schedule: list[str] = field(default_factory=list)  # in an asynchronous run, each event in turn
+    ordered: Ordered | None = None  # and its scheduler, if it was given an order
 
     @property
     def failures(self) -> list[str]:
@@ -36,16 +40,31 @@ class Trial:
         return str(self.ending if isinstance(self.ending, VertexError) else self.ending.reason)
 
 
-def attempt(program: Program[Any], graph: Graph, scenario: Scenario, seed: int, faults: list[Fault]) -> Trial:
+def attempt(
+    program: Program[Any],
+    graph: Graph,
+    scenario: Scenario,
+    seed: int,
+    faults: list[Fault],
+    order: list[str] | None = None,
+) -> Trial:
     """`program` and `graph` are the scenario's, already loaded."""
     options = {**scenario.options(), "seed": seed, "faults": faults}
+    options |= {} if order is None else {"order": order}
     with warnings.catch_warnings(), Simulation(program, graph, **options) as simulation:
         warnings.simplefilter("ignore", Notice)
+        if isinstance(network := simulation._network, AsyncNetwork):
+            network.history = []
         try:
             ending: Result | VertexError = simulation.finish()
         except VertexError as error:
             ending = error
-        return Trial(ending, simulation.fault_events, simulation._execution.cuts())
+        trial = Trial(ending, simulation.fault_events, simulation._execution.cuts())
+        if isinstance(network, AsyncNetwork):
+            scheduler = network.links.scheduler
+            trial.schedule = [event.name(graph.labels) for event in network.history or ()]
+            trial.ordered = scheduler if isinstance(scheduler, Ordered) else None
+        return trial
 
 
 def as_scenario(scenario: Scenario, seed: int, faults: list[Fault], trial: Trial, finder: str) -> Scenario:
@@ -53,7 +72,7 @@ def as_scenario(scenario: Scenario, seed: int, faults: list[Fault], trial: Trial
     if isinstance(ending, VertexError):
         # The rest of an exception's text may hold an address or a path, which would not repeat.
         cause = f" the program raised {type(ending.__cause__).__name__}" if ending.__cause__ else ""
-        gist = f"vertex {ending.vertex!r}, round {ending.round}:{cause}"
+        gist = f"vertex {ending.vertex!r}, {ending.unit} {ending.round}:{cause}"
         expect, reason = Expectation(ok=False, error=type(ending).__name__, reason=gist), ending.problem
     else:
         expect = Expectation(ok=False, failed=trial.failures, rounds=ending.rounds, messages=ending.messages)

@@ -1,4 +1,4 @@
-"""Exploring a grader's tiniest cases. Few samples would meet the one crash that breaks a program."""
+"""Exploring a grader's tiniest cases. Few samples would meet the one crash or order that breaks a program."""
 
 import contextlib
 import dataclasses
@@ -19,14 +19,18 @@ from netsim.runner.loading import LOADING_OPTIONS
 from netsim.testing.cases import Variation
 
 _MOST_VERTICES, _MOST_WITH_LIARS = 4, 5
+_MOST_EDGES_WITHOUT_ROUNDS = 3
 _MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed
 
 
-def is_explorable(case: Case) -> bool:
-    faults = case.options.faults
+def is_explorable(case: Case, is_asynchronous: bool) -> bool:
+    faults, graph = case.options.faults, case.graph
+    if any(refusal(fault, parse_window(fault.rounds), is_asynchronous) for fault in faults):
+        return False
+    if is_asynchronous:  # there is always an order to choose, though α makes it irrelevant
+        return graph.n <= _MOST_VERTICES and graph.m <= _MOST_EDGES_WITHOUT_ROUNDS and not case.options.alpha
     most = _MOST_WITH_LIARS if any(fault.kind == "byzantine" for fault in faults) else _MOST_VERTICES
-    is_supported = not any(refusal(fault, parse_window(fault.rounds)) for fault in faults)
-    return case.graph.n <= most and is_supported and any(fault.at_most for fault in faults)
+    return graph.n <= most and any(fault.at_most for fault in faults)
 
 
 def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Exploration | None:
@@ -48,7 +52,9 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
             )
             if found.scenario is None:
                 return found
-            return Options(inputs=found.scenario.inputs, faults=found.scenario.faults)
+            return Options(
+                inputs=found.scenario.inputs, faults=found.scenario.faults, order=found.scenario.order
+            )
         return None
 
     try:
@@ -57,6 +63,8 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
     except (Aborted, InputError) as error:
         raise Ungradable(f"exploring it on {case.source}: {error}") from None
     if isinstance(found, Options):
-        pinned = msgspec.structs.replace(case.options, inputs=found.inputs, faults=found.faults)
+        pinned = msgspec.structs.replace(
+            case.options, inputs=found.inputs, faults=found.faults, order=found.order
+        )
         return dataclasses.replace(case, options=pinned, is_first=False)
     return found

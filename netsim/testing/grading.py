@@ -59,11 +59,17 @@ class _Grader:
     verdicts: list[Verdict] = field(default_factory=list)
     explored: list[Exploration] = field(default_factory=list)
 
+    @property
+    def is_asynchronous(self) -> bool:
+        """As far as is known, since the program is never loaded in this process."""
+        is_required = self.variation.problem.asynchronous or self.variation.options.alpha
+        return is_required or any(verdict.is_asynchronous for verdict in self.verdicts[:1])
+
     def cases(self, source: str, graph: Graph, most: int | None = None) -> Iterator[Case]:
         limits = {}
         may_run_on = self.variation.problem.eventually is not None
         if (
-            not may_run_on
+            not (may_run_on or self.is_asynchronous)
             and self.variation.options.max_rounds is None
             and 2 * graph.n**2 > LEAST_ROUND_LIMIT
         ):
@@ -86,9 +92,9 @@ class _Grader:
         return None
 
     def explore(self, source: str, graph: Graph) -> tuple[Case, Verdict] | None:
-        """Try every choice of the faults on a tiny graph. What that finds is then run like any other case."""
+        """Try every fault and schedule on a tiny graph. What that finds is then run like any other case."""
         case = next(self.cases(source, graph, 1))
-        if not is_explorable(case):
+        if not is_explorable(case, self.is_asynchronous):
             return None
         self.progress(f"exploring {source}")
         found = explored_case(self.trial, case, self.variation)

@@ -1,0 +1,72 @@
+"""From one failing schedule to the few orderings, and faults, that the failure needs."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+from netsim.asynchronous.schedulers import AS_SENT, BEFORE
+from netsim.faults.spec import Fault
+from netsim.hunt.shrink import shrink
+from netsim.hunt.trial import Trial
+
+_MOST_STEPS = 1_000_000  # over all runs of one shrinking
+Run = Callable[[list[Fault], list[str]], Trial]
+
+
+@dataclass
+class Shrunk:
+    faults: list[Fault]
+    order: list[str]
+    is_minimal: bool
+
+
+def shrink_schedule(faults: list[Fault], schedule: list[str], run: Run) -> Shrunk | None:
+    """`schedule` names each event in turn. The answer is None if that run does not fail."""
+    first = run(faults, schedule or [AS_SENT])
+    if not first.failures:
+        return None
+    steps = 0
+
+    def split(items: Sequence[Fault | str]) -> tuple[list[Fault], list[str]]:
+        pairs = [item for item in items if isinstance(item, str)]
+        return [item for item in items if isinstance(item, Fault)], pairs or [AS_SENT]
+
+    def fails(items: Sequence[Fault | str]) -> bool:
+        nonlocal steps
+        if steps > _MOST_STEPS:
+            return False
+        trial = run(*split(items))
+        steps += len(trial.schedule) + 100
+        return first.failures[0] in trial.failures
+
+    def least(trial: Trial, faults: list[Fault]) -> list[Fault | str]:
+        """What one vertex sees is easier to follow, but a property may also depend on the order between vertices."""
+        assert trial.ordered is not None
+        found = []
+        for pairs in (trial.ordered.local_pairs(), trial.ordered.exact_pairs()):
+            if fails(items := list[Fault | str]((*faults, *pairs))):
+                found.append(shrink(items, fails))
+        return min(found, key=len, default=[*faults, *trial.schedule])
+
+    items = least(first, faults)
+    # The run that is left is simpler, so starting again from it may do better, and drops waits that were in vain.
+    simpler = run(*split(items))
+    if len(again := least(simpler, split(items)[0])) <= len(items):
+        items = again
+    return Shrunk(*split(items), is_minimal=steps <= _MOST_STEPS)
+
+
+def told(trial: Trial, labels: Sequence[Hashable]) -> tuple[str, ...] | None:
+    """The orderings of a run in words, if it was given an order."""
+    if (ordered := trial.ordered) is None:
+        return None
+    lines = []
+    for earlier, later in ordered.pairs:
+        if later in ordered.known:
+            held = ordered.known[later].describe(labels)
+            words = (
+                f"{ordered.known[earlier].describe(labels)} comes before {held}"
+                if earlier in ordered.taken
+                else f"{held} comes as late as it can"
+            )
+            lines.append(f"{words} ({earlier}{BEFORE}{later})")
+    return tuple(lines)
