@@ -4,7 +4,18 @@ import importlib
 import platform
 import sys
 
-NAMES = ["engine", "faults", "programs", "release", "explore", "scaling", "tracing", "loading", "vector"]
+NAMES = [
+    "engine",
+    "faults",
+    "programs",
+    "release",
+    "asynchronous",
+    "explore",
+    "scaling",
+    "tracing",
+    "loading",
+    "vector",
+]
 
 print(f"Python {platform.python_version()} on {platform.machine()}")
 for name in sys.argv[1:] or NAMES:
