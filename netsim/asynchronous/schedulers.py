@@ -10,9 +10,10 @@ from typing import Protocol
 import numpy as np
 
 from netsim.asynchronous.events import Event
-from netsim.core.randomness import words_at
+from netsim.core.randomness import words
 
 LONGEST_DELAY = 10  # in ticks
+_TABLE = 2048
 AS_SENT = "as sent"
 BEFORE = " before "
 IsLive = Callable[[Event], bool]
@@ -33,7 +34,10 @@ class Scheduler(Protocol):
 
 
 class Timed:
-    """Each message takes from 1 to `LONGEST_DELAY` ticks, by the seed."""
+    """Each message takes from 1 to `LONGEST_DELAY` ticks, by the seed.
+
+    A delay depends only on the link and the message's number, so a fault changes only what it can reach.
+    """
 
     def __init__(self, key: int, arcs: int, *, is_fifo: bool) -> None:
         self.tick = 0
@@ -42,12 +46,16 @@ class Timed:
         self._later: dict[int, list[Event]] = {}
         self._slots: list[int] = []  # a heap of those keys
         self._last_due = [0] * arcs if is_fifo else None
-        self._delay = chain.from_iterable(_delays(key)).__next__
+        # Each link reads one table of delays, from a place of its own.
+        drawn = words(key, _TABLE + arcs)
+        self._delays: list[int] = (drawn[:_TABLE] % np.uint64(LONGEST_DELAY) + 1).tolist()
+        self._starts: list[int] = (drawn[_TABLE:] % np.uint64(_TABLE)).tolist()
 
     def post(self, event: Event, late: int = 0) -> None:
-        due, last_due = self.tick + self._delay() + late, self._last_due
+        arc, last_due = event.arc, self._last_due
+        due = self.tick + late + self._delays[(self._starts[arc] + event.number - event.copy) % _TABLE]
         if last_due is not None:
-            if due < last_due[arc := event.arc]:
+            if due < last_due[arc]:
                 due = last_due[arc]
             last_due[arc] = due
         try:
@@ -76,15 +84,6 @@ class Timed:
 
     def pending(self) -> Iterator[Event]:
         return chain(self._now, *map(self._later.__getitem__, sorted(self._later)))
-
-
-def _delays(key: int) -> Iterator[list[int]]:
-    """In blocks that grow, so that a small run pays for few."""
-    start = 0
-    while True:
-        stop = start + min(max(start, 64), 8192)
-        yield (words_at(np.uint64(key), np.arange(start, stop)) % np.uint64(LONGEST_DELAY) + 1).tolist()
-        start = stop
 
 
 class Ordered:
