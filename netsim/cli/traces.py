@@ -61,7 +61,7 @@ def replay(
         reference = program or recorded_program(recorded)
         complain("running", reference, "dim")
         label, loaded = recorded.label_or_first(node), find_program(reference)
-        with stopping_in_round(0 if pdb and round is None else round, loaded) as before_round:
+        with stopping_in_round(0 if pdb and round is None else round, loaded, recorded.unit) as before_round:
             found = replay_steps(recorded, label, loaded, None, before_round)
     show(found.message)
     raise typer.Exit(0 if found.ok else 1)

@@ -18,8 +18,10 @@ _FUNCTIONS = {function.__name__: function for function in (abs, all, any, len, m
 
 
 def _facts(step: Step) -> dict[str, Any]:
-    return {
-        "round": step.round,
+    clock: dict[str, Any] = {"round": step.round}
+    if step.event is not None:
+        clock = {"event": step.event, "step": step.round, "cause": step.cause}
+    return clock | {
         "inbox": step.inbox,
         "outbox": step.outbox,
         "output": None if step.output_text is None else rebuild(step.output_text),
@@ -63,6 +65,7 @@ class _Evaluator(EvalWithCompoundTypes):  # type: ignore[misc]
 class Expression:
     """The program's variables come first, then `round`, `inbox`, `outbox`, `output`, `shown`, `storage` and `faults`.
 
+    Without rounds, `event`, `step` and `cause` take the place of `round`.
     After those, a name is one of its functions, or an enum or a class of which it holds a value.
     """
 
@@ -127,7 +130,7 @@ class Expression:
         try:
             return convert(_Evaluator(names=names, functions=functions).eval(self.source))
         except Exception as error:
-            raise InputError(f"{self.source} has no value in round {step.round}: {error}") from error
+            raise InputError(f"{self.source} has no value in {step.when}: {error}") from error
 
     def stops_at(self, step: Step, previous: Step | None) -> bool:
         """Whether the name has changed in this step, or the condition holds."""

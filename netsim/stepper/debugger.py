@@ -17,12 +17,12 @@ from netsim.core.program import Program, underlying
 class _ProgramDebugger(pdb.Pdb):
     """Stops only in the program's own lines, never in netsim or in the libraries that netsim calls."""
 
-    def __init__(self, program: Program[Any]) -> None:
+    def __init__(self, program: Program[Any], unit: str) -> None:
         super().__init__()
         while program.wraps is not None:
             program = program.wraps
         self._algorithm = getattr(underlying(program.function), "__code__", None)
-        self.round = 0
+        self.round, self._unit = 0, unit
         self.has_stopped = False
 
     def stop_here(self, frame: FrameType) -> bool:
@@ -38,7 +38,8 @@ class _ProgramDebugger(pdb.Pdb):
     def user_line(self, frame: FrameType) -> None:
         if not self.has_stopped:
             self.has_stopped = True
-            print(f"Round {self.round}. `n` and `s` step through the program, and `c` continues to the end.")
+            when = f"{self._unit.capitalize()} {self.round}"
+            print(f"{when}. `n` and `s` step through the program, and `c` continues to the end.")
         super().user_line(frame)
 
     def dispatch_return(self, frame: FrameType, arg: Any) -> Any:
@@ -84,7 +85,9 @@ def _is_netsim(frame: FrameType) -> bool:
 
 
 @contextmanager
-def stopping_in_round(first: int | None, program: Program[Any]) -> Iterator[Callable[[int], None]]:
+def stopping_in_round(
+    first: int | None, program: Program[Any], unit: str = "round"
+) -> Iterator[Callable[[int], None]]:
     """A `before_round` callback that enters pdb in round `first`, or the next in which the program runs."""
     tracer = sys.gettrace()
     debugger: _ProgramDebugger | None = None
@@ -92,7 +95,7 @@ def stopping_in_round(first: int | None, program: Program[Any]) -> Iterator[Call
     def before_round(round: int) -> None:
         nonlocal debugger
         if debugger is None and first is not None and round >= first:
-            debugger = _ProgramDebugger(program)
+            debugger = _ProgramDebugger(program, unit)
             # Not `set_trace`, which in some versions of Python stops at once, here.
             debugger.reset()
             debugger.botframe = sys._getframe(1)
@@ -106,5 +109,5 @@ def stopping_in_round(first: int | None, program: Program[Any]) -> Iterator[Call
     finally:
         sys.settrace(tracer)
     if first is not None and not (debugger and debugger.has_stopped):
-        message = f"the program did not run in round {first} or later, so there was nowhere to stop."
+        message = f"the program did not run in {unit} {first} or later, so there was nowhere to stop."
         warnings.warn(message, Notice, stacklevel=1)

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 from rich.text import Text
 
+from netsim.asynchronous import alpha
 from netsim.core.errors import inline, plural, printable
 from netsim.core.events import FaultEvent
 from netsim.report.terminal import Cell, text
 from netsim.stepper.changes import Variable, changes, stored, variables
 from netsim.trace.format import Frame
-from netsim.trace.literals import from_text
+from netsim.trace.literals import from_text, to_text
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
 
@@ -72,6 +74,19 @@ def _shown(step: Step, previous: Step | None, only_changes: bool) -> list[Cell]:
     return [] if now is None or (previous and only_changes) else [_short(now)]
 
 
+def _packet_meaning(message: Transfer) -> str:
+    match message.value:
+        case (int(tag), value) if tag in (alpha.MESSAGE, alpha.MESSAGE + 1):
+            return f"the program's {_short(to_text(value))}"
+        case int(tag) if tag in (alpha.SAFE, alpha.SAFE + 1):
+            return "α's safe"
+        case int(tag) if tag in (alpha.DONE, alpha.DONE + 1):
+            return "α's safe and done"
+        case alpha.ACK:
+            return "α's acknowledgement"
+    return _short(message.text)
+
+
 @dataclass
 class Display:
     trace: Trace
@@ -96,15 +111,26 @@ class Display:
             ("storage", _listed(stored(step, previous), previous is None, only_changes)),
             ("variables", _listed(variables(step, previous), previous is None, only_changes)),
         ):
-            is_expected = heading in ("received", "sent") or (
-                heading == "variables" and step.state != "lying"
+            is_expected = (
+                heading == "sent"
+                or (heading == "received" and step.event is None)
+                or (heading == "variables" and step.state != "lying")
             )
             shown = lines or (["nothing"] if is_expected and not only_changes else [])
             rows += [_row("" if i else heading, line) for i, line in enumerate(shown)]
         if step.frames:
             rows.append(_row("at", self.place(step.frames[-1])))
-        title = text(f"round {step.round}: ", "bold cyan") + text(_short(step.summary), "bold")
+        title = text(f"{self._title(step)}: ", "bold cyan") + text(_short(step.summary), "bold")
         return [Text("\n").join([title, *(Text.assemble("  ", heading, line) for heading, line in rows)])]
+
+    def _title(self, step: Step) -> str:
+        if (timing := step.record.timing) is None:
+            return step.when
+        cause = (
+            f"message from port {self._port(step, step.received[0].port)}" if step.received else step.cause
+        )
+        name = f", {_short(timing.name)}" if self.outside and timing.name else ""
+        return f"{step.when} (step {step.round}{name}), {cause}"
 
     def place(self, frame: Frame) -> Text:
         lines = self.trace.source_lines(frame)
@@ -131,31 +157,42 @@ class Display:
         return printable(f"{port} (vertex {neighbor})", one_line=True)
 
     def _fault(self, step: Step, event: FaultEvent) -> str:
+        when = f"{self.trace.unit} {event.round}"
         if event.kind == "crash" and event.effect.startswith("crashed while sending"):
             neighbors = self.trace.graph.neighbors(self.trace.graph.index(step.vertex))
             ports = [self._port(step, port) for port, other in enumerate(neighbors) if other in event.amount]
             reached = f"port{'s' * (len(ports) > 1)} {', '.join(ports)}" if ports else "nobody"
-            return f"this vertex crashed while sending in round {event.round}, and reached {reached}"
+            return f"this vertex crashed while sending in {when}, and reached {reached}"
         if event.effect == "crashed at the end of the round":
             return f"this vertex crashed at the end of round {event.round}"
+        if step.event is not None and event.effect == "crashed":
+            return f"this vertex crashed {'after this event' if event.round == step.round else f'in {when}'}"
         if event.receiver is None:
-            return f"this vertex {event.effect} in round {event.round}"
+            return f"this vertex {event.effect} in {when}"
         graph, outgoing = self.trace.graph, event.vertex == step.vertex
         other = graph.index(event.receiver if outgoing else event.vertex)
         port = self._port(step, graph.neighbors(graph.index(step.vertex)).index(other))
-        return f"{'to' if outgoing else 'from'} port {port}, sent in round {event.round}: {event.effect}"
+        link = f"{'to' if outgoing else 'from'} port {port}"
+        if step.event is not None:
+            return f"message #{event.count} {link}, in {when}: {event.effect}"
+        return f"{link}, sent in {when}: {event.effect}"
 
     def _messages(self, step: Step, messages: list[Transfer]) -> list[Cell]:
         alike = defaultdict(list)
         for message in messages:
             alike[message.data].append(message)
+        groups = list(alike.values())
+        if step.event is not None:  # the order matters, so only messages in a row share a line
+            groups = [list(group) for _, group in groupby(messages, lambda m: (m.data, m.number))]
         lines: list[Cell] = []
-        for group in alike.values():
+        for group in groups:
             ports = f"port{'s' * (len(group) > 1)} " + ", ".join(self._port(step, m.port) for m in group)
             if len(group) == step.degree > 1 and not self.outside:
                 ports = f"all {step.degree} ports"
             size = text(f"  ({group[0].bits} bits: {_short(group[0].data.hex(' '))})", "dim")
-            lines.append(Text.assemble(text(f"{ports}: {_short(group[0].text)}"), size))
+            number = "" if group[0].number is None else f", #{group[0].number}"
+            value = _packet_meaning(group[0]) if self.trace.under_alpha else _short(group[0].text)
+            lines.append(Text.assemble(text(f"{ports}{number}: {value}"), size))
         return lines
 
     def history(self, steps: list[Step]) -> list[Cell]:
@@ -181,6 +218,7 @@ def _repeats(step: Step, previous: Step) -> bool:
         return (
             one.record.received,
             one.record.sent,
+            one.cause,
             one.summary,
             places,
             one.faults,
@@ -197,8 +235,12 @@ def _repeats(step: Step, previous: Step) -> bool:
 
 def _folded(steps: list[Step]) -> str:
     shown, first, last = steps[0], steps[1], steps[-1]
-    span = f"round {first.round}" if first is last else f"rounds {first.round}–{last.round}"
+    span = (
+        f"rounds {first.round}–{last.round}" if first.event is None else f"events {first.event}–{last.event}"
+    )
     notes = [f"{one.label} counts up to {one.text}" for one in changes(last, shown)]
     if draws := sum(len(step.draws) for step in steps[1:]):
         notes.append(plural(draws, "draw"))
-    return f"{span}: as round {shown.round}" + (f" ({', '.join(notes)})" if notes else "")
+    return f"{first.when if first is last else span}: as {shown.when}" + (
+        f" ({', '.join(notes)})" if notes else ""
+    )

@@ -5,10 +5,11 @@ import sys
 from bisect import bisect_right
 from collections.abc import Hashable
 
-from netsim.core.errors import InputError, inline, printable, suggest
+from netsim.core.errors import InputError, inline, printable, some, suggest
 from netsim.report.terminal import columns, show, text
 from netsim.stepper.conditions import Expression
 from netsim.stepper.display import Display
+from netsim.trace.journeys import arrivals, sending
 from netsim.trace.literals import to_text
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step
@@ -28,7 +29,18 @@ _SHORT = {
     "q": "quit",
     "exit": "quit",
     "s": "next",
+    "r": "receiver",
 }
+_HELP_WITHOUT_ROUNDS = {
+    "next": "[N]: go forward one of its events, or N. An empty line repeats the last command.",
+    "goto": "[step] N: go to its event N, or to where it stood in step N of the run",
+    "continue": ": go to its last event",
+    "follow": "PORT: become the neighbour on that port, as it stood in this step",
+    "print": "EXPRESSION: evaluate over its variables, and event, step, cause, inbox, outbox, output, shown, "
+    "storage and faults",
+    "history": ": show all its events",
+}
+_ONLY_WITHOUT_ROUNDS = ("sender", "receiver")
 
 
 def recorded_steps(trace: Trace, label: Hashable) -> list[Step]:
@@ -36,10 +48,10 @@ def recorded_steps(trace: Trace, label: Hashable) -> list[Step]:
         return steps
     if events := [event for event in trace.faults(label) if event.receiver is None]:
         raise InputError(
-            f"vertex {inline(label)} never ran: it {events[0].effect} in round {events[0].round}."
+            f"vertex {inline(label)} never ran: it {events[0].effect} in {trace.unit} {events[0].round}."
         )
     raise InputError(
-        f"vertex {inline(label)} did not run in any round that {trace.path} recorded. {trace.caveat or ''}"
+        f"vertex {inline(label)} did not run in any {trace.unit} that {trace.path} recorded. {trace.caveat or ''}"
     )
 
 
@@ -52,6 +64,7 @@ class Stepper(cmd.Cmd):
         self.display = Display(trace, outside)
         self.steps = recorded_steps(trace, label)
         self.position = 0
+        self._noun = "event" if trace.asynchronous else "round"
 
     @property
     def current(self) -> Step:
@@ -71,6 +84,9 @@ class Stepper(cmd.Cmd):
             show(line)  # so that piped commands read like typed ones
         word, _, rest = line.strip().partition(" ")
         try:
+            if _SHORT.get(word, word) in _ONLY_WITHOUT_ROUNDS and not self.trace.asynchronous:
+                self.default(line.strip())
+                return False
             return bool(super().onecmd(f"{_SHORT.get(word, word)} {rest}".strip()))
         except InputError as error:
             show(text(str(error), "red"))
@@ -85,20 +101,27 @@ class Stepper(cmd.Cmd):
         )
 
     def _commands(self) -> list[str]:
-        return [name[3:] for name in vars(Stepper) if name.startswith("do_") and name != "do_EOF"]
+        hidden = ("EOF", *(() if self.trace.asynchronous else _ONLY_WITHOUT_ROUNDS))
+        return [name[3:] for name in vars(Stepper) if name.startswith("do_") and name[3:] not in hidden]
 
     def _move(self, position: int) -> None:
         self.position = max(0, min(position, len(self.steps) - 1))
         if self.position != position:
             show(
-                text(f"This is the vertex's {'first' if position < 0 else 'last'} recorded round.", "yellow")
+                text(
+                    f"This is the vertex's {'first' if position < 0 else 'last'} recorded {self._noun}.",
+                    "yellow",
+                )
             )
-        self.prompt = printable(f"(vertex {self.current.vertex}, round {self.current.round}) ", one_line=True)
+        self.prompt = printable(f"(vertex {self.current.vertex}, {self.current.when}) ", one_line=True)
         show(*self.display.step(self.current, self.steps[self.position - 1] if self.position else None))
 
     def _go_to_round(self, round: int) -> None:
         position = max(0, bisect_right(self.steps, round, key=lambda step: step.round) - 1)
-        if self.steps[position].round != round:
+        if (found := self.steps[position]).round != round and self.trace.asynchronous:
+            which = "last one before" if found.round < round else "first one after"
+            show(text(f"It has no recorded event in step {round}; this is its {which}.", "yellow"))
+        elif found.round != round:
             show(
                 text(
                     f"It has no record of round {round}; this is round {self.steps[position].round}.",
@@ -114,7 +137,7 @@ class Stepper(cmd.Cmd):
                 return self._move(position)
         expression.value(self.current)  # an expression that cannot be evaluated says why
         verb, side = "change" if expression.is_name else "hold", "later" if direction > 0 else "earlier"
-        raise InputError(f"{source} does not {verb} in any {side} round.{expression.doubts}")
+        raise InputError(f"{source} does not {verb} in any {side} {self._noun}.{expression.doubts}")
 
     def do_next(self, argument: str) -> None:
         """[N]: go forward one of its rounds, or N. An empty line repeats the last command."""
@@ -126,7 +149,12 @@ class Stepper(cmd.Cmd):
 
     def do_goto(self, argument: str) -> None:
         """ROUND: go to a round"""
-        self._go_to_round(_number(argument, "goto ROUND"))
+        if (first := self.steps[0].event) is None:
+            self._go_to_round(_number(argument, "goto ROUND"))
+        elif argument.startswith("step"):
+            self._go_to_round(_number(argument.removeprefix("step").strip(), "goto step N"))
+        else:
+            self._move(_number(argument, "goto EVENT") - first)
 
     def do_continue(self, argument: str) -> None:
         """: go to its last round"""
@@ -151,6 +179,34 @@ class Stepper(cmd.Cmd):
         back = "".join(str(port) for port, other in enumerate(graph.neighbors(there)) if other == here)
         show(printable(f"Now at vertex {graph.labels[there]}. Its port {back} leads back.", one_line=True))
         self._go_to_round(round)
+
+    def do_sender(self, argument: str) -> None:
+        """: go to the event that sent the message just received"""
+        self._become(sending(self.trace, self.current), "sent")
+
+    def do_receiver(self, argument: str) -> None:
+        """[PORT [#N]]: go to the event that received a message just sent, or say why none did"""
+        usage, sent = "receiver PORT, or receiver PORT #N", self.current.sent
+        wanted = [_number(word, usage) for word in argument.replace("#", " ").split(maxsplit=1)]
+        chosen = [message for message in sent if [message.port, message.number][: len(wanted)] == wanted]
+        if not sent:
+            raise InputError("It sent nothing in this event.")
+        if len(chosen) != 1:
+            example = (chosen or sent)[0]
+            raise InputError(
+                f"It sent {len(chosen) or 'no'}{' such' * bool(wanted)} messages in this event. "
+                f"Name one by its port and number, as in: receiver {example.port} #{example.number}"
+            )
+        first, *copies = arrivals(self.trace, self.current, chosen[0])
+        self._become(first, "received")
+        if copies:
+            again = some((step.event for step in copies), len(copies))
+            show(text(f"It came again in event{'s' * (len(copies) > 1)} {again}.", "yellow"))
+
+    def _become(self, step: Step, verb: str) -> None:
+        self.steps = recorded_steps(self.trace, step.vertex)
+        show(printable(f"Now at vertex {step.vertex}, which {verb} it in {step.when}.", one_line=True))
+        self._go_to_round(step.round)
 
     def do_print(self, argument: str) -> None:
         """EXPRESSION: evaluate over its variables, and round, inbox, outbox, output, shown, storage and faults"""
@@ -180,7 +236,9 @@ class Stepper(cmd.Cmd):
 
     def do_help(self, argument: str) -> None:
         """: show this list. Most commands can be given by their first letter."""
-        lines = [(name, *getattr(self, f"do_{name}").__doc__.split(": ", 1)) for name in self._commands()]
+        helps = {name: getattr(self, f"do_{name}").__doc__ for name in self._commands()}
+        helps |= _HELP_WITHOUT_ROUNDS if self.trace.asynchronous else {}
+        lines = [(name, *line.split(": ", 1)) for name, line in helps.items()]
         show(columns((f"{name} {arguments}", meaning) for name, arguments, meaning in lines))
 
     def do_quit(self, argument: str) -> bool:

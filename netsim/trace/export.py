@@ -19,6 +19,7 @@ def json_lines(trace: Trace, label: Hashable = None) -> Iterator[str]:
     yield _line(
         "run",
         version=trace.version,
+        links=trace.header.links,
         program=trace.program,
         seed=trace.seed,
         params=trace.params,
@@ -48,7 +49,7 @@ def _fields(trace: Trace, step: Step) -> dict[str, Any]:
             "value": transfer.value,
             "bytes": transfer.data.hex(),
             "bits": transfer.bits,
-        }
+        } | ({} if transfer.number is None else {"number": transfer.number})
 
     return {
         "vertex": step.vertex,
@@ -65,4 +66,16 @@ def _fields(trace: Trace, step: Step) -> dict[str, Any]:
         "state": step.state,
         "summary": step.summary,
         "output": step.output,
+    } | _event(step)
+
+
+def _event(step: Step) -> dict[str, Any]:
+    if (timing := step.record.timing) is None:
+        return {}
+    return {
+        "event": step.event,
+        "cause": step.cause,
+        "name": timing.name or None,
+        "tick": timing.tick,
+        "origin": timing.origin and {"round": timing.origin[0], "place": timing.origin[1]},
     }

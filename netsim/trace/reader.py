@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,7 +24,7 @@ from netsim.core.graph import Graph
 from netsim.core.node import NEVER
 from netsim.graphs.build import as_weights
 from netsim.result.result import Result
-from netsim.trace import format
+from netsim.trace import format, timing
 from netsim.trace.format import ALL_PORTS, Frame, Header, Hit, Record, Standing
 from netsim.trace.literals import from_text
 from netsim.trace.step import Step
@@ -73,6 +74,7 @@ class Trace:
             tables = {sql for sql in format.SCHEMAS.get(self.version, ()) if sql.startswith("CREATE TABLE")}
             _require(tables and tables <= schema, "its tables are not those of a trace")
             self.header = msgspec.msgpack.decode(self._part("header"), type=Header)
+            _require(self.header.links in (None, "fifo", "unordered"), "its links are of no known kind")
             standing = msgspec.msgpack.decode(self._part("standing"), type=Standing)
             self.status, self.last_round, self.error = standing.status, standing.last_round, standing.error
             self.program, self.seed = self.header.program, int(self.header.seed)
@@ -91,6 +93,19 @@ class Trace:
     def close(self) -> None:
         self._is_closed = True
         self._database.close()
+
+    @property
+    def asynchronous(self) -> bool:
+        return self.header.links is not None
+
+    @property
+    def under_alpha(self) -> bool:
+        return self.asynchronous and self.program.startswith("alpha(")
+
+    @property
+    def unit(self) -> str:
+        """What `Step.round` counts."""
+        return "step" if self.asynchronous else "round"
 
     @cached_property
     def sources(self) -> dict[str, str]:
@@ -126,7 +141,8 @@ class Trace:
         if self.status == "finished":
             return None
         how = "was stopped early" if self.status == "stopped" else "was killed, or is still going"
-        saved = f"is saved up to round {self.last_round:,}" if self.last_round >= 0 else "has no round saved"
+        unit, last = self.unit, self.last_round
+        saved = f"is saved up to {unit} {last:,}" if last >= 0 else f"has no {unit} saved"
         return f"The run {how}. The trace {saved}."
 
     def label_or_first(self, label: Hashable) -> Hashable:
@@ -141,7 +157,13 @@ class Trace:
         if vertex not in self.traced:
             traced = some((self.graph.labels[other] for other in self.traced), len(self.traced))
             raise InputError(f"vertex {inline(label)} was not traced. {self.path} has: {traced}.")
-        return _with_faults(self.steps_of(vertex), self.faults(label, unsent=True))
+        steps, faults = self.steps_of(vertex), self.faults(label, unsent=True)
+        if not self.asynchronous:
+            return _with_faults(steps, faults)
+        with self._reading():
+            in_order = all(b.event == (a.event or 0) + 1 and a.round < b.round for a, b in pairwise(steps))
+            _require(in_order, f"the events of vertex {inline(label)} are not numbered one after another")
+        return timing.with_faults(steps, faults, [self.graph.labels[v] for v in self.graph.neighbors(vertex)])
 
     def faults(
         self, label: Hashable = None, rounds: range | None = None, *, unsent: bool = False
@@ -162,8 +184,11 @@ class Trace:
 
     def _fault(self, vertex: int, receiver: int | None, round: int, data: bytes, crc: int) -> FaultEvent:
         on_edge = receiver is None or receiver in self.graph.neighbors(vertex)
-        _require(zlib.crc32(data) == crc and on_edge and round >= 0, f"a fault of round {round} is altered")
+        _require(
+            zlib.crc32(data) == crc and on_edge and round >= 0, f"a fault of {self.unit} {round} is altered"
+        )
         hit, labels = msgspec.msgpack.decode(data, type=Hit), self.graph.labels
+        _require((hit.count is not None) == self.asynchronous, "a fault does not fit the kind of run")
         other = None if receiver is None else labels[receiver]
         return FaultEvent(
             round, hit.kind, labels[vertex], other, hit.effect, hit.fault, hit.amount, hit.count
@@ -190,11 +215,16 @@ class Trace:
             yield from steps
 
     def _step(self, vertex: int, round: int, data: bytes, crc: int) -> Step:
-        _require(zlib.crc32(data) == crc, f"a record of round {round} fails its checksum")
+        _require(zlib.crc32(data) == crc, f"a record of {self.unit} {round} fails its checksum")
         _require(0 <= vertex < self.graph.n and round >= 0, "a record has no place in the run")
         record, degree = self._decode(data), self.graph.degrees.item(vertex)
         ports = [port for port, _ in record.received] + [port for port, _ in record.sent if port != ALL_PORTS]
         _require(all(0 <= port < degree for port in ports), "a record uses a port that does not exist")
+        if self.asynchronous:
+            flaw = timing.flaw(record, round)
+            _require(flaw is None, f"a record of step {round} {flaw}")
+        else:
+            _require(record.timing is None, "a record has a timing, though the run has rounds")
         return Step(self.graph.labels[vertex], round, degree, record)
 
     def _part(self, name: str) -> bytes:

@@ -77,18 +77,28 @@ def replay_steps(
     if (
         not steps
         or steps[0].record.brief is None
+        or steps[0].event
         or (trace.header.traced_rounds[0] > 0 and any(event.kind == "restart" for event in steps[0].faults))
     ):
-        raise InputError(f"replay needs the vertex from its first round, and {trace.path} starts later.")
+        raise InputError(
+            f"replay needs the vertex from its first {'event' if trace.asynchronous else 'round'}, "
+            f"and {trace.path} starts later."
+        )
+    if program.asynchronous != trace.asynchronous and not trace.under_alpha:
+        kinds = ("synchronous", "asynchronous")
+        raise InputError(
+            f"{program.name} is {kinds[program.asynchronous]}, but the traced run was "
+            f"{kinds[trace.asynchronous]}. Replay a program of the same kind."
+        )
     if any(event.kind == "byzantine" for step in steps for event in step.faults):
         raise InputError(
             f"vertex {inline(label)} was Byzantine, so it did not run the traced program. Replay another."
         )
     for _ in range(min(trace.header.synchronizers, 8) if program.wraps is None else 0):
         program = reliable(program)
-    if trace.header.links is not None and not program.asynchronous:
+    if trace.under_alpha and not program.asynchronous:
         program = alpha(program)
-    kind, unit = (Node, "round") if trace.header.links is None else (AsyncNode, "step")
+    kind = AsyncNode if trace.asynchronous else Node
     values = _whole("the parameter", {**trace.params, **(params or {})})
     key = word(vertices_key(trace.seed), trace.graph.index(label))
     last_life: Node | None = None
@@ -108,12 +118,12 @@ def replay_steps(
                 where = (
                     f"\n  at {rerun.error.location}"
                     if rerun.error and rerun.error.location
-                    else _place(again)
+                    else _place(again, trace.unit)
                 )
                 return Replay(
                     False,
                     step.round,
-                    f"vertex {step.vertex!r} diverges in {unit} {step.round}: {difference}{where}",
+                    f"vertex {step.vertex!r} diverges in {_when(step)}: {difference}{where}",
                 )
     last = steps[-1]
     lives = [event for event in last.faults if event.kind in ("crash", "restart")]
@@ -121,9 +131,13 @@ def replay_steps(
     return Replay(
         True,
         last.round,
-        f"vertex {last.vertex!r} did as recorded up to {unit} {last.round}, and {last.summary}"
+        f"vertex {last.vertex!r} did as recorded up to {_when(last)}, and {last.summary}"
         + "; then it crashed" * has_crashed,
     )
+
+
+def _when(step: Step) -> str:
+    return step.when if step.event is None else f"step {step.round} (its {step.when})"
 
 
 def _brief(texts: dict[str, str]) -> Brief:
@@ -154,15 +168,21 @@ def _difference(then: Step, now: Step, *, with_shown: bool) -> str | None:
         if sent[0] != sent[1]:
             new, old = (", then ".join(message.text for message in each) or "nothing" for each in sent)
             return f"on port {port} it now sends {new}, but the trace has {old}."
+    if then.event is not None and now.sent != then.sent:  # the order decides which message gets which delay
+        new, old = (", ".join(str(message.port) for message in step.sent) for step in (now, then))
+        return f"it now sends on its ports in the order {new}, but the trace has {old}."
     if with_shown and now.record.shown != then.record.shown:
         return f"it now shows {now.record.shown or 'nothing'}, but the trace has {then.record.shown or 'nothing'}."
     if now.summary != then.summary:
         return f"it now {now.summary}, but in the trace it {then.summary}."
+    if now.state == "receiving" and now.record.detail != then.record.detail:
+        new, old = (step.record.detail or "none" for step in (now, then))
+        return f"its timeout is now {new}, but the trace has {old}."
     return None
 
 
-def _place(step: Step) -> str:
+def _place(step: Step, unit: str) -> str:
     if not step.frames:
         return ""
     frame = step.frames[-1]
-    return f"\n  the round ends at {Location(frame.file, frame.line, frame.function, '')}"
+    return f"\n  the {unit} ends at {Location(frame.file, frame.line, frame.function, '')}"

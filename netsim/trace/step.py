@@ -1,13 +1,16 @@
-"""One vertex in one round, as the reader gives it."""
+"""One vertex in one round, or in one event of an asynchronous run, as the reader gives it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from netsim.core.codec import decode
 from netsim.core.events import FaultEvent
 from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
 from netsim.trace.literals import Opaque, from_text, to_text
+
+Cause = Literal["start", "message", "timeout", "restart"]
+_SYNCHRONIZER = "netsim/asynchronous/alpha.py"
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +19,7 @@ class Transfer:
 
     port: int
     data: bytes
+    number: int | None = field(default=None, compare=False, repr=False)  # on its link, without rounds
 
     @property
     def bits(self) -> int:
@@ -35,7 +39,10 @@ class Transfer:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """`received` came at the start of the round; `frames` and `state` are as the round left them."""
+    """`received` came at the start of the round; `frames` and `state` are as the round left them.
+
+    In an asynchronous run it is one event, and `round` is the run's step.
+    """
 
     vertex: Hashable
     round: int
@@ -44,12 +51,35 @@ class Step:
     faults: tuple[FaultEvent, ...] = ()  # in a history: those that touched the vertex since its last step
 
     @property
+    def event(self) -> int | None:
+        """Which of the vertex's own events this is, from 0. None in a run with rounds, as is `cause`."""
+        return None if self.record.timing is None else self.record.timing.count
+
+    @property
+    def cause(self) -> Cause | None:
+        if (timing := self.record.timing) is None:
+            return None
+        if self.record.received:
+            return "message"
+        return "start" if not timing.name else "restart" if timing.name.startswith("restart@") else "timeout"
+
+    @property
+    def when(self) -> str:
+        """Its place in the vertex's life, in words."""
+        return f"round {self.round}" if self.event is None else f"event {self.event}"
+
+    @property
     def received(self) -> list[Transfer]:
-        return [Transfer(port, data) for port, data in self.record.received]
+        timing, number = self.record.timing, None
+        if timing is not None and self.record.received:
+            number = int(timing.name.rpartition("#")[2].partition(".")[0])
+        return [Transfer(port, data, number) for port, data in self.record.received]
 
     @property
     def sent(self) -> list[Transfer]:
         sent = self.record.sent
+        if (timing := self.record.timing) is not None:
+            return [Transfer(*message, number) for message, number in zip(sent, timing.numbers, strict=True)]
         if sent and sent[0][0] == ALL_PORTS:
             return [Transfer(port, sent[0][1]) for port in range(self.degree)]
         return [Transfer(port, data) for port, data in sent]
@@ -60,7 +90,13 @@ class Step:
 
     @property
     def outbox(self) -> dict[int, Any]:
-        return {message.port: message.value for message in self.sent}
+        """By port: the message or, in an asynchronous run, the list of messages in the order of sending."""
+        if self.event is None:
+            return {message.port: message.value for message in self.sent}
+        lists: dict[int, list[Any]] = {}
+        for message in self.sent:
+            lists.setdefault(message.port, []).append(message.value)
+        return lists
 
     @property
     def draws(self) -> list[Draw]:
@@ -68,7 +104,8 @@ class Step:
 
     @property
     def frames(self) -> list[Frame]:
-        return self.record.frames
+        """Outermost first. Those of the α synchronizer are only in `record`."""
+        return [frame for frame in self.record.frames if not frame.file.endswith(_SYNCHRONIZER)]
 
     @property
     def state(self) -> State:

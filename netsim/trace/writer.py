@@ -29,6 +29,7 @@ from netsim.trace import format
 from netsim.trace.format import Header, Hit, Record, Standing
 from netsim.trace.literals import public_name, to_text
 from netsim.trace.protection import claiming
+from netsim.trace.timing import destroys
 
 _SAVE_EVERY_SECONDS = 0.25
 _SAVE_EVERY_BYTES = 4 << 20
@@ -139,6 +140,9 @@ class Writer:
         )
         # A message matters both in the round of its sending and in the next.
         in_rounds = event.round in self.rounds or event.round + 1 in self.rounds
+        if event.count is not None:  # without rounds, one that survives may arrive at any later step
+            may_arrive = receiver is not None and not destroys(event) and event.round < self.rounds.stop
+            in_rounds = may_arrive or event.round in self.rounds
         if in_rounds and (self.vertices is None or not self.vertices.isdisjoint((vertex, receiver))):
             data = self._encode(Hit(event.kind, event.effect, event.fault, event.amount, event.count))
             self._fault_rows.append((vertex, receiver, event.round, data, zlib.crc32(data)))
