@@ -1,0 +1,106 @@
+"""Taking turns and agreeing without rounds: what the problems ask, and how they are checked."""
+
+import dataclasses
+import math
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+
+import netsim
+from nodes.checks import preconditions
+from nodes.checks.outputs import check_answered, check_equal
+from nodes.checks.reading import read
+from nodes.messages import LIMIT
+
+
+def with_entries(setting: netsim.Setting, *, entries: int = 1) -> dict[str, Any]:
+    return {"entries": netsim.whole("entries", entries, least=1)}
+
+
+def any_entries(graph: netsim.Graph, rng: netsim.Stream) -> dict[str, Any]:
+    return {"entries": rng.choice((2, 3))}
+
+
+def rivals(graph: netsim.Graph, params: netsim.Params, inputs: preconditions.Inputs) -> str | None:
+    if graph.n < 2:
+        return "at least two vertices, or there is nobody to exclude"
+    return preconditions.complete(graph, params, inputs)
+
+
+def _inside(moment: netsim.Moment) -> int:
+    return sum(isinstance(value, str) and value == "critical" for value in moment.shown.values())
+
+
+def one_at_a_time(moment: netsim.Moment) -> bool:
+    return _inside(moment) <= 1
+
+
+def someone_is_inside(moment: netsim.Moment) -> bool:
+    return _inside(moment) >= 1
+
+
+def check_entries(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """A checker sees only the end, so it has each vertex's own word for how often it was inside."""
+    return check_equal(outcome, "entries", [outcome.params["entries"]] * outcome.graph.n)
+
+
+def with_crashes(setting: netsim.Setting, *, crashes: int | None = None) -> dict[str, Any]:
+    """By default a minority, and at most √n, beyond which private coins take very long to agree."""
+    if crashes is None:
+        crashes = min((setting.n - 1) // 2, math.isqrt(setting.n))
+    return {"crashes": netsim.whole("crashes", crashes, least=0)}
+
+
+def surviving_majority(
+    graph: netsim.Graph, params: netsim.Params, inputs: preconditions.Inputs
+) -> str | None:
+    if graph.n <= 2 * params["crashes"]:
+        return f"more than twice as many vertices as crashes={params['crashes']}, and there are {graph.n}"
+    return preconditions.committee(graph, params, inputs)
+
+
+def surviving_binary_voters(
+    graph: netsim.Graph, params: netsim.Params, inputs: preconditions.Inputs
+) -> str | None:
+    return surviving_majority(graph, params, inputs) or preconditions.binary_voters(graph, params, inputs)
+
+
+def rival_proposals(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, int]:
+    """All different, since equal proposals would hide a disagreement."""
+    start = rng.choice((0, 50, LIMIT - 2 * graph.n))
+    return dict(zip(graph.labels, rng.sample(range(start, start + 2 * graph.n), graph.n), strict=True))
+
+
+def decisions_agree(moment: netsim.Moment) -> bool:
+    decided = [value for value in map(read, moment.outputs.values()) if value is not None]
+    return all(value == decided[0] for value in decided[1:])
+
+
+def someone_decides(moment: netsim.Moment) -> bool:
+    return any(output is not None for output in moment.outputs.values())
+
+
+def check_safe_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """Every decision counts, even one before a crash. Once a fault has hit, a vertex may wait for ever."""
+    if not outcome.disturbed:
+        yield check_answered(outcome)
+    elif waiting := sum(output is None for output in outcome.outputs.values()):
+        outcome.remarks["blocked"] = f"{waiting:,} without a decision, which is allowed after a fault"
+
+    vertices = list(outcome.vertices.values())
+    honest = dataclasses.replace(outcome, judged=np.array([not vertex.byzantine for vertex in vertices]))
+    decisions = [
+        (number, value)
+        for number, vertex in enumerate(vertices)
+        for value in map(read, vertex.decisions)
+        if not vertex.byzantine and value is not None
+    ]
+    first, chosen = decisions[0] if decisions else (0, None)
+    differing = {number for number, value in decisions if value != chosen}
+    problem = f"with another decision than the {chosen!r:.40} of vertex {vertices[first].label}"
+    yield honest.no_vertex("agreement", sorted(differing), problem)
+
+    proposed = {vertex.id if vertex.input is None else vertex.input for vertex in vertices}
+    invalid = {number for number, value in decisions if type(value) is not int or value not in proposed}
+    yield honest.no_vertex("validity", sorted(invalid), "deciding what nobody proposed")
