@@ -21,6 +21,7 @@ from netsim.testing.cases import Variation
 _MOST_VERTICES, _MOST_WITH_LIARS = 4, 5
 _MOST_EDGES_WITHOUT_ROUNDS = 3
 _MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed
+_MEGABYTES_WITHOUT_ROUNDS = 100  # schedules often have no end, and this much is used up in a few seconds
 
 
 def is_explorable(case: Case, is_asynchronous: bool) -> bool:
@@ -42,10 +43,11 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
     def work() -> Options | Exploration | None:
         with warnings.catch_warnings(), contextlib.suppress(Unsuitable):
             warnings.simplefilter("ignore", Notice)
+            program = trial.fresh(case)
             found = explore(
-                trial.fresh(case),
+                program,
                 case.graph,
-                memory=_MEGABYTES,
+                memory=_MEGABYTES_WITHOUT_ROUNDS if program.asynchronous else _MEGABYTES,
                 seconds=trial.time_limit,
                 audit=False,
                 **options,
