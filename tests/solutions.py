@@ -2,6 +2,8 @@
 
 import math
 
+import netsim
+
 
 async def max_degree(node):
     node.broadcast(node.degree)
@@ -71,3 +73,28 @@ async def doubt(node):
         if node.id != king and max(ones, node.n - ones) <= node.n / 2 + 1:
             bit = heard.get(node.neighbor_ids.index(king), 0)
     return bit
+
+
+@netsim.program(asynchronous=True)
+async def queue(node):
+    keeper = min(node.id, *node.neighbor_ids)
+    if node.id == keeper:
+        asking, served = [], 0  # the first in line has the key
+        while served < node.degree:
+            port, message = await node.receive()
+            if message == "ask":
+                asking.append(port)
+            else:
+                asking.pop(0)
+                served += 1
+            if asking and (message == "done" or len(asking) == 1):
+                node.send(asking[0], "go")
+    else:
+        node.send(node.neighbor_ids.index(keeper), "ask")
+        await node.receive()
+    node.show("critical")
+    await node.receive(timeout=5)
+    node.show("done")
+    if node.id != keeper:
+        node.send(node.neighbor_ids.index(keeper), "done")
+    return 1
