@@ -23,11 +23,34 @@ namings = st.fixed_dictionaries(
 rings = st.integers(3, 40).map(nx.cycle_graph)
 connected = graphs(connected=True)
 CLASSICS = sorted(set(installed()) - {"color-thief", "slack-greedy", "sampler-balance"})
-ON_COMPLETE_GRAPHS = ["flood-set", "phase-king", "two-phase-commit"]
+ON_COMPLETE_GRAPHS = ["flood-set", "phase-king", "two-phase-commit", "ricart-agrawala", "ben-or", "paxos"]
 HOMES = {
-    **dict.fromkeys(["lcr", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),
+    **dict.fromkeys(["lcr", "chang-roberts", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),
     **dict.fromkeys(ON_COMPLETE_GRAPHS, "complete:5"),
 }
+
+
+@netsim.program(asynchronous=True)
+async def babble(node):
+    for _ in range(6):
+        node.broadcast(
+            node.rng.choice([{1: 2}, (), (1, 2), (1, 2, 3), ({}, {}), "x", -1, 1.0, None, True, 10**9])
+        )
+        await node.receive()
+
+
+faults_without_rounds = st.lists(
+    st.sampled_from(
+        [
+            *("drop:rate=0.3", "delay:rate=0.4,by=1..4", "duplicate:rate=0.4", "corrupt:rate=0.5,bits=2"),
+            *("crash:rate=0.2,rounds=0..4", "crash:rate=0.3,rounds=1..3,restart_after=2"),
+            "partition:rate=0.5,rounds=1..3",
+            netsim.Fault("byzantine", rate=0.3, program=babble),
+        ]
+    ),
+    min_size=1,
+    max_size=4,
+)
 
 
 @st.composite
@@ -229,8 +252,9 @@ def test_flood_set_needs_its_last_round():
 
 @pytest.mark.parametrize("name", CLASSICS)
 @settings(max_examples=40)
-@given(seed=seeds, faults=any_faults)
-def test_faults_give_a_verdict_and_no_python_error(name, seed, faults):
+@given(seed=seeds, data=st.data())
+def test_faults_give_a_verdict_and_no_python_error(name, seed, data):
+    faults = data.draw(faults_without_rounds if find_program(name).asynchronous else any_faults)
     result = netsim.run(
         name, HOMES.get(name, "gnp:8,0.6,weights=5"), seed=seed, faults=faults, max_rounds=400
     )
@@ -243,7 +267,7 @@ def test_no_checker_accepts_nonsense(name, wrong):
     async def nonsense(node):
         return wrong
 
-    if wrong is True and name in ("phase-king", "two-phase-commit", "coordinated-attack"):
+    if wrong is True and name in ("phase-king", "two-phase-commit", "coordinated-attack", "ben-or"):
         wrong = 0.5  # there True is the bit 1
     assert not netsim.run(
         dataclasses.replace(find_program(name), function=nonsense), HOMES.get(name, "petersen")
@@ -264,6 +288,10 @@ def test_a_spanning_tree_that_is_too_heavy_is_caught():
         ("lcr", "path:4", "a ring, such as ring:8, and vertex 0 has degree 1"),
         ("cole-vishkin", "cliques:2,3", "one ring"),
         ("bfs", "cliques:2,3", "2 components"),
+        ("echo", "cliques:2,3", "2 components"),
+        ("chang-roberts", "path:3", "a ring"),
+        ("dijkstra-scholten", "edges:0-1:-1", "weights of at least 0"),
+        ("chandy-lamport", "cliques:2,3", "2 components"),
         ("flood-set", "ring:4", "lacks 2 edges"),
         ("two-phase-commit", "path:3", "vertex 0 misses 1 of them"),
         ("coordinated-attack", "cliques:2,3", "2 components"),

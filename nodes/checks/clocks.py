@@ -1,0 +1,86 @@
+"""The clock condition: if a happened before b, then a has the smaller clock.
+
+Happened-before is rebuilt without the clocks, from the order of each log and from which send each receipt belongs
+to. It is the transitive closure of those two, so the condition holds if it holds for them.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import netsim
+from nodes.checks.outputs import check_answered
+from nodes.checks.reading import FEW_ITEMS, read
+
+SEND, RECEIVE = "send", "receive"
+Log = tuple[tuple[str, int, int, float], ...]
+
+
+def with_length(setting: netsim.Setting, *, length: int = 2) -> dict[str, Any]:
+    return {"length": netsim.whole("length", length, least=1)}
+
+
+def _read_log(output: object, degree: int, length: int) -> Log | None:
+    log = read(output, FEW_ITEMS + 10 * length * degree)
+    is_log = isinstance(log, tuple) and all(
+        isinstance(entry, tuple)
+        and len(entry) == 4
+        and entry[0] in (SEND, RECEIVE)
+        and type(entry[1]) is type(entry[2]) is int
+        and 0 <= entry[1] < degree
+        and 1 <= entry[2] <= length
+        and isinstance(entry[3], int | float)
+        for entry in log
+    )
+    return log if is_log else None
+
+
+def _is_conversation(log: Log, degree: int, length: int) -> bool:
+    """Each message is there once, and each answer comes after what it answers."""
+    place = {entry[:3]: index for index, entry in enumerate(log)}
+    return len(log) == len(place) == 2 * length * degree and all(
+        place[RECEIVE, port, number - 1] < index
+        for (kind, port, number), index in place.items()
+        if kind == SEND and number > 1
+    )
+
+
+def check_clocks(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    graph, length = outcome.graph, outcome.params["length"]
+    logs, malformed, clocks = {}, [], {}
+    for vertex, output in enumerate(outcome.values):
+        neighbors = graph.neighbors(vertex)
+        log = _read_log(output, len(neighbors), length)
+        if log is not None and _is_conversation(log, len(neighbors), length):
+            logs[vertex] = log
+            clocks.update({(kind, vertex, neighbors[port], i): clock for kind, port, i, clock in log})
+        elif output is not None:
+            malformed.append(vertex)
+    yield check_answered(outcome)
+    yield outcome.no_vertex(
+        "log", malformed, "without a log of (kind, port, i, clock) for the whole conversation"
+    )
+    stuck = [v for v, log in logs.items() if any(a[3] >= b[3] for a, b in pairwise(log))]
+    yield outcome.no_vertex("ticking", stuck, "whose clock does not grow from each entry to the next")
+    early = {
+        (min(u, v), max(u, v))
+        for (kind, u, v, number), clock in clocks.items()
+        if kind == SEND and clocks.get((RECEIVE, v, u, number), clock + 1) <= clock
+    }
+    yield outcome.no_edge("causal", sorted(early), "where a receipt's clock is not above that of its send")
+
+
+def logs_match_the_links(moment: netsim.Moment) -> bool:
+    """The shown logs have as many messages sent and not received as are in flight, so they are not made up.
+
+    This is asked at every step, so it only counts. `check_clocks` reads the logs in full.
+    """
+    if len(moment.shown) < moment.graph.n:  # the books of a faulty vertex are missing
+        return True
+    try:
+        kinds = [entry[0] for log in moment.shown.values() for entry in log or ()]
+        if any(len(log) != len(moment.shown[label] or ()) for label, log in moment.outputs.items()):
+            return False
+    except (TypeError, LookupError):  # it is no log
+        return False
+    return kinds.count(SEND) - kinds.count(RECEIVE) == len(moment.in_flight)
