@@ -76,7 +76,8 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
     """Each program with its share of the parameters and, unless `engine` is given, its fastest engine."""
     if shared.graph == "-" or (os.path.exists(shared.graph) and _is_stream(shared.graph)):
         raise InputError("each run reads the graph anew, so it cannot come from a pipe. Save it to a file.")
-    loaded = {name: replace(shared, program=name, engine="asyncio").load_program() for name in programs}
+    own = {name: _scenario_for(name, shared) for name in programs}
+    loaded = {name: scenario.load_program() for name, scenario in own.items()}
     for name in shared.params:
         if not any(_takes(program, name) for program in loaded.values()):
             known = {known for program in loaded.values() for known in _parameters(program)}
@@ -86,9 +87,9 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
     entries = []
     for name, program in loaded.items():
         params = {key: value for key, value in shared.params.items() if _takes(program, key)}
-        hindrance = obstacle(program, graph, RunOptions.of(shared.options()))
+        hindrance = obstacle(program, graph, RunOptions.of(own[name].options()))
         fastest = "asyncio" if hindrance else "vector"
-        scenario = replace(shared, program=name, params=params, engine=engine or fastest)
+        scenario = replace(own[name], params=params, engine=engine or fastest)
         entry = Entry(scenario, any((program.check, program.always, program.eventually)))
         try:
             prepare(program, graph, scenario)
@@ -98,6 +99,14 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
             entry.refusal = f"the vector engine cannot do this run: {hindrance}. Leave out --engine."
         entries.append(entry)
     return graph, entries
+
+
+def _scenario_for(name: str, shared: Scenario) -> Scenario:
+    """α goes only to the programs that have rounds, so that they can stand beside those that have none."""
+    scenario = replace(shared, program=name, engine="asyncio")
+    if shared.alpha and replace(scenario, alpha=False, problem=None).load_program().asynchronous:
+        return replace(scenario, alpha=False)
+    return scenario
 
 
 def _is_stream(path: str) -> bool:

@@ -31,16 +31,11 @@ def test_a_sweep_has_the_figures_of_single_asynchronous_runs(cli):
         assert (int(row["rounds"]), int(row["messages"])) == (run.rounds, run.messages)
 
 
-def test_compare_passes_on_links_and_alpha(cli):
-    for names, flags in [(["echo", "dijkstra-scholten"], []), (["bfs", "slack-greedy"], ["--alpha"])]:
-        code, out, err = cli(
-            "compare", *names, "petersen", *flags, "--links", "unordered", "--seeds", 2, "--json", "-j", 1
-        )
-        assert code == 0, err
-        lines = {line["program"]: line for line in json.loads(out)["programs"]}
-        for name in names:
-            runs = [
-                netsim.run(name, "petersen", seed=seed, links="unordered", alpha=bool(flags))
-                for seed in (0, 1)
-            ]
-            assert lines[name]["messages"] == fmean(run.messages for run in runs)
+def test_compare_gives_links_to_all_and_alpha_to_those_with_rounds(cli):
+    flags = ["--alpha", "--links", "unordered", "--seeds", 2, "--json", "-j", 1]
+    code, out, err = cli("compare", "dijkstra-scholten", "bfs", "petersen", *flags)
+    assert code == 0, err
+    lines = {line["program"]: line for line in json.loads(out)["programs"]}
+    for name, alpha in [("dijkstra-scholten", False), ("bfs", True)]:
+        runs = [netsim.run(name, "petersen", seed=seed, links="unordered", alpha=alpha) for seed in (0, 1)]
+        assert lines[name]["messages"] == fmean(run.messages for run in runs)
