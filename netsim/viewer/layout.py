@@ -4,6 +4,8 @@ Stress majorization makes distances on the page follow distances in the graph, s
 and a grid square. networkx's equivalent needs scipy, which netsim does not otherwise.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,7 +15,17 @@ Points = NDArray[np.float64]
 _ITERATIONS = 150
 
 
-def layout(n: int, edges: list[tuple[int, int]]) -> list[list[float]]:
+def given_layout(positions: Points) -> list[list[float]] | None:
+    """A graph's own positions, scaled into [0, 1]² with y upwards. None if they would show nothing."""
+    with np.errstate(all="ignore"):
+        points = positions * (1, -1)
+        points -= points.min(axis=0)
+        points /= points.max()
+    return points.round(4).tolist() if np.isfinite(points).all() else None
+
+
+@lru_cache(maxsize=4)  # the lab asks again after every edit
+def layout(n: int, edges: tuple[tuple[int, int], ...]) -> list[list[float]]:
     """A point in about [0, 1]² for each of n vertices."""
     if n == 1:
         return [[0.5, 0.5]]
@@ -36,7 +48,7 @@ def _gaps(points: Points) -> Points:
     return gaps
 
 
-def _distances(n: int, edges: list[tuple[int, int]]) -> Points:
+def _distances(n: int, edges: tuple[tuple[int, int], ...]) -> Points:
     distances = np.full((n, n), np.inf)
     np.fill_diagonal(distances, 0)
     for u, v in edges:

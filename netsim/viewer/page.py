@@ -10,18 +10,32 @@ from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from string import Template
+from typing import Any
 
 from netsim.core.errors import InputError
 from netsim.core.window import Window, parse_window
 from netsim.files.atomic import write_text
 from netsim.result.result import Result
 from netsim.trace.protection import require_no_trace
-from netsim.trace.reader import open_trace
+from netsim.trace.reader import Trace, open_trace
 from netsim.viewer.payload import payload
 from netsim.viewer.selection import select
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("dom", "run", "paint", "graph", "panel", "spacetime", "histogram", "main")
+_SCRIPTS = (
+    "dom",
+    "run",
+    "flights",
+    "paint",
+    "traffic",
+    "graph",
+    "panel",
+    "spacetime",
+    "histogram",
+    "export",
+    "keys",
+    "main",
+)
 
 
 @dataclass(frozen=True)
@@ -42,28 +56,38 @@ class Page:
 
 def view(trace: str | os.PathLike[str] | Result, *, node: Hashable = None, rounds: Window = None) -> Page:
     """The viewer for a trace file or a traced `Result`. A large graph is cut to the vertices near `node`."""
-    window = parse_window(rounds)
     with open_trace(trace) as recorded:
-        centre = recorded.graph.index(recorded.label_or_first(node))
-        first = max(window.start, recorded.header.traced_rounds[0])
-        if first > recorded.last_round or first >= window.stop:
-            raise InputError(
-                f"{recorded.path} has none of the rounds to show. {recorded.caveat or ''}".rstrip()
-            )
-        selection = select(recorded, centre, range(first, window.stop))
-        is_selected = node is not None or len(recorded.traced) == 1 or bool(selection.notices)
-        data = payload(recorded, selection, first, centre if is_selected else None)
+        data, notices = page_data(recorded, node, rounds)
     # As base64, nothing that a user wrote can be taken for markup. The script shows it only as text.
     packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
-    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    html = Template(_asset("page.html")).substitute(
-        title=escape(data["title"]),
-        style=_asset("page.css"),
+    return Page(document(data["title"], _asset("offline.js"), data=packed.decode()), notices)
+
+
+def page_data(
+    trace: Trace, node: Hashable = None, rounds: Window = None
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """What the script's `mount` takes, and notices of what was left out."""
+    window = parse_window(rounds)
+    centre = trace.graph.index(trace.label_or_first(node))
+    first = max(window.start, trace.header.traced_rounds[0])
+    if first > trace.last_round or first >= window.stop:
+        raise InputError(f"{trace.path} has none of the rounds to show. {trace.caveat or ''}".rstrip())
+    selection = select(trace, centre, range(first, window.stop))
+    is_selected = node is not None or len(trace.traced) == 1 or bool(selection.notices)
+    return payload(trace, selection, first, centre if is_selected else None), tuple(selection.notices)
+
+
+def document(title: str, script: str, *, style: str = "", data: str = "", connect: str = "'none'") -> str:
+    """The front end, followed by a `script` that calls `mount`. It may fetch from `connect` only."""
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in _SCRIPTS), script])
+    return Template(_asset("page.html")).substitute(
+        title=escape(title),
+        style=_asset("page.css") + style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=packed.decode(),
+        connect=connect,
+        data=data,
     )
-    return Page(html, tuple(selection.notices))
 
 
 def _asset(name: str) -> str:

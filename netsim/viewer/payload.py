@@ -8,7 +8,7 @@ from netsim.core.graph import Graph
 from netsim.files.values import label_texts
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
-from netsim.viewer.layout import layout
+from netsim.viewer.layout import given_layout, layout
 from netsim.viewer.selection import Selection
 
 _SHOWN = "node.show"  # stands where a variable's name would
@@ -33,7 +33,7 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
     texts, messages, sites = _Table(), _Table(), _Table()
 
     def pack(step: Step) -> list[Any]:
-        record = step.record
+        record, timing = step.record, step.record.timing
         return [
             step.round,
             [number for port, data in record.received for number in (port, messages(data))],
@@ -50,10 +50,12 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             -1 if step.output_text is None else texts(step.output_text),
             -1 if record.shown is None else texts(record.shown),
             [[texts(key), texts(value)] for key, value in record.storage],
+            texts(record.state),
+            timing and [timing.name, timing.count, timing.origin, timing.numbers],
         ]
 
     def faults(vertex: int) -> list[list[Any]]:
-        """Round, kind, effect, and then sender and receiver for a message."""
+        """Round, kind, effect, count, and then sender and receiver for a message."""
         found = []
         for event in trace.faults(
             graph.labels[vertex], range(max(0, first_round - 1), selection.last_round + 1), unsent=True
@@ -64,15 +66,18 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
                     event.round,
                     texts(event.kind),
                     texts(event.effect),
+                    event.count,
                     *(place.get(graph.index(end), -1) for end in ends),
                 ]
             )
         return found
 
+    given = None if graph.positions is None else given_layout(graph.positions[shown])
     labels = label_texts(graph.labels[vertex] for vertex in shown)
     vertices = [
         {
             "label": label,
+            "name": str(graph.labels[vertex]),
             "at": point,
             "ports": ports[position],
             "id": next((step.record.brief.get("id") for step in steps[:1] if step.record.brief), None),
@@ -81,7 +86,7 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             "steps": [pack(step) for step in steps if step.round <= selection.last_round],
         }
         for position, (vertex, label, point) in enumerate(
-            zip(shown, labels, layout(len(shown), edges), strict=True)
+            zip(shown, labels, given or layout(len(shown), tuple(edges)), strict=True)
         )
         for steps in [selection.steps[vertex]]
     ]
@@ -91,6 +96,11 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
         "verdict": _verdict(trace),
         "notices": [*selection.notices, *filter(None, [trace.caveat, _reason(trace)])],
         "rounds": [first_round, max(first_round, selection.last_round)],
+        "links": trace.header.links,
+        "reachesEnd": trace.status == "finished"
+        and selection.last_round == trace.last_round < trace.header.traced_rounds[1],
+        "ownPositions": given is not None,
+        "source": _source(trace, vertices),
         "selected": place.get(-1 if selected is None else selected),
         "picture": _picture(trace, selection),
         "colors": _palette_size(trace),
@@ -116,6 +126,15 @@ def _weights(graph: Graph, shown: list[int], ports: list[list[int]]) -> list[str
         if u < v
     ]
     return [f"{graph.weights[arc]:.6g}" for arc in arcs]
+
+
+def _source(trace: Trace, vertices: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """The vertex whose id the program was given as its source or root."""
+    for role in ("source", "root"):
+        for position, vertex in enumerate(vertices):
+            if vertex["id"] not in (None, "None") and vertex["id"] == trace.header.params.get(role):
+                return {"vertex": position, "role": role}
+    return None
 
 
 def _verdict(trace: Trace) -> str:

@@ -47,7 +47,8 @@ def select(trace: Trace, centre: int, rounds: range) -> Selection:
             f"nearest {inline(graph.labels[centre])}, of {graph.n:,}; --node chooses another centre."
         )
     if chosen.last_round < min(trace.last_round, rounds.stop - 1):
-        chosen.notices.append(f"Rounds after {chosen.last_round:,} are left out; --rounds chooses others.")
+        unit = "Steps" if trace.header.links else "Rounds"
+        chosen.notices.append(f"{unit} after {chosen.last_round:,} are left out; --rounds chooses others.")
     return chosen
 
 

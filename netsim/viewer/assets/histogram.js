@@ -2,7 +2,9 @@
 
 const MOST_BARS = 160;
 
+/** @param {Run} run @param {Paint} paint @param {number} round */
 function frequencies(run, paint, round) {
+  /** @type {Map<string, number>} */
   const counts = new Map();
   run.vertices.forEach((_, vertex) => {
     const value = paint.value(vertex, round);
@@ -11,6 +13,7 @@ function frequencies(run, paint, round) {
   return counts;
 }
 
+/** @param {Run} run @param {ViewState} state */
 function drawHistogram(run, { round, paint }) {
   const element = byId("histogram");
   const { width, height } = element.getBoundingClientRect();
@@ -20,7 +23,7 @@ function drawHistogram(run, { round, paint }) {
   const colors = paint.kind === "color" ? run.colors : null;
   const palette = colors && colors <= MOST_BARS ? Array.from({ length: colors }, (_, i) => String(i + 1)) : [];
   const values = [...new Set([...palette, ...counts.keys()])];
-  values.sort((a, b) => a - b || a.localeCompare(b)).splice(MOST_BARS);
+  values.sort((a, b) => Number(a) - Number(b) || a.localeCompare(b)).splice(MOST_BARS);
   const ideal = colors && shown / colors;
   byId("histogram-title").textContent =
     `Count by ${paint.name}` +
@@ -31,9 +34,11 @@ function drawHistogram(run, { round, paint }) {
   const top = Math.max(1, ideal ?? 0, ...counts.values(), ...frequencies(run, paint, run.lastRound).values());
   const [left, base] = [1.9 * unit, height - 1.4 * unit];
   const pitch = Math.min((width - left - 0.6 * unit) / Math.max(1, values.length), 4 * unit);
+  /** @param {number} count */
   const y = (count) => base - (count / top) * (base - 1.2 * unit);
   const widest = Math.min(6, Math.max(1, ...values.map((value) => paint.caption(value).length)));
   const every = Math.ceil(((widest * 0.55 + 0.5) * unit) / pitch);
+  /** @param {string} value @param {number} i */
   const bar = (value, i) => {
     const [count, x] = [counts.get(value) ?? 0, left + (i + 0.5) * pitch];
     const box = { x: x - 0.42 * pitch, y: y(count), width: 0.84 * pitch, height: base - y(count) };
@@ -46,6 +51,7 @@ function drawHistogram(run, { round, paint }) {
       i % every === 0 && svg("text", { class: "soft", x, y: base + 0.7 * unit }, clip(paint.caption(value), 6)),
     );
   };
+  /** @param {string} kind @param {number} count */
   const across = (kind, count) => svg("path", { class: kind, d: `M${left} ${y(count)}H${width - 0.5 * unit}` });
   const ticks = [0, Math.floor(top)];
   element.replaceChildren(

@@ -1,29 +1,94 @@
-// The selected vertex: its source, variables, inbox and outbox.
+// What is selected: a vertex with its source, variables, inbox and outbox, or a message, or an edge.
 
-const HINT = `Click a vertex to see its code, variables and messages.
+/** @param {string} unit */
+const hint = (unit) => `Click a vertex to see its code, variables and messages, or a message to see what became of it.
 
 A vertex's name is under it, and its state inside it. A thick outline means that it has returned.
 
-← → change the round, and space plays. Drag to pan, scroll to zoom.`;
+← → change the ${unit}, and space plays.
+↑ ↓ select a vertex, M a message and E an edge.
+Drag or W A S D to pan; scroll or + − to zoom.`;
 
 class Panel {
+  /** @param {Run} run @param {Choose} choose */
   constructor(run, choose) {
-    Object.assign(this, { run, choose, element: byId("panel"), depth: null, shownFile: null });
+    this.run = run;
+    this.choose = choose;
+    this.element = byId("panel");
+    /** @type {number | null} */
+    this.depth = null;
+    this.shownFile = "";
     this.source = html("div", { id: "source", tabindex: 0 });
   }
 
+  /** @param {ViewState} state */
   draw(state) {
-    const { round, vertex } = state;
-    if (vertex === null) return this.element.replaceChildren(html("p", { class: "hint" }, HINT));
+    keepingFocus(this.element, () => {
+      if (state.message) this.drawMessage(state.message);
+      else if (state.edge) this.drawEdge(state.edge, state.round);
+      else if (state.vertex !== null) this.drawVertex(state.vertex, state);
+      else this.element.replaceChildren(html("p", { class: "hint" }, hint(this.run.unit)));
+    });
+  }
+
+  /** @param {string} title @param {string} note @param {Child[]} sections */
+  card(title, note, ...sections) {
+    this.element.replaceChildren(
+      html("div", { class: "heading" }, html("b", {}, title), note),
+      html("div", { id: "facts", class: "single" }, sections),
+    );
+  }
+
+  /** @param {Message} message */
+  drawMessage(message) {
+    const { from, to, round, arrivals, faults } = message;
+    const { unit, vertices } = this.run;
+    /** @param {string} verb @param {number} vertex @param {number} when */
+    const event = (verb, vertex, when) =>
+      html("div", { class: "row" }, `${verb} `, link(`${vertices[vertex].label} in ${unit} ${when}`, () => this.choose({ vertex, round: when })));
+    /** @param {string} text */
+    const row = (text) => html("div", { class: "row" }, text);
+    const unknown = message.unread ? "never read" : "its arrival is not on this page";
+    // In rounds, a fault may move the arrival, and its own words say where to.
+    const fate = message.lost ? [row("lost")]
+      : !this.run.flights ? (faults.length ? [] : [row(`due at ${vertices[to].label} in round ${round + 1}`)])
+      : arrivals.length ? arrivals.map((when) => event("read by", to, when)) : [row(unknown)];
+    this.card(
+      `Message ${message.name ?? `${vertices[from].label} → ${vertices[to].label}`}`,
+      `${message.bits} bits`,
+      this.section("content", "Content", [row(clip(message.text, 2000))]),
+      this.section("journey", "Journey", [event("sent by", from, round), ...fate]),
+      faults.length > 0 && this.section("faults", "Faults", faults.map(({ effect }) => row(effect))),
+    );
+  }
+
+  /** @param {number[]} edge @param {number} round */
+  drawEdge(edge, round) {
+    const { vertices } = this.run;
+    const messages = this.run.inFlight(round).filter(({ from, to }) => edge.includes(from) && edge.includes(to));
+    const rows = messages.slice(0, 200).map((message) => {
+      const name = message.name ?? `${vertices[message.from].label} → ${vertices[message.to].label}`;
+      return html("div", { class: "row" }, link(name, () => this.choose({ message })), `: ${clip(message.text, 300)}`);
+    });
+    const title = `Edge ${edge.map((end) => vertices[end].label).join(" – ")}`;
+    this.card(title, counted(messages.length, "message"), this.section("flying", "In flight", rows));
+  }
+
+  /** @param {number} vertex @param {ViewState} state */
+  drawVertex(vertex, state) {
+    const { round } = state;
+    const { unit, flights } = this.run;
     const { label, traced } = this.run.vertices[vertex];
     const position = this.run.position(vertex, round);
     const step = this.run.step(vertex, position);
     const condition = this.run.condition(vertex, round);
+    /** @param {string} text */
     const heading = (text) => html("div", { class: "heading" }, html("b", {}, `Vertex ${label}`), text);
     if (!step) return this.element.replaceChildren(heading(condition ?? (traced ? "has no record yet" : "was not traced")));
 
     const ran = step.round === round;
-    const frame = step.frames[this.depth] ?? step.frames.at(-1);
+    const frame = step.frames[this.depth ?? -1] ?? step.frames.at(-1);
+    /** @param {Frame} other @param {number} depth */
     const call = (other, depth) => {
       const click = () => {
         this.depth = depth === step.frames.length - 1 ? null : depth;
@@ -34,7 +99,7 @@ class Panel {
     const previous = ran ? this.run.step(vertex, position - 1) : step;
     const scrolled = [this.source.scrollTop, byId("facts")?.scrollTop ?? 0];
     this.element.replaceChildren(
-      heading((condition ? `${condition}; ` : "") + clip(step.summary, 400) + (ran ? "" : ` (since round ${step.round})`)),
+      heading((condition ? `${condition}; ` : "") + clip(step.summary, 400) + (ran ? "" : ` (since ${unit} ${step.round})`)),
       html("div", { class: "calls" }, step.frames.map(call)),
       frame ? this.source : "",
       html(
@@ -43,17 +108,19 @@ class Panel {
         html(
           "div",
           {},
-          step.shown !== null && this.section("shown", "Shows", [this.valueRow("", step.shown, previous && previous.shown !== step.shown, previous?.shown)]),
+          step.shown !== null && this.section("shown", "Shows", [this.valueRow("", step.shown, previous !== null && previous.shown !== step.shown, previous?.shown)]),
           step.storage.size > 0 && this.section("storage", "Storage", this.storageRows(step, previous)),
           html("div", { id: "variables" }, frame ? this.variables(step, previous) : []),
         ),
         html(
           "div",
           {},
+          ran && step.timing !== null && this.section("event", `Its event ${step.timing[1]}`, [html("div", { class: "row" }, step.timing[0] || "start")]),
+          flights !== null && state.clocks !== "" && this.section("clock", "Clock", [html("div", { class: "row" }, flights.clock(state.clocks, vertex, position))]),
           this.faults(vertex, round),
-          this.transfers("inbox", `Inbox of round ${round}`, ran ? step.received : [], "from"),
+          this.transfers("inbox", `Inbox of ${unit} ${round}`, ran ? step.received : [], "from"),
           ran && step.draws.length > 0 && this.section("draws", "Random draws", step.draws.map((draw) => this.drawRow(draw))),
-          this.transfers("outbox", "Outbox", ran ? step.sent : [], "to", step.sent.length === this.run.vertices[vertex].ports.length),
+          this.transfers("outbox", "Outbox", ran ? step.sent : [], "to", step.sent.length === this.run.vertices[vertex].ports.length && new Set(step.sent.map(({ port }) => port)).size === step.sent.length),
         ),
       ),
     );
@@ -61,9 +128,11 @@ class Panel {
     if (frame) this.showSource(frame);
   }
 
+  /** @param {Frame} frame */
   showSource({ file, line }) {
     if (this.shownFile !== file) {
-      const lines = (this.run.sources[file] || "# The source was not available.").trimEnd().split("\n");
+      const lines = (this.run.data.sources[file] || "# The source was not available.").trimEnd().split("\n");
+      /** @param {string} text @param {number} i */
       const row = (text, i) => {
         const style = `--indent:${text.search(/\S|$/) + 4}ch`; // a wrapped line hangs under its own start
         return html("div", { "data-line": i + 1, class: /^\s*#/.test(text) ? "comment" : "", style }, text);
@@ -71,7 +140,7 @@ class Panel {
       this.source.replaceChildren(...lines.map(row));
       this.shownFile = file;
     }
-    const current = this.source.children[line - 1];
+    const current = /** @type {HTMLElement | undefined} */ (this.source.children[line - 1]);
     if (!current) return;
     this.source.querySelector(".current")?.classList.remove("current");
     current.classList.add("current");
@@ -80,12 +149,15 @@ class Panel {
     if (top < height * 0.25 || top + current.offsetHeight > height) this.source.scrollTop = current.offsetTop - height * 0.55;
   }
 
-  // By the rules of stepper/changes.py: a variable is compared only with itself, in the same call.
+  /** By the rules of stepper/changes.py: a variable is compared only with itself, in the same call.
+   * @param {Step} step @param {Step | null} previous */
   variables(step, previous) {
+    /** @param {Frame[]} frames @param {number} depth */
     const scope = (frames, depth) =>
       JSON.stringify([frames.slice(0, depth).map(({ file, line }) => [file, line]), frames[depth].file, frames[depth].name]);
     const before = new Map(previous?.frames.map(({ variables }, depth, frames) => [scope(frames, depth), variables]));
     const visible = new Map(step.frames.flatMap(({ variables }) => [...variables]));
+    /** @type {Map<string, {name: string, value: string, changed: boolean, old?: string}>} */
     const found = new Map();
     step.frames.forEach((frame, depth) => {
       const earlier = before.get(scope(step.frames, depth));
@@ -100,49 +172,58 @@ class Panel {
     return [html("h3", {}, "Variables"), ...rows];
   }
 
+  /** @param {Step} step @param {Step | null} previous */
   storageRows(step, previous) {
     return [...step.storage].map(([key, value]) => {
       const old = previous?.storage.get(key);
-      return this.valueRow(`[${clip(key, 60)}] = `, value, previous && old !== value, old);
+      return this.valueRow(`[${clip(key, 60)}] = `, value, previous !== null && old !== value, old);
     });
   }
 
+  /** @param {string} start @param {string} value @param {boolean} changed @param {string | null} [old] */
   valueRow(start, value, changed, old) {
-    const was = Boolean(changed && old) && html("small", {}, ` was ${clip(old, 60)}`);
+    const was = changed && old ? html("small", {}, ` was ${clip(old, 60)}`) : null;
     return html("div", { class: `row ${changed ? "changed" : ""}`, title: value }, start + clip(shortDecimals(value), 300), was);
   }
 
-  // Those on the vertex itself, on what it sends in this round, and on what was sent to it for this round.
+  /** Those on the vertex itself, on what it sends in this round, and on what was sent to it for this round.
+   * @param {number} vertex @param {number} round */
   faults(vertex, round) {
     const ports = this.run.vertices[vertex].ports;
+    /** @param {number} other */
     const port = (other) => (other < 0 ? "off the page" : `port ${ports.indexOf(other)}`);
     const lines = [
-      ...this.run.faultsOf(vertex, round - 1).filter(({ to }) => to === vertex).map(({ from, effect }) => `from ${port(from)}: ${effect}`),
+      ...(this.run.flights?.readIn(vertex, round) ?? this.run.faultsOf(vertex, round - 1)).filter(({ to }) => to === vertex).map(({ from = -1, effect }) => `from ${port(from)}: ${effect}`),
       ...this.run.faultsOf(vertex, round).filter(({ to }) => to !== vertex).map(({ to, effect }) => (to === undefined ? effect : `to ${port(to)}: ${effect}`)),
     ];
     return lines.length > 0 && this.section("faults", "Faults", lines.map((line) => html("div", { class: "row" }, line)));
   }
 
+  /** @param {string} text */
   drawRow(text) {
     return html("div", { class: "row", title: text }, shortDecimals(text));
   }
 
+  /** @param {string} id @param {string} title @param {Element[]} rows */
   section(id, title, rows) {
     return html("div", { id }, html("h3", {}, title), rows.length ? rows : html("small", {}, "nothing"));
   }
 
+  /** @param {string} id @param {string} title @param {Transfer[]} transfers @param {string} direction */
   transfers(id, title, transfers, direction, onEveryPort = false) {
+    /** @param {Transfer} transfer @param {string} start @param {Child[]} note */
     const row = ({ text, bytes }, start, ...note) =>
       html("div", { class: "row", title: `bytes: ${bytes}` }, `${start}: ${clip(text, 300)} `, html("small", {}, ...note));
     const [first] = transfers;
     if (onEveryPort && transfers.length > 1 && transfers.every(({ bytes }) => bytes === first.bytes)) {
       return this.section(id, title, [row(first, "all ports", `${first.bits} bits`)]);
     }
-    const link = (vertex) =>
-      vertex < 0 ? "off the page" : html("a", { click: () => this.choose({ vertex }) }, this.run.vertices[vertex].label);
-    const rows = transfers.map((one) => row(one, `port ${one.port}`, `${direction} `, link(one.neighbor), `, ${one.bits} bits`));
+    /** @param {number} vertex */
+    const end = (vertex) => (vertex < 0 ? "off the page" : link(this.run.vertices[vertex].label, () => this.choose({ vertex })));
+    const rows = transfers.map((one) => row(one, `port ${one.port}`, `${direction} `, end(one.neighbor), `, ${one.bits} bits`));
     return this.section(id, title, rows);
   }
 }
 
+/** @param {string} text */
 const shortDecimals = (text) => (text.includes("'") ? text : text.replace(/(\d\.\d{4})\d{4,}/g, "$1…"));

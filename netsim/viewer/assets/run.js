@@ -3,28 +3,43 @@
 const ALL_PORTS = -1;
 const SHOWN = "node.show"; // stands where a variable's name would
 
-class Run {
-  static async load() {
-    const bytes = Uint8Array.from(atob(byId("data").textContent), (character) => character.charCodeAt(0));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-    return new Run(await new Response(stream).json());
-  }
+/** @param {Fault} fault */
+const loses = ({ kind, effect }) => ["drop", "partition", "unsent"].includes(kind) || effect.endsWith("discarded");
 
+/** @param {Message} a @param {Message | null} b */
+const sameMessage = (a, b) => b !== null && a.from === b.from && a.to === b.to && a.round === b.round && a.number === b.number;
+
+class Run {
+  /** @param {Payload} data */
   constructor(data) {
-    Object.assign(this, data);
-    [this.firstRound, this.lastRound] = data.rounds;
-    this.variableNames = [...new Set(this.sites.flatMap((site) => site.slice(3)))];
+    this.data = data;
+    this.n = data.n;
+    this.vertices = data.vertices;
+    this.edges = data.edges;
+    this.texts = data.texts;
+    this.sites = data.sites;
+    this.picture = data.picture;
+    this.colors = data.colors;
+    this.firstRound = data.rounds[0];
+    this.lastRound = data.rounds[1];
+    this.unit = data.links ? "step" : "round";
+    this.places = new Map(this.vertices.map(({ label }, vertex) => [label, vertex]));
+    this.variableNames = [...new Set(this.sites.flatMap((site) => site.slice(3).map(String)))];
     if (this.vertices.some(({ steps }) => steps.some((step) => step[7] >= 0))) this.variableNames.unshift(SHOWN);
     this.faultsByRound = this.vertices.map(({ faults }) => {
-      const groups = new Map(faults.map(([round]) => [round, []]));
-      for (const fault of faults) groups.get(fault[0]).push(fault);
+      const groups = new Map(faults.map(([round]) => [round, /** @type {PackedFault[]} */ ([])]));
+      for (const fault of faults) groups.get(fault[0])?.push(fault);
       return groups;
     });
+    /** @param {PackedFault} fault */
     const changesLife = ([, kind]) => ["crash", "byzantine", "restart"].includes(this.texts[kind]);
     this.lifeChanges = this.vertices.map(({ faults }) => faults.filter(changesLife));
+    /** @type {Flights | null} */
+    this.flights = data.links ? new Flights(this) : null;
   }
 
-  // The position of the vertex's latest step at or before `round`, or -1.
+  /** The position of the vertex's latest step at or before `round`, or -1.
+   * @param {number} vertex @param {number} round */
   position(vertex, round) {
     const steps = this.vertices[vertex].steps;
     let [low, high] = [0, steps.length];
@@ -36,12 +51,19 @@ class Run {
     return low - 1;
   }
 
+  /** @param {number} vertex @param {number} round @returns {PackedStep | undefined} */
+  latest(vertex, round) {
+    return this.vertices[vertex].steps[this.position(vertex, round)];
+  }
+
+  /** @param {number} vertex @param {number} position @returns {Step | null} */
   step(vertex, position) {
     if (position < 0) return null;
     const { steps, ports } = this.vertices[vertex];
-    const [round, received, sent, draws, frames, summary, output, shown, storage] = steps[position];
+    const [round, received, sent, draws, frames, summary, output, shown, storage, , timing] = steps[position];
     return {
       round,
+      timing,
       received: this.transfers(received, ports),
       sent: this.transfers(sent, ports),
       draws: draws.map((draw) => this.texts[draw]),
@@ -52,77 +74,95 @@ class Run {
       summary: this.texts[summary],
       output: output < 0 ? null : this.texts[output],
       shown: shown < 0 ? null : this.texts[shown],
-      storage: new Map(storage.map((entry) => entry.map((text) => this.texts[text]))),
+      storage: new Map(storage.map(([key, value]) => [this.texts[key], this.texts[value]])),
     };
   }
 
+  /** @param {number[]} pairs @param {number[]} ports @returns {Transfer[]} */
   transfers(pairs, ports) {
+    /** @param {number} port @param {number} message */
     const transfer = (port, message) => {
-      const [text, bytes] = this.messages[message];
+      const [text, bytes] = this.data.messages[message];
       return { port, neighbor: ports[port], text, bytes, bits: (8 * (bytes.length + 1)) / 3 };
     };
     if (pairs[0] === ALL_PORTS) return ports.map((_, port) => transfer(port, pairs[1]));
     return Array.from({ length: pairs.length / 2 }, (_, i) => transfer(pairs[2 * i], pairs[2 * i + 1]));
   }
 
-  // What the vertex sent (column 2) or received (column 1) in exactly this round.
+  /** What the vertex sent (column 2) or received (column 1) in exactly this round.
+   * @param {number} vertex @param {number} round @param {1 | 2} column */
   traffic(vertex, round, column) {
     const { steps, ports } = this.vertices[vertex];
     const step = steps[this.position(vertex, round)];
     return step && step[0] === round ? this.transfers(step[column], ports) : [];
   }
 
-  // The messages sent in `round`. Those of an untraced vertex are known from their receivers.
+  /** The messages sent in `round`. Those of an untraced vertex are known from their receivers.
+   * @param {number} round @param {Iterable<number>} among @returns {Message[]} */
   messagesOf(round, among = this.vertices.keys()) {
+    /** @type {Message[]} */
     const found = [];
+    /** @param {number} from @param {number} to @param {Transfer} transfer */
+    const add = (from, to, { text, bits }) => {
+      const faults = this.faultsOf(from, round).filter((fault) => fault.from === from && fault.to === to);
+      found.push({ from, to, text, bits, round, faults, lost: faults.some(loses), arrivals: [round + 1], until: round + 1 });
+    };
     for (const vertex of among) {
-      for (const { neighbor, text } of this.traffic(vertex, round, 2)) {
-        if (neighbor >= 0) found.push({ from: vertex, to: neighbor, text });
+      for (const transfer of this.traffic(vertex, round, 2)) {
+        if (transfer.neighbor >= 0) add(vertex, transfer.neighbor, transfer);
       }
-      for (const { neighbor, text } of this.traffic(vertex, round + 1, 1)) {
-        if (neighbor >= 0 && !this.vertices[neighbor].traced) found.push({ from: neighbor, to: vertex, text });
+      for (const transfer of this.traffic(vertex, round + 1, 1)) {
+        if (transfer.neighbor >= 0 && !this.vertices[transfer.neighbor].traced) add(transfer.neighbor, vertex, transfer);
       }
-    }
-    for (const message of found) {
-      const { from, to } = message;
-      message.faults = this.faultsOf(from, round).filter((fault) => fault.from === from && fault.to === to);
-      message.lost = message.faults.some(({ kind, effect }) => ["drop", "partition", "unsent"].includes(kind) || effect.endsWith("discarded"));
     }
     return found;
   }
 
-  // The faults at a vertex or on its links in one round. One on a message has `from` and `to`.
+  /** The messages that are on the edges when `round` ends.
+   * @param {number} round @returns {Message[]} */
+  inFlight(round) {
+    return this.flights ? this.flights.between(round, round) : this.messagesOf(round);
+  }
+
+  /** The faults at a vertex or on its links in one round. One on a message has `from` and `to`.
+   * @param {number} vertex @param {number} round @returns {Fault[]} */
   faultsOf(vertex, round) {
-    return (this.faultsByRound[vertex].get(round) ?? []).map(([, kind, effect, from, to]) => ({
+    return (this.faultsByRound[vertex].get(round) ?? []).map(([, kind, effect, count, from, to]) => ({
       kind: this.texts[kind],
       effect: this.texts[effect],
+      count,
       from,
       to,
     }));
   }
 
-  // "crashed", "Byzantine", "paused" or null.
+  /** "crashed", "Byzantine", "paused" or null.
+   * @param {number} vertex @param {number} round */
   condition(vertex, round) {
     const latest = this.lifeChanges[vertex].findLast(([when]) => when <= round);
-    const lasting = latest && { crash: "crashed", byzantine: "Byzantine" }[this.texts[latest[1]]];
+    const lasting = latest && lookUp({ crash: "crashed", byzantine: "Byzantine" }, this.texts[latest[1]]);
     return lasting || (this.faultsOf(vertex, round).some(({ kind }) => kind === "pause") ? "paused" : null);
   }
 
-  // The first later round in which some vertex runs.
+  /** The first later round in which some vertex runs.
+   * @param {number} round */
   nextBusyRound(round) {
     const next = this.vertices.map(({ steps }, vertex) => steps[this.position(vertex, round) + 1]?.[0] ?? this.lastRound);
     return Math.min(...next);
   }
 
+  /** @param {number} vertex @param {number} round */
   hasReturned(vertex, round) {
-    const step = this.vertices[vertex].steps[this.position(vertex, round)];
-    return Boolean(step) && step[6] >= 0 && this.condition(vertex, round) !== "crashed";
+    const step = this.latest(vertex, round);
+    return step !== undefined && step[6] >= 0 && this.condition(vertex, round) !== "crashed";
   }
 
-  // For each vertex and step, the variable's text. It keeps its last value once its function has returned.
+  /** For each vertex and step, the variable's text. It keeps its last value once its function has returned.
+   * @param {string | null} name @param {boolean} thenOutput @returns {(string | null)[][]} */
   series(name, thenOutput) {
-    const slots = this.sites.map((site) => site.indexOf(name, 3) - 2);
+    const slots = this.sites.map((site) => site.indexOf(name ?? "", 3) - 2);
     return this.vertices.map(({ steps }) => {
+      /** @type {string | null} */
       let text = null;
       return steps.map(([, , , , frames, , output, shown]) => {
         if (name === SHOWN) return this.texts[shown >= 0 ? shown : output] ?? null;

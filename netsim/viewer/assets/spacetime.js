@@ -1,78 +1,160 @@
-// Time runs to the right. The selected vertex has the middle line, and each neighbour one of its own.
+// Time runs to the right, and each vertex has a line. A dot is an event, and an arrow a message.
 
-function drawSpacetime(run, state, choose) {
-  const { round, vertex, paint } = state;
-  const element = byId("spacetime");
-  const title = byId("spacetime-title");
-  const { width, height } = element.getBoundingClientRect();
-  if (vertex === null) {
-    title.textContent = "Space and time";
-    return element.replaceChildren(svg("text", { class: "soft", x: width / 2, y: height / 2 }, "Select a vertex"));
+const MOST_ARROWS = 2000;
+
+class Spacetime {
+  /** @param {Run} run @param {ViewState} state @param {Choose} choose */
+  constructor(run, state, choose) {
+    this.run = run;
+    this.state = state;
+    this.choose = choose;
+    this.element = byId("spacetime");
+    const { width, height } = this.element.getBoundingClientRect();
+    const unit = (this.unit = rem());
+    this.width = width;
+    this.height = height;
+    this.top = (state.clocks ? 1.7 : 1.3) * unit;
+    this.rows = this.chooseRows(Math.max(3, Math.floor((height - this.top) / ((state.clocks ? 1.9 : 1.15) * unit))));
+    this.labels = this.rows.map((row) => clip(run.vertices[row].label, 10));
+    this.left = (Math.max(...this.labels.map((label) => label.length)) * 0.55 + 1.2) * unit;
+    const room = state.clocks === "vector" ? Math.min(run.n, 9) * 0.95 + 1 : run.flights ? 2 : 3.1;
+    const columns = Math.min(run.lastRound - run.firstRound + 1, Math.max(2, Math.floor((width - this.left) / (room * unit))));
+    this.first = clamp(state.round - (columns >> 1), run.firstRound, run.lastRound - columns + 1);
+    this.rounds = Array.from({ length: columns }, (_, i) => this.first + i);
+    this.pitchX = (width - this.left) / columns;
+    this.pitchY = (height - this.top - 0.1 * unit) / this.rows.length;
+    this.radius = Math.min(this.pitchY * (state.clocks ? 0.27 : 0.47), (run.flights ? 0.6 : 0.85) * unit);
   }
-  const unit = rem();
-  const all = run.vertices[vertex].ports.filter((other) => other >= 0);
-  const perPage = Math.max(2, Math.floor((height - 1.4 * unit) / (1.15 * unit)) - 1);
-  const pages = Math.ceil(all.length / perPage) || 1;
-  const start = (state.neighborPage % pages) * perPage;
-  const neighbors = all.slice(start, start + perPage);
-  const more = html("a", { href: "", click: (event) => (event.preventDefault(), choose({ neighborPage: state.neighborPage + 1 })) }, "more");
-  title.replaceChildren(
-    `Vertex ${clip(run.vertices[vertex].label, 20)} and `,
-    ...(pages > 1 ? [`neighbours ${start + 1}–${start + neighbors.length} of ${all.length} (`, more, ")"] : ["its neighbours, by round"]),
-  );
-  const half = Math.ceil(neighbors.length / 2);
-  const rows = [...neighbors.slice(0, half), vertex, ...neighbors.slice(half)];
 
-  const labels = rows.map((row) => clip(run.vertices[row].label, 10));
-  const left = (Math.max(...labels.map((label) => label.length)) * 0.55 + 1.2) * unit;
-  const columns = Math.min(run.lastRound - run.firstRound + 1, Math.max(2, Math.floor((width - left) / (3.1 * unit))));
-  const first = clamp(round - (columns >> 1), run.firstRound, run.lastRound - columns + 1);
-  const rounds = Array.from({ length: columns }, (_, i) => first + i);
-  const [pitchX, pitchY] = [(width - left) / columns, (height - 1.4 * unit) / rows.length];
-  const x = (when) => left + (when - first + 0.5) * pitchX;
-  const y = (who) => 1.3 * unit + (rows.indexOf(who) + 0.5) * pitchY;
-  const radius = Math.min(pitchY * 0.47, 0.85 * unit);
+  /** All vertices if none is selected or an asynchronous run has room for them, or else one amid its neighbours.
+   * @param {number} most */
+  chooseRows(most) {
+    const { run, state } = this;
+    const centre = run.flights && run.vertices.length <= most ? null : state.vertex;
+    const all = centre === null ? [...run.vertices.keys()] : run.vertices[centre].ports.filter((other) => other >= 0);
+    const perPage = centre === null ? most : most - 1;
+    const pages = Math.ceil(all.length / perPage) || 1;
+    const start = (state.page % pages) * perPage;
+    const rows = all.slice(start, start + perPage);
+    const part = [`${start + 1}–${start + rows.length} of ${all.length} (`, link("more", () => this.choose({ page: state.page + 1 })), ")"];
+    const words = centre === null ? ["Space and time", ...(pages > 1 ? [": vertices ", ...part] : [`, by ${run.unit}`])]
+      : [`Vertex ${clip(run.vertices[centre].label, 20)} and `, ...(pages > 1 ? ["neighbours ", ...part] : [`its neighbours, by ${run.unit}`])];
+    const title = byId("spacetime-title");
+    keepingFocus(title, () => title.replaceChildren(...words, run.flights ? " · ✕ lost, ○ never read" : ""));
+    if (centre !== null) rows.splice(Math.ceil(rows.length / 2), 0, centre);
+    return rows;
+  }
 
-  const arrow = (message, when) => {
-    const { from, to, text, lost } = message;
-    const [x1, y1, x2, y2] = [x(when), y(from), x(when + 1), y(to)];
-    const length = Math.hypot(x2 - x1, y2 - y1);
-    const [dx, dy] = [(x2 - x1) / length, (y2 - y1) / length];
-    const short = lost ? length * 0.4 : radius;
-    const [tipX, tipY] = [x2 - dx * short, y2 - dy * short];
-    const tip = lost ? `m-4-4l8 8m0-8l-8 8` : arrowhead(tipX, tipY, dx, dy, 7);
-    return svg(
-      "g",
-      { class: messageClass(message, vertex), opacity: when === round || when + 1 === round ? 1 : 0.3 },
-      svg("path", { d: `M${x1} ${y1}L${tipX} ${tipY}${tip}` }, svg("title", {}, text)),
+  /** @param {number} when */
+  x(when) {
+    return this.left + (when - this.first + 0.5) * this.pitchX;
+  }
+
+  /** @param {number} who */
+  y(who) {
+    return this.top + (this.rows.indexOf(who) + 0.5) * this.pitchY;
+  }
+
+  draw() {
+    const { run, rows, rounds, left, width, height, pitchX } = this;
+    const { round, vertex } = this.state;
+    const sent = run.flights?.between(this.first - 1, this.first + rounds.length - 1) ?? rounds.flatMap((when) => run.messagesOf(when, rows));
+    const messages = sent.filter(
+      ({ from, to }) => rows.includes(from) && rows.includes(to) && (run.flights || vertex === null || from === vertex || to === vertex),
     );
-  };
-  const isOwn = ({ from, to }) => (from === vertex || to === vertex) && rows.includes(from) && rows.includes(to);
-  const cell = (who, when) => {
-    const step = run.vertices[who].steps[run.position(who, when)];
+    if (messages.length > MOST_ARROWS) byId("spacetime-title").prepend(`${grouped(MOST_ARROWS)} of ${counted(messages.length, "message")} · `);
+    const every = Math.ceil((String(rounds.at(-1)).length * 0.6 * this.unit) / pitchX);
+    this.element.replaceChildren(
+      svg("rect", { class: "now", x: this.x(round) - pitchX / 2, width: pitchX, height }),
+      ...rounds.filter((when) => when % every === 0).map((when) => svg("text", { class: "soft", x: this.x(when), y: 0.7 * this.unit }, String(when))),
+      ...rows.map((who) => svg("path", { class: "rule", d: `M${left} ${this.y(who)}H${width}`, "stroke-width": who === vertex ? 4 : 1 })),
+      ...messages.slice(0, MOST_ARROWS).flatMap((message) => this.arrows(message)),
+      ...rows.flatMap((who) => this.naps(who)),
+      svg("rect", { class: "margin", width: left, height }),
+      ...rows.map((who, i) => svg("text", { class: "end", x: left - 6, y: this.y(who), "font-weight": who === vertex ? 700 : 400 }, this.labels[i])),
+      ...rows.flatMap((who) => rounds.flatMap((when) => this.cell(who, when) ?? [])),
+    );
+  }
+
+  /** One arrow for each arrival. A message without any stops short of its receiver's line.
+   * @param {Message} message */
+  arrows(message) {
+    const { from, to, round, lost, unread, arrivals } = message;
+    const now = this.state.round;
+    return (arrivals.length ? arrivals : [lost || unread ? round + 1 : message.until]).map((arrival) => {
+      const [x1, y1, x2, y2] = [this.x(round), this.y(from), this.x(arrival), this.y(to)];
+      const length = Math.hypot(x2 - x1, y2 - y1);
+      const [dx, dy] = [(x2 - x1) / length, (y2 - y1) / length];
+      const short = lost || unread ? length * (this.run.flights ? 0.55 : 0.4) : this.radius;
+      const [x, y] = [x2 - dx * short, y2 - dy * short];
+      const d = `M${x1} ${y1}L${x} ${y}`;
+      const isLive = (round <= now && now <= Math.max(arrival, message.until)) || sameMessage(message, this.state.message);
+      const opacity = isLive ? 1 : this.run.flights && round < now ? 0.6 : 0.3;
+      return svg(
+        "g",
+        { class: messageClass(message, this.state), opacity, click: () => this.choose({ message, round: clamp(now, round, message.until - 1) }) },
+        svg("title", {}, message.name ? `${message.name}: ${message.text}` : message.text),
+        svg("path", { class: "reach", d }),
+        svg("path", { class: "shaft", d }),
+        unread ? svg("circle", { cx: x, cy: y, r: 3.5 })
+          : svg("path", { d: lost ? `M${x - 4} ${y - 4}l8 8m0-8l-8 8` : arrivals.length ? arrowhead(x, y, dx, dy, 7) : "" }),
+      );
+    });
+  }
+
+  /** The stretches of rounds that a vertex sleeps through, each with what would wake it.
+   * @param {number} who */
+  naps(who) {
+    const { run } = this;
+    /** @type {Map<PackedStep, number[]>} */
+    const stretches = new Map();
+    for (const when of run.flights ? [] : this.rounds) {
+      const step = run.latest(who, when);
+      if (!step || step[0] === when || run.texts[step[9]] !== "sleeping" || run.condition(who, when)) continue;
+      stretches.set(step, [stretches.get(step)?.[0] ?? when, when]);
+    }
+    return [...stretches].map(([step, [first, last]]) => {
+      const [from, to, y] = [this.x(first - 0.5), this.x(last + 0.5), this.y(who)];
+      const summary = run.texts[step[5]];
+      const shorter = summary.replace("sleeps until a message comes", "sleeps until a message");
+      const text = [summary, shorter, "asleep"].find((words) => words.length * 0.41 * this.unit < to - from) ?? "";
+      return svg(
+        "g",
+        { class: "nap" },
+        svg("title", {}, summary),
+        svg("path", { d: `M${from} ${y}H${to}` }),
+        svg("text", { class: "halo", x: (from + to) / 2, y }, text),
+      );
+    });
+  }
+
+  /** @param {number} who @param {number} when */
+  cell(who, when) {
+    const { run, radius, state } = this;
+    const step = run.latest(who, when);
     const own = run.faultsOf(who, when).find(({ from }) => from === undefined);
-    if (!own && step?.[0] !== when) return null;
-    const { text, fill } = own?.kind === "pause" ? { text: "‖", fill: BLANK } : paint.look(who, when);
-    const caption = clip(text, 3);
+    const ran = step?.[0] === when;
+    const inCone = state.cone.get(who)?.has(when) ?? false;
+    if (!own && !ran && !inCone) return null;
+    const { text, fill } = own?.kind === "pause" ? { text: "‖", fill: BLANK } : state.paint.look(who, when);
+    const event = ran ? step[10]?.[0] : undefined;
+    const caption = event?.startsWith("timeout@") && step?.[1].length === 0 && !own ? "T" : clip(text, 3);
+    const clock = ran && state.clocks ? run.flights?.clock(state.clocks, who, run.position(who, when)) : undefined;
     return svg(
       "g",
       {
-        class: `cell ${run.hasReturned(who, when) ? "returned" : ""}`,
-        transform: `translate(${x(when)},${y(who)})`,
-        click: () => choose({ vertex: who, round: when }),
+        class: classes("cell", run.hasReturned(who, when) && "returned"),
+        transform: `translate(${this.x(when)},${this.y(who)})`,
+        click: () => this.choose({ vertex: who, round: when }),
       },
-      svg("circle", { r: radius, fill }),
-      svg("text", { style: `font-size:${radius * (caption.length > 2 ? 0.95 : 1.2)}px` }, caption),
+      event !== undefined && svg("title", {}, event || "start"),
+      inCone && svg("circle", { class: "cone", r: radius + 6 }),
+      when >= (state.marked.get(who) ?? Infinity) && svg("circle", { class: "change", r: radius + 3 }),
+      (ran || own !== undefined) && [
+        svg("circle", { r: radius, fill }),
+        svg("text", { style: `font-size:${radius * (caption.length > 2 ? 0.95 : 1.2)}px` }, caption),
+      ],
+      clock !== undefined && svg("text", { class: "clock halo", y: -radius - 0.42 * this.unit }, clip(clock, 21)),
     );
-  };
-  element.replaceChildren(
-    svg("rect", { class: "now", x: x(round) - pitchX / 2, width: pitchX, height }),
-    ...rounds.map((when) => svg("text", { class: "soft", x: x(when), y: 0.7 * unit }, String(when))),
-    ...rows.flatMap((who, i) => [
-      svg("path", { class: "rule", d: `M${left} ${y(who)}H${width}`, "stroke-width": who === vertex ? 4 : 1 }),
-      svg("text", { class: "end", x: left - 6, y: y(who), "font-weight": who === vertex ? 700 : 400 }, labels[i]),
-    ]),
-    ...rounds.flatMap((when) => run.messagesOf(when, rows).filter(isOwn).map((message) => arrow(message, when))),
-    ...rows.flatMap((who) => rounds.map((when) => cell(who, when))).filter(Boolean),
-  );
+  }
 }

@@ -6,37 +6,10 @@ from playwright.sync_api import expect
 
 import netsim
 from netsim.viewer import selection
-from tests.browser import CHROMIUM, chromium
 from tests.samples.ledger import ledger
 from tests.support import largest_id
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
 HOSTILE = "</script><b>x"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Runs a program and opens its page. Any script error or network request fails the test."""
-    page, problems = browser.new_page(viewport={"width": 1280, "height": 720}), []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda request: request.url.startswith(("file:", "blob:")) or problems.append(request))
-
-    def open_page(program, graph, fragment="", node=None, **options):
-        result = netsim.run(program, graph, trace=tmp_path / "t.trace", **options)
-        netsim.view(result, node=node).save(tmp_path / "page.html")
-        page.goto((tmp_path / "page.html").as_uri() + fragment)
-        page.wait_for_selector(".vertex")
-        return page, result
-
-    yield open_page
-    page.close()
-    assert problems == []
 
 
 def test_the_last_round_shows_the_outputs_and_their_histogram(show):
