@@ -11,10 +11,12 @@ demo: $(VENV)/.installed
 test: $(READY)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
 
-lint: $(READY)
+lint: $(READY) node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/tsc
+	node_modules/.bin/eslint netsim
 
 # `make bench ONLY=engine` runs one benchmark.
 bench: $(READY) .venv-pydistsim/.ready
@@ -30,6 +32,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(READY): $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[test,lint,bench]'
+	touch $@
+
+node_modules/.ready: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
 	touch $@
 
 # PyDistSim pins an old networkx, so it gets an environment of its own.
