@@ -8,8 +8,7 @@ MUTUAL_EXCLUSION = Problem(
     coordination.check_entries,
     "Without rounds, on a complete graph, enter the critical section `entries` times (default 1), and then "
     "decide on that number. To enter, show 'critical' and wait for at least one event; to leave, show anything "
-    "else. No two vertices are ever inside together. Somebody must be seen inside, "
-    "but the number is taken on trust.",
+    "else. No two vertices are ever inside together.",
     resolve=coordination.with_entries,
     params=coordination.any_entries,
     requires=coordination.rivals,

@@ -54,11 +54,11 @@ async def ricart_agrawala(node: netsim.Node, *, entries: int, tie_break: bool) -
                         deferred.append(port)
                     else:
                         node.send(port, "reply")
+        state = "done"
+        node.show(state)
         while deferred:
             node.send(deferred.pop(), "reply")
 
-    state = "done"
-    node.show(state)
     node.decide(entries)
     while True:
         match await node.receive():

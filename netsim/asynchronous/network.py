@@ -6,6 +6,7 @@ the synchronous network calls a round is here a step.
 
 import asyncio
 from collections.abc import Callable
+from typing import Any
 
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
 from netsim.asynchronous.links import AsyncLinks
@@ -41,6 +42,7 @@ class AsyncNetwork(Network):
         self.awaiting_restart: set[int] = set()
         self._chains = [0] * graph.n  # the longest chain of messages that has reached each
         self._decode = Decoder().__getitem__
+        self._showed: dict[int, tuple[Any, ...]] = {}
         self._error: Exception | None = None
 
     def hurry(self) -> None:
@@ -176,6 +178,15 @@ class AsyncNetwork(Network):
         if chain > self.rounds:
             self.rounds = chain
         self.links.post(sender, self.sent[sender], chain, self.round)  # type: ignore[arg-type]
+
+    def _retire(self, vertex: int) -> None:
+        self._showed[vertex] = self.nodes[vertex]._sights
+        super()._retire(vertex)
+
+    def showed(self) -> dict[int, tuple[Any, ...]]:
+        """By each vertex that is not down."""
+        returned = {vertex: self._showed[vertex] for vertex in self.outputs}
+        return returned | {vertex: node._sights for vertex, node in self.nodes.items()}
 
     def _set_alarm(self, vertex: int) -> None:
         if self.asleep[vertex] != NEVER:

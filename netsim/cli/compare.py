@@ -23,6 +23,7 @@ _HEADINGS = {
     "smallest_used_class": "smallest",
     "largest_class": "largest",
     "rounds": "rounds",
+    "messages": "messages",
     "bits": "bits",
 }
 _STANDINGS = {"passed": "bound met", "vacuous": "bound says nothing here", "not applicable": "not tested"}
@@ -123,7 +124,10 @@ def _show(headline: str, entries: list["Entry"], seeds: int) -> None:
     from netsim.report.terminal import Cell, columns, show, text
 
     measures = [name for name in _HEADINGS if any(entry.mean(name) is not None for entry in entries)]
-    header = [text(name, "dim") for name in ("program", *map(_HEADINGS.__getitem__, measures), "verdict")]
+    has_chains = any(entry.is_asynchronous for entry in entries)
+    headings = _HEADINGS | ({"rounds": "time"} if has_chains else {})
+    measures = [name for name in measures if name != "messages" or "colors_used" not in measures]  # for room
+    header = [text(name, "dim") for name in ("program", *map(headings.__getitem__, measures), "verdict")]
     rows: list[list[Cell]] = [
         [
             entry.scenario.program,
@@ -136,7 +140,8 @@ def _show(headline: str, entries: list["Entry"], seeds: int) -> None:
     if measures:
         left_out = ", leaving out the runs that did not pass" if any(e.failed for e in entries) else ""
         classes = " Smallest and largest count the vertices of a colour in use." * ("colors_used" in measures)
-        show(text(f"Means over {plural(seeds, 'seed')}{left_out}.{classes}", "dim"))
+        time = " Time is rounds or, without them, the longest chain of messages." * has_chains
+        show(text(f"Means over {plural(seeds, 'seed')}{left_out}.{classes}{time}", "dim"))
 
 
 def _figure(mean: float | None) -> str:

@@ -12,7 +12,9 @@ TraceFile = Annotated[Path, typer.Argument(metavar="TRACE", help="A file from `n
 Vertex = Annotated[
     str | None, typer.Option("--node", metavar="V", help="A vertex's label.  [default: the first traced]")
 ]
-Round = Annotated[int | None, typer.Option("--round", metavar="R", help="The round to start in.")]
+Round = Annotated[
+    int | None, typer.Option("--round", metavar="R", help="The round, or asynchronous step, to start in.")
+]
 
 
 def step(
@@ -43,7 +45,7 @@ def replay(
     program: Annotated[str | None, typer.Option(metavar="FILE.py:FUNCTION", help="Run this instead.")] = None,
     pdb: Annotated[bool, typer.Option("--pdb", help="Stop in the Python debugger.")] = False,
     round: Annotated[
-        int | None, typer.Option("--round", metavar="R", help="Stop in pdb in this round.")
+        int | None, typer.Option("--round", metavar="R", help="Stop in pdb in this round or step.")
     ] = None,
 ) -> None:
     """Re-execute one vertex against its recorded inboxes.

@@ -8,9 +8,10 @@ from typing import Any, NoReturn
 from netsim.core.codec import REFUSALS, unsendable
 from netsim.core.errors import AwaitError, ModelError, quote
 from netsim.core.frames import locate_instruction
-from netsim.core.node import NEVER, Inbox, Node
+from netsim.core.node import NEVER, Inbox, Node, is_new
 
 LONGEST_QUEUE = 100_000
+_MOST_SIGHTS = 1000
 _LONGEST_TIMEOUT = 1 << 40
 
 
@@ -50,6 +51,10 @@ class AsyncNode(Node):
                 "Is `await node.receive()` missing from a loop?"
             )
 
+    def show(self, value: object) -> None:
+        self._has_news |= is_new(value, (self._shown,))
+        super().show(value)
+
     def broadcast(self, message: object) -> None:
         for port in range(self._brief.degree):
             self.send(port, message)
@@ -58,6 +63,8 @@ class AsyncNode(Node):
         if self._wait is not None:
             raise self._missing_await()
         self._alarm = NEVER if timeout is None else _ticks(timeout)
+        if self._has_news and len(self._sights) < _MOST_SIGHTS:
+            self._has_news, self._sights = False, (*self._sights, self._shown)
         caller = sys._getframe(1)
         self._caller, self._caller_offset = caller.f_code, caller.f_lasti
         wait: Awaitable[Any] = self._new_wait()

@@ -61,11 +61,13 @@ class Node:
         "_caller_offset",
         "_codec",
         "_decision",
+        "_has_news",
         "_new_wait",
         "_outbox",
         "_rng",
         "_round",
         "_shown",
+        "_sights",
         "_storage",
         "_wait",
     )
@@ -82,6 +84,8 @@ class Node:
         self._wait: Any = None
         self._alarm: int | None = None
         self._shown: Any = None
+        self._has_news = False  # what it shows has changed since it last waited
+        self._sights: tuple[Any, ...] = ()  # without rounds: what it showed as it waited, for the checker
         self._storage: dict[Any, Any] | None = None
         self._decision: tuple[Any, ...] = ()  # the first counts; any others are changes of mind
 

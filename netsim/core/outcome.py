@@ -27,6 +27,9 @@ class Vertex:
     decisions: tuple[Any, ...]  # each output that it announced, in order, also before a crash
     neighbors: tuple[Hashable, ...]  # by port
     weights: tuple[float, ...]  # by port
+    showed: tuple[
+        Any, ...
+    ] = ()  # without rounds: each new value that it showed as it waited, in its last life
 
     @property
     def judged(self) -> bool:
@@ -42,6 +45,7 @@ class Fates:
     crashed: Set[int] = frozenset()
     byzantine: Set[int] = frozenset()
     decisions: Mapping[int, tuple[Any, ...]] = field(default_factory=dict)
+    showed: Mapping[int, tuple[Any, ...]] = field(default_factory=dict)
 
     @property
     def faulty(self) -> set[int]:
@@ -91,6 +95,7 @@ class Outcome:
                 decisions=fates.decisions.get(v, (self.values[v],) if finished else ()),
                 neighbors=tuple(labels[other] for other in neighbors),
                 weights=tuple(weights[v]),
+                showed=fates.showed.get(v, ()),
             )
         return found
 

@@ -141,9 +141,8 @@ class _Job:
 
     def report(self) -> None:
         coverage = self.coverage
-        self._progress(
-            f"{plural(coverage.executions, 'execution')} covered, now those with {plural(coverage.hits, 'hit')}"
-        )
+        now = f", now those with {plural(coverage.hits, 'hit')}" * bool(self.budget)
+        self._progress(f"{plural(coverage.executions, 'execution')} covered{now}")
 
     def search(self, limits: Limits, needs: set[str], *, stop_at_first: bool) -> str | None:
         """Why it was cut short, if it was."""

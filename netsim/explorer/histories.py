@@ -58,7 +58,7 @@ class History:
 
     __slots__ = (
         *("_children", "_solo", "alarm", "decisions", "has_failed", "legacy", "life", "look"),
-        *("mail", "outbox", "outcome", "parent", "returned", "round", "shown", "variables"),
+        *("mail", "outbox", "outcome", "parent", "returned", "round", "shown", "sights", "variables"),
     )
 
     def __init__(self, life: Life, parent: "History | None" = None, round: int = -1, mail: Mail = ()) -> None:
@@ -70,6 +70,7 @@ class History:
         self.returned = self.has_failed = False
         self.decisions: tuple[Any, ...] = ()
         self.shown: Any = None
+        self.sights: tuple[Any, ...] = ()
         self.legacy = life.legacy
         self.variables: dict[str, Any] = {}
         self.outcome = self.look = -1  # numbers that stand for what it has output and shown, and for all
@@ -95,7 +96,9 @@ class History:
             self.legacy = node._legacy()
         if forest.keeps_variables:
             self.variables = _snapshot(variables_of(hosted(solo.coroutine)))
-        self.outcome = forest.number((fingerprint(self.decisions or None), fingerprint(self.shown)))
+        self.sights = node._sights
+        told = (self.decisions or None, self.shown, self.sights or None)
+        self.outcome = forest.number(tuple(map(fingerprint, told)))
         seen = (self.outcome, self.outbox, self.alarm, self.returned, self.has_failed)
         self.look = forest.number((*seen, fingerprint(self.variables or None)))
         if self.returned or self.has_failed:

@@ -223,6 +223,7 @@ def _tally(state: State, time: int) -> Tally:
         crashed={spot.vertex for spot in state if spot.local.down is not None},
         byzantine={spot.vertex for spot in state if spot.local.is_traitor},
         decisions=decisions,
+        showed={spot.vertex: spot.local.history.sights for spot in state if spot.local.down is None},
     )
     return Tally(outputs=outputs, rounds=time, messages=0, bits=0, max_message_bits=0, fates=fates)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from netsim.asynchronous.schedulers import AS_SENT, BEFORE
 from netsim.faults.spec import Fault
@@ -9,6 +10,7 @@ from netsim.hunt.shrink import shrink
 from netsim.hunt.trial import Trial
 
 _MOST_STEPS = 1_000_000  # over all runs of one shrinking
+_MOST_TO_WEAKEN = 20
 Run = Callable[[list[Fault], list[str]], Trial]
 
 
@@ -52,7 +54,23 @@ def shrink_schedule(faults: list[Fault], schedule: list[str], run: Run) -> Shrun
     simpler = run(*split(items))
     if len(again := least(simpler, split(items)[0])) <= len(items):
         items = again
+    for place in range(len(items) if len(items) <= _MOST_TO_WEAKEN else 0):
+        sooner = (
+            [*items[:place], pair, *items[place + 1 :]] for pair in _weaker(items[place], run(*split(items)))
+        )
+        items = next(filter(fails, sooner), items)
     return Shrunk(*split(items), is_minimal=steps <= _MOST_STEPS)
+
+
+def _weaker(item: Fault | str, trial: Trial) -> list[str]:
+    """While B waits for A, others overtake it too, and the first of those may be the true cause."""
+    if not isinstance(item, str) or BEFORE not in item or trial.ordered is None:
+        return []
+    (earlier, _, later), known = item.partition(BEFORE), trial.ordered.known
+    if later not in known:
+        return []
+    ahead = takewhile(lambda name: name not in (earlier, later), trial.ordered.taken)
+    return [f"{name}{BEFORE}{later}" for name in ahead if known[name].vertex == known[later].vertex]
 
 
 def told(trial: Trial, labels: Sequence[Hashable]) -> tuple[str, ...] | None:

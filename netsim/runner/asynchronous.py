@@ -1,5 +1,6 @@
 """An execution of an asynchronous program, with its faults and tracing."""
 
+import dataclasses
 import warnings
 
 from netsim.asynchronous import stalls
@@ -39,6 +40,7 @@ class AsyncExecution(AttachedExecution):
         self.network.hurry()
         tally = await super().run_to_end()
         tally.steps = self.network.round
+        tally.fates = dataclasses.replace(tally.fates, showed=self.network.showed())
         if isinstance(scheduler := self.network.links.scheduler, Ordered):
             _warn_of_unused(scheduler)
         return tally

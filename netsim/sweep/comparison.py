@@ -31,6 +31,7 @@ class Entry:
 
     scenario: Scenario
     is_checked: bool
+    is_asynchronous: bool
     refusal: str | None = None
     runs: list[Row] = field(default_factory=list)
 
@@ -90,7 +91,9 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
         hindrance = obstacle(program, graph, RunOptions.of(own[name].options()))
         fastest = "asyncio" if hindrance else "vector"
         scenario = replace(own[name], params=params, engine=engine or fastest)
-        entry = Entry(scenario, any((program.check, program.always, program.eventually)))
+        entry = Entry(
+            scenario, any((program.check, program.always, program.eventually)), program.asynchronous
+        )
         try:
             prepare(program, graph, scenario)
         except InputError as error:

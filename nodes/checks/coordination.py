@@ -13,9 +13,13 @@ from nodes.checks.outputs import check_answered, check_equal
 from nodes.checks.reading import read
 from nodes.messages import LIMIT
 
+_MOST_ENTRIES = 200
+
 
 def with_entries(setting: netsim.Setting, *, entries: int = 1) -> dict[str, Any]:
-    return {"entries": netsim.whole("entries", entries, least=1)}
+    if netsim.whole("entries", entries, least=1) > _MOST_ENTRIES:
+        raise netsim.InputError(f"entries is past the limit of {_MOST_ENTRIES}, which the checker can count.")
+    return {"entries": entries}
 
 
 def any_entries(graph: netsim.Graph, rng: netsim.Stream) -> dict[str, Any]:
@@ -28,8 +32,12 @@ def rivals(graph: netsim.Graph, params: netsim.Params, inputs: preconditions.Inp
     return preconditions.complete(graph, params, inputs)
 
 
+def _is_critical(value: object) -> bool:
+    return isinstance(value, str) and value == "critical"
+
+
 def _inside(moment: netsim.Moment) -> int:
-    return sum(isinstance(value, str) and value == "critical" for value in moment.shown.values())
+    return sum(map(_is_critical, moment.shown.values()))
 
 
 def one_at_a_time(moment: netsim.Moment) -> bool:
@@ -41,8 +49,13 @@ def someone_is_inside(moment: netsim.Moment) -> bool:
 
 
 def check_entries(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
-    """A checker sees only the end, so it has each vertex's own word for how often it was inside."""
-    return check_equal(outcome, "entries", [outcome.params["entries"]] * outcome.graph.n)
+    entries = outcome.params["entries"]
+    yield from check_equal(outcome, "entries", [entries] * outcome.graph.n)
+    yield outcome.every(
+        "entered",
+        lambda vertex: sum(map(_is_critical, vertex.showed)) == entries,
+        f'that did not show "critical" and wait there exactly {entries} time{"s" * (entries > 1)}',
+    )
 
 
 def with_crashes(setting: netsim.Setting, *, crashes: int | None = None) -> dict[str, Any]:

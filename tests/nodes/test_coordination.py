@@ -166,9 +166,9 @@ async def waits_for_all(node):
     ("function", "problem", "faults", "words"),
     [
         (barges_in, "mutual-exclusion", [], "one_at_a_time is false"),
-        (never_enters, "mutual-exclusion", [], "someone_is_inside should be true"),
-        (enters_unseen, "mutual-exclusion", [], "someone_is_inside should be true"),
-        (says_one, "mutual-exclusion", [], "wrong output"),
+        (never_enters, "mutual-exclusion", [], "did not show"),
+        (enters_unseen, "mutual-exclusion", [], "did not show"),
+        (says_one, "mutual-exclusion", [], "did not show"),
         (waits, "mutual-exclusion", [], "deadlock"),
         (keeps_its_input, "randomized-consensus", [], "another decision"),
         (says_one, "randomized-consensus", [], "nobody proposed"),
@@ -215,3 +215,15 @@ def test_the_exercise_can_be_solved(cli):
     [arguments] = re.findall(r"^\$ netsim grade exercise8\.py (.*)\n.*failed", page, re.M)
     code, out, _ = cli("grade", f"{ROOT / 'tests' / 'solutions.py'}:queue", *arguments.split())
     assert code == 0 and "executions passed" in out
+
+
+def test_an_entry_that_is_only_claimed_does_not_count():
+    async def claim(node):
+        if not node.id:
+            node.show("critical")
+            await node.receive(timeout=1)
+            node.show("done")
+        return 1
+
+    options = {"problem": "mutual-exclusion", "audit": False}
+    assert "did not show" in netsim.explore(asynchronous(claim), "complete:3", **options).reason
