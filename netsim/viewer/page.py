@@ -13,6 +13,7 @@ from string import Template
 from typing import Any
 
 from netsim.core.errors import InputError
+from netsim.core.interpreter import tuned_for_runs
 from netsim.core.window import Window, parse_window
 from netsim.files.atomic import write_text
 from netsim.result.result import Result
@@ -72,9 +73,10 @@ def page_data(
     first = max(window.start, trace.header.traced_rounds[0])
     if first > trace.last_round or first >= window.stop:
         raise InputError(f"{trace.path} has none of the rounds to show. {trace.caveat or ''}".rstrip())
-    selection = select(trace, centre, range(first, window.stop))
-    is_selected = node is not None or len(trace.traced) == 1 or bool(selection.notices)
-    return payload(trace, selection, first, centre if is_selected else None), tuple(selection.notices)
+    with tuned_for_runs():  # like a run, this makes many small containers and no cycles
+        selection = select(trace, centre, range(first, window.stop))
+        is_selected = node is not None or len(trace.traced) == 1 or bool(selection.notices)
+        return payload(trace, selection, first, centre if is_selected else None), tuple(selection.notices)
 
 
 def document(title: str, script: str, *, style: str = "", data: str = "", connect: str = "'none'") -> str:

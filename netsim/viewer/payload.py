@@ -1,7 +1,7 @@
 """The data that the page's script reads. `assets/run.js` is its other half."""
 
-from collections import Counter
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from itertools import count
 from typing import Any
 
 from netsim.core.graph import Graph
@@ -14,14 +14,9 @@ from netsim.viewer.selection import Selection
 _SHOWN = "node.show"  # stands where a variable's name would
 
 
-class _Table:
-    """Values that recur are stored once and referred to by position."""
-
-    def __init__(self) -> None:
-        self.positions: dict[Any, int] = {}
-
-    def __call__(self, value: Hashable) -> int:
-        return self.positions.setdefault(value, len(self.positions))
+def _table() -> defaultdict[Any, int]:
+    """Values that recur are stored once: looking one up gives its position, and adds it if it is new."""
+    return defaultdict(count().__next__)
 
 
 def payload(trace: Trace, selection: Selection, first_round: int, selected: int | None) -> dict[str, Any]:
@@ -30,7 +25,8 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
     place = {vertex: position for position, vertex in enumerate(shown)}
     ports = [[place.get(other, -1) for other in graph.neighbors(vertex)] for vertex in shown]
     edges = [(u, v) for u, others in enumerate(ports) for v in others if u < v]
-    texts, messages, sites = _Table(), _Table(), _Table()
+    all_texts, all_messages, all_sites = _table(), _table(), _table()
+    texts, messages, sites = all_texts.__getitem__, all_messages.__getitem__, all_sites.__getitem__
 
     def pack(step: Step) -> list[Any]:
         record, timing = step.record, step.record.timing
@@ -38,7 +34,7 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             step.round,
             [number for port, data in record.received for number in (port, messages(data))],
             [number for port, data in record.sent for number in (port, messages(data))],
-            [texts(f"{draw.call} = {draw.value}") for draw in record.draws],
+            [texts(f"{draw.call} = {draw.value}") for draw in record.draws] if record.draws else (),
             [
                 [
                     sites((frame.file, frame.line, frame.function, *frame.variables)),
@@ -47,9 +43,9 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
                 for frame in record.frames
             ],
             texts(step.summary),
-            -1 if step.output_text is None else texts(step.output_text),
+            -1 if (output := step.output_text) is None else texts(output),
             -1 if record.shown is None else texts(record.shown),
-            [[texts(key), texts(value)] for key, value in record.storage],
+            [[texts(key), texts(value)] for key, value in record.storage] if record.storage else (),
             texts(record.state),
             timing and [timing.name, timing.count, timing.origin, timing.numbers],
         ]
@@ -109,9 +105,9 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
         "edges": edges,
         "weights": _weights(graph, shown, ports),
         "sources": trace.sources,
-        "texts": list(texts.positions),
-        "messages": [[Transfer(0, data).text, data.hex(" ")] for data in messages.positions],
-        "sites": list(sites.positions),
+        "texts": list(all_texts),
+        "messages": [[Transfer(0, data).text, data.hex(" ")] for data in all_messages],
+        "sites": list(all_sites),
     }
 
 

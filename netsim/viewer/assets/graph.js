@@ -163,6 +163,7 @@ class GraphView {
       svg("g", {}, this.weights(selected)),
       this.traffic.element,
       svg("g", {}, names.map((name, vertex) => this.vertex(vertex, state, name, inConflict.has(vertex)))),
+      this.traffic.above,
     );
     const returned = run.vertices.filter((_, v) => run.hasReturned(v, round)).length;
     const struck = messages.filter(({ faults }) => faults.length).length;
@@ -193,7 +194,7 @@ class GraphView {
     const note = this.run.condition(vertex, round) ?? (isSource && source?.role);
     const suffix = (paint.look(vertex, round).star ? " ★" : "") + (note ? ` (${note})` : "");
     const text = this.radius > 10 || isSelected || suffix ? clip(this.run.vertices[vertex].label, isSelected ? 40 : 14) + suffix : "";
-    return { text, width: (text.length * 0.56 + 0.3) * this.unit, below: this.radius + (isSelected || isSource ? 5 : 0) + 0.6 * this.unit };
+    return { text, width: (text.length * (text.length > 4 ? 0.5 : 0.56) + 0.3) * this.unit, below: this.radius + (isSelected || isSource ? 5 : 0) + 0.6 * this.unit };
   }
 
   /** @param {number} vertex @param {ViewState} state @param {{text: string, width: number, below: number}} name @param {boolean} inConflict */

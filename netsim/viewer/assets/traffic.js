@@ -28,6 +28,7 @@ class Traffic {
     this.graph = graph;
     this.state = state;
     this.element = svg("g");
+    this.above = svg("g"); // the selected message is written even without room, over the vertices
     const visible = messages.filter(({ from, to }) => graph.isVisible(from) || graph.isVisible(to));
     /** @param {Message} message */
     const priority = (message) =>
@@ -76,7 +77,8 @@ class Traffic {
   draw(phase) {
     /** @type {string[][]} */
     const [arrows, struckArrows] = [[], []];
-    const pills = [];
+    /** @type {Element[][]} */
+    const [pills, chosen] = [[], []];
     for (const { message, share, text, width, height } of this.placed) {
       const { x, y, dx, dy } = this.graph.along(message, phase === null ? share : this.progress(message, phase));
       if (text === null) {
@@ -84,13 +86,13 @@ class Traffic {
         (message.faults.length ? struckArrows : arrows).push(arrowhead(x + (dx * size) / 2, y + (dy * size) / 2, dx, dy, size));
         continue;
       }
-      const reach = Math.min(width / 2 / Math.abs(dx), height / 2 / Math.abs(dy), width) + 8;
+      const reach = Math.min(width / 2 / Math.abs(dx), height / 2 / Math.abs(dy), width) + 10;
       const aside = phase === null ? 0 : height / 2; // moving messages keep to the right, and so pass each other
-      pills.push(
+      (sameMessage(message, this.state.message) ? chosen : pills).push(
         svg(
           "g",
           { class: messageClass(message, this.state), transform: `translate(${x - dy * aside},${y + dx * aside})` },
-          svg("path", { d: arrowhead(dx * reach, dy * reach, dx, dy, 13) }),
+          svg("path", { d: arrowhead(dx * reach, dy * reach, dx, dy, 15) }),
           svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 5 }),
           svg("text", {}, text),
         ),
@@ -101,6 +103,7 @@ class Traffic {
       svg("path", { class: "arrows struck", d: struckArrows.join("") }),
       ...pills.reverse(),
     );
+    this.above.replaceChildren(...chosen);
   }
 
   /** The message that stands at a point, if any.
