@@ -45,6 +45,7 @@ def exploration_lines(found: Exploration) -> list[Cell]:
         return [
             text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. None of the {count} so far fails."),
             f"{reach} Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`.",
+            *caveats,
         ]
     heading = text("FAILS: ", "bold red")
     if found.scenario is None:

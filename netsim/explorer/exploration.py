@@ -35,6 +35,9 @@ from netsim.scenario.scenario import Scenario
 
 MOST_SEEDS = 100_000
 MEGABYTES = 2000
+_ENDLESS = (
+    "A program that retries after every timeout has endless executions. If this one does, bound its attempts."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +196,9 @@ class _Job:
                 **facts,
             )
         if shortfall:
-            return Exploration(verdict="incomplete", reason=shortfall, **facts)
+            return Exploration(
+                verdict="incomplete", reason=shortfall, caveats=(_ENDLESS,) * program.asynchronous, **facts
+            )
         if program.sometimes and not coverage.saw_sometimes:
             reason = f"{describe(program.sometimes)} should be true sometimes, but is in no execution"
             return Exploration(verdict="fails", reason=reason, **facts)

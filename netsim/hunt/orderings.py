@@ -86,5 +86,6 @@ def told(trial: Trial, labels: Sequence[Hashable]) -> tuple[str, ...] | None:
                 if earlier in ordered.taken
                 else f"{held} comes as late as it can"
             )
+            words += ", whose copy is not held back" * (f"{later}.1" in ordered.taken)
             lines.append(f"{words} ({earlier}{BEFORE}{later})")
     return tuple(lines)

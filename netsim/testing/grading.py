@@ -223,6 +223,7 @@ def _conclude(grader: _Grader) -> Grade:
             False, f"{name}: no pass: {describe(sometimes)} should be true sometimes, but never was.", runs
         )
     message = f"{name}: passed {plural(len(judged), 'run')}"
+    message += f" on {grader.variation.options.links} links" * grader.is_asynchronous
     message += " and the locality audit." if any(verdict.audited for verdict in judged) else "."
     if faults:
         message += f" The faults hit in {sum(any(verdict.hits) for verdict in judged):,} of them."

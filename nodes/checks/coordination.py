@@ -54,7 +54,7 @@ def check_entries(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     yield outcome.every(
         "entered",
         lambda vertex: sum(map(_is_critical, vertex.showed)) == entries,
-        f'that did not show "critical" and wait there exactly {entries} time{"s" * (entries > 1)}',
+        f'not inside exactly {entries} time{"s" * (entries > 1)} (to enter, show "critical" and then await an event)',
     )
 
 

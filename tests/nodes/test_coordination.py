@@ -166,9 +166,9 @@ async def waits_for_all(node):
     ("function", "problem", "faults", "words"),
     [
         (barges_in, "mutual-exclusion", [], "one_at_a_time is false"),
-        (never_enters, "mutual-exclusion", [], "did not show"),
-        (enters_unseen, "mutual-exclusion", [], "did not show"),
-        (says_one, "mutual-exclusion", [], "did not show"),
+        (never_enters, "mutual-exclusion", [], "not inside exactly"),
+        (enters_unseen, "mutual-exclusion", [], "not inside exactly"),
+        (says_one, "mutual-exclusion", [], "not inside exactly"),
         (waits, "mutual-exclusion", [], "deadlock"),
         (keeps_its_input, "randomized-consensus", [], "another decision"),
         (says_one, "randomized-consensus", [], "nobody proposed"),
@@ -226,4 +226,4 @@ def test_an_entry_that_is_only_claimed_does_not_count():
         return 1
 
     options = {"problem": "mutual-exclusion", "audit": False}
-    assert "did not show" in netsim.explore(asynchronous(claim), "complete:3", **options).reason
+    assert "not inside exactly" in netsim.explore(asynchronous(claim), "complete:3", **options).reason
