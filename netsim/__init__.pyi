@@ -1,5 +1,9 @@
 from . import testing as testing
 from .asynchronous.alpha import alpha as alpha
+from .causality.cone import Cone as Cone
+from .causality.cone import why as why
+from .causality.difference import Difference as Difference
+from .causality.difference import diff as diff
 from .core.batch import Batch as Batch
 from .core.batch import Broadcast as Broadcast
 from .core.checks import Check as Check

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any, Self
 
@@ -196,10 +196,29 @@ class Trace:
 
     def steps_of(self, vertex: int, rounds: range | None = None, most: int = -1) -> list[Step]:
         """Like `history`, by vertex number, and no more than `most` steps."""
-        first, stop = (rounds.start, rounds.stop) if rounds else (0, self.last_round + 1)
+        rows = self._rows_of(vertex, rounds, most)
+        with self._reading():
+            return [self._step(*row) for row in rows]
+
+    def _rows_of(
+        self, vertex: int, rounds: range | None, most: int = -1
+    ) -> list[tuple[int, int, bytes, int]]:
+        first, stop = (0, self.last_round + 1) if rounds is None else (rounds.start, rounds.stop)
         query = "SELECT * FROM steps WHERE vertex = ? AND round >= ? AND round < ? ORDER BY round LIMIT ?"
         with self._reading():
-            return [self._step(*row) for row in self._database.execute(query, (vertex, first, stop, most))]
+            return self._database.execute(query, (vertex, first, stop, most)).fetchall()
+
+    def unlike_steps(
+        self, vertex: int, other: "Trace", twin: int, rounds: range
+    ) -> Iterator[tuple[Step | None, Step | None]]:
+        """A vertex's steps beside its twin's in another trace, but for those that are stored alike."""
+        for own, theirs in zip_longest(self._rows_of(vertex, rounds), other._rows_of(twin, rounds)):
+            if own is None or theirs is None or own[1:] != theirs[1:] or zlib.crc32(own[2]) != own[3]:
+                with self._reading():
+                    first = own and self._step(*own)
+                with other._reading():
+                    second = theirs and other._step(*theirs)
+                yield first, second
 
     def steps(self) -> Iterator[Step]:
         """Every step, round by round, without holding them all in memory."""

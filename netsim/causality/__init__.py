@@ -1,0 +1,1 @@
+"""What could have affected what: in one trace, and between two."""
