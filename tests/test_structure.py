@@ -17,6 +17,7 @@ LAYERS = [
     "faults",
     "asynchronous",
     "trace",
+    "causality",
     "vector",
     "runner",
     "scenario",
@@ -28,6 +29,7 @@ LAYERS = [
     "report",
     "stepper",
     "viewer",
+    "lab",
     "cli",
 ]
 RELEASED = """
@@ -40,6 +42,7 @@ Batch Broadcast
 Problem Stream testing
 Vertex Moment Exploration explore
 alpha
+Cone Difference diff why
 """
 
 

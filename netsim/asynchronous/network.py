@@ -5,7 +5,7 @@ the synchronous network calls a round is here a step.
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
@@ -41,6 +41,7 @@ class AsyncNetwork(Network):
         self.on_event_while_down: Callable[[Event], None] | None = None
         self.awaiting_restart: set[int] = set()
         self._chains = [0] * graph.n  # the longest chain of messages that has reached each
+        self._is_fifo = setup.links == "fifo"
         self._decode = Decoder().__getitem__
         self._showed: dict[int, tuple[Any, ...]] = {}
         self._error: Exception | None = None
@@ -194,6 +195,15 @@ class AsyncNetwork(Network):
             self.links.scheduler.set_timer(
                 Event(vertex, TIMEOUT, self.counts[vertex] + 1), self.asleep[vertex]
             )
+
+    def possible_events(self) -> list[Event]:
+        """Each that could be the next. Asking throws away what can never happen, so the run must not go on."""
+        if self.event is None:
+            return []
+        found: dict[Hashable, Event] = {}
+        for event in (self.event, *filter(self._is_live, self.links.scheduler.pending())):
+            found.setdefault(event.arc if self._is_fifo and event.port >= 0 else event, event)
+        return list(found.values())
 
     def _is_live(self, event: Event) -> bool:
         """Asked of an event that is about to happen. If the answer is no, it is thrown away."""

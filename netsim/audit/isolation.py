@@ -25,7 +25,9 @@ class Aborted(Exception):
     """The work did not come to an end of its own."""
 
 
-def isolated(works: Sequence[Callable[[], T]], seconds: float) -> Generator[T, None, None]:
+def isolated(
+    works: Sequence[Callable[[], T]], seconds: float, on_fork: Callable[[int], None] | None = None
+) -> Generator[T, None, None]:
     """What each of the `works` returns, in one process, with `seconds` for each. An `InputError` comes through."""
     if not hasattr(os, "fork"):
         message = "this system has no fork(), so there is no time limit and closures are not audited."
@@ -45,6 +47,8 @@ def isolated(works: Sequence[Callable[[], T]], seconds: float) -> Generator[T, N
     try:
         if was_interrupted:
             raise KeyboardInterrupt
+        if on_fork is not None:
+            on_fork(child)
         for _ in works:
             yield cast(T, _answer(reader, child, seconds))
     finally:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from netsim.cli import compare, course, describe, explore, hunt, run, sweep, traces
+from netsim.cli import causes, compare, course, describe, explore, hunt, lab, run, sweep, traces
 from netsim.cli.streams import guarded_streams, is_closed_pipe, stdout_failure
 from netsim.core.errors import InputError, NetsimError, Notice
 
@@ -16,11 +16,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Try: netsim run slack-greedy petersen",
+    epilog="Try: netsim lab, or netsim run slack-greedy petersen",
 )
 app.command("run")(run.run)
+app.command("lab")(lab.lab)
 app.command("step")(traces.step)
 app.command("view")(traces.view)
+app.command("why")(causes.why)
+app.command("diff")(causes.diff)
 app.command("replay")(traces.replay)
 app.command("export")(traces.export)
 app.command("hunt")(hunt.hunt)

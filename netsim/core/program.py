@@ -102,6 +102,7 @@ class Program(Generic[T]):
     sometimes: Property | None = None
     knows_neighbors: bool = False
     asynchronous: bool = False
+    topic: str = ""
 
     def __post_init__(self) -> None:
         _require_async(self.function)
@@ -211,6 +212,7 @@ def program(
     sometimes: Property | None = None,
     knows_neighbors: bool = False,
     asynchronous: bool = False,
+    topic: str = "",
 ) -> Callable[[AsyncFunction[T]], Program[T]]: ...
 def program(function: Any = None, /, *, name: str | None = None, **traits: Any) -> Any:
     """Describe a node program. Every argument is optional.
@@ -230,6 +232,7 @@ def program(function: Any = None, /, *, name: str | None = None, **traits: Any) 
     sometimes: `sometimes(moment)` must be true somewhere in some execution, or a search was too narrow.
     knows_neighbors: gives it `node.neighbor_ids`.
     asynchronous: it has no rounds, and takes one message at a time with `node.receive`.
+    topic: its heading in `netsim list` and in the lab's gallery.
     """
     if function is None:
         return partial(program, name=name, **traits)

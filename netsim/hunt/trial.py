@@ -53,16 +53,14 @@ def attempt(
     options |= {} if order is None else {"order": order}
     with warnings.catch_warnings(), Simulation(program, graph, **options) as simulation:
         warnings.simplefilter("ignore", Notice)
-        if isinstance(network := simulation._network, AsyncNetwork):
-            network.history = []
+        schedule, network = simulation._keep_schedule(), simulation._network
         try:
             ending: Result | VertexError = simulation.finish()
         except VertexError as error:
             ending = error
-        trial = Trial(ending, simulation.fault_events, simulation._execution.cuts())
+        trial = Trial(ending, simulation.fault_events, simulation._execution.cuts(), schedule())
         if isinstance(network, AsyncNetwork):
             scheduler = network.links.scheduler
-            trial.schedule = [event.name(graph.labels) for event in network.history or ()]
             trial.ordered = scheduler if isinstance(scheduler, Ordered) else None
         return trial
 

@@ -3,10 +3,12 @@
 import asyncio
 import threading
 import weakref
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing
 from typing import Any, Self
 
+from netsim.asynchronous.events import Event
+from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.errors import InputError
 from netsim.core.events import FaultEvent
 from netsim.core.frames import variables_of
@@ -145,6 +147,13 @@ class Simulation:
         """End every vertex's task."""
         with self._turn:
             self._cleanup()
+
+    def _keep_schedule(self) -> Callable[[], list[str]]:
+        """A function that names each event from now on. A run with rounds has none."""
+        events: list[Event] = []
+        if isinstance(self._network, AsyncNetwork):
+            self._network.history = events
+        return lambda: [event.name(self.graph.labels) for event in events]
 
     def _advance(self, action: Any) -> Any:
         if not self._cleanup.alive:

@@ -5,7 +5,7 @@ import gzip
 import hashlib
 import json
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
@@ -58,16 +58,22 @@ class Page:
 def view(trace: str | os.PathLike[str] | Result, *, node: Hashable = None, rounds: Window = None) -> Page:
     """The viewer for a trace file or a traced `Result`. A large graph is cut to the vertices near `node`."""
     with open_trace(trace) as recorded:
-        data, notices = page_data(recorded, node, rounds)
+        return page_of(*page_data(recorded, node, rounds))
+
+
+def page_of(data: dict[str, Any], notices: tuple[str, ...]) -> Page:
     # As base64, nothing that a user wrote can be taken for markup. The script shows it only as text.
     packed = base64.b64encode(gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0))
     return Page(document(data["title"], _asset("offline.js"), data=packed.decode()), notices)
 
 
 def page_data(
-    trace: Trace, node: Hashable = None, rounds: Window = None
+    trace: Trace,
+    node: Hashable = None,
+    rounds: Window = None,
+    places: Mapping[str, Sequence[float]] | None = None,
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """What the script's `mount` takes, and notices of what was left out."""
+    """What the script's `mount` takes, and notices of what was left out. `places` moves vertices, by label."""
     window = parse_window(rounds)
     centre = trace.graph.index(trace.label_or_first(node))
     first = max(window.start, trace.header.traced_rounds[0])
