@@ -3,12 +3,14 @@
 import math
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import lengths
 from nodes.checks.spreading import check_shortest_paths, from_source
 from nodes.messages import is_real
 
 
 @netsim.program(
+    topic=topics.TREES,
     resolve=from_source,
     requires=lengths,
     rounds=lambda setting, params: setting.n - 1,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_binary_consensus
 from nodes.checks.coordination import surviving_majority, with_crashes
 
@@ -10,6 +11,7 @@ SELF = -1  # in place of a port
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONOUS_AGREEMENT,
     asynchronous=True,
     resolve=with_crashes,
     requires=surviving_majority,

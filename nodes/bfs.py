@@ -1,12 +1,14 @@
 """A breadth-first tree with termination detection. The echo is Chang's (1982)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import connected
 from nodes.checks.spreading import check_bfs_tree, from_source
 from nodes.trees import grow_tree
 
 
 @netsim.program(
+    topic=topics.TREES,
     resolve=from_source,
     requires=connected,
     rounds=lambda setting, params: 3 * setting.n,

@@ -1,6 +1,7 @@
 """The snapshot algorithm of Chandy and Lamport (1985)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.snapshots import OPENING_BALANCE, check_snapshot, payers, price
 from nodes.checks.spreading import from_source
 from nodes.messages import is_tuple
@@ -9,6 +10,7 @@ MARKER = "marker"
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONY,
     asynchronous=True,
     resolve=from_source,
     requires=payers,

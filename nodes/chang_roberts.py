@@ -1,6 +1,7 @@
 """Ring election without rounds, after Chang and Roberts (1979). `lcr` is its synchronous form."""
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_leader
 from nodes.checks.preconditions import ring
 from nodes.messages import is_tuple
@@ -9,6 +10,7 @@ CANDIDATE, ELECTED = range(2)
 
 
 @netsim.program(
+    topic=topics.ELECTION,
     asynchronous=True,
     requires=ring,
     rounds=lambda setting, params: 2 * setting.n,

@@ -1,6 +1,7 @@
 """Deterministic coin tossing after Cole and Vishkin (1986)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import check_palette
 from nodes.checks.preconditions import ring
 from nodes.messages import numbers_in
@@ -13,6 +14,7 @@ def steps(colors: int) -> int:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     resolve=lambda setting: {"colors": 3},
     requires=ring,
     rounds=lambda setting, params: steps(setting.id_bound) + 3,

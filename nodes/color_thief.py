@@ -1,9 +1,10 @@
 """A Byzantine neighbour for Slack_Greedy."""
 
 import netsim
+from nodes import topics
 
 
-@netsim.program(anonymous=True)
+@netsim.program(topic=topics.BALANCE, anonymous=True)
 async def color_thief(node: netsim.Node, *, colors: int | None = None) -> None:
     """Claim every colour in turn, to starve a neighbour. For use in a byzantine fault.
 

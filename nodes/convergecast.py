@@ -1,12 +1,14 @@
 """Convergecast. See Peleg, Distributed Computing: A Locality-Sensitive Approach (2000)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import summable
 from nodes.checks.spreading import check_sum, from_source
 from nodes.trees import from_parent, grow_tree, sum_up
 
 
 @netsim.program(
+    topic=topics.TREES,
     resolve=from_source,
     requires=summable,
     rounds=lambda setting, params: 5 * setting.n,

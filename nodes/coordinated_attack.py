@@ -3,6 +3,7 @@
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.commit import check_non_blocking_commit
 from nodes.checks.preconditions import generals
 from nodes.messages import bits_in
@@ -13,6 +14,7 @@ def resolve(setting: netsim.Setting, *, rounds: int | None = None) -> dict[str, 
 
 
 @netsim.program(
+    topic=topics.AGREEMENT,
     resolve=resolve,
     requires=generals,
     rounds=lambda setting, params: params["rounds"],

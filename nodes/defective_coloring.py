@@ -1,6 +1,7 @@
 """Defective colouring by resampling, after Chung, Pettie and Su (2014), written from memory."""
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import check_defective
 from nodes.messages import numbers_in
 from nodes.theory import defective
@@ -9,6 +10,7 @@ REDRAW = "redraw"
 
 
 @netsim.program(
+    topic=topics.SAMPLING,
     resolve=defective.resolve,
     rounds=lambda setting, params: 4 * params["iterations"] + 1,
     bounds=defective.bounds,

@@ -3,6 +3,7 @@
 import math
 
 import netsim
+from nodes import topics
 from nodes.checks.spreading import check_shortest_paths, from_source
 from nodes.checks.termination import DONE, connected_lengths, quiet_once_announced
 from nodes.messages import is_real
@@ -11,6 +12,7 @@ ACK = "ack"
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONY,
     asynchronous=True,
     resolve=from_source,
     requires=connected_lengths,

@@ -1,12 +1,14 @@
 """The echo algorithm of Chang (1982) and Segall (1983)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import connected
 from nodes.checks.spreading import from_source
 from nodes.checks.termination import DONE, check_wave, source_is_last
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONY,
     asynchronous=True,
     resolve=from_source,
     requires=connected,

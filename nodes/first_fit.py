@@ -1,6 +1,7 @@
 """First-fit colouring in a random order: the usual greedy colouring, which makes no attempt at balance."""
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import check_first_fit
 from nodes.kernels.first_fit import kernel
 from nodes.palette import colors_in
@@ -12,6 +13,7 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     anonymous=True,
     resolve=lambda setting: {"colors": setting.max_degree + 1},
     rounds=rounds,

@@ -1,7 +1,7 @@
 """Distributed flip dynamics after Carlson, Frishberg and Vigoda (2023), reconstructed without their text."""
 
 import netsim
-from nodes import first_fit
+from nodes import first_fit, topics
 from nodes.checks.coloring import check_palette
 from nodes.clusters import find_clusters, spread
 from nodes.messages import numbers_in, wait_until
@@ -12,6 +12,7 @@ VETO = "veto"
 
 
 @netsim.program(
+    topic=topics.SAMPLING,
     resolve=flips.resolve,
     requires=flips.requires,
     rounds=lambda setting, params: first_fit.rounds(setting, params) + flips.rounds(setting, params),

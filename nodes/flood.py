@@ -1,10 +1,12 @@
 """Flooding. See Peleg, Distributed Computing: A Locality-Sensitive Approach (2000)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.spreading import check_broadcast, with_message
 
 
 @netsim.program(
+    topic=topics.TREES,
     resolve=with_message,
     rounds=lambda setting, params: setting.n,
     check=check_broadcast,

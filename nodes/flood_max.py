@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_leader
 from nodes.messages import is_number
 
@@ -38,6 +39,7 @@ def resolve(setting: netsim.Setting, *, diameter: int | None = None) -> dict[str
 
 
 @netsim.program(
+    topic=topics.ELECTION,
     resolve=resolve,
     rounds=lambda setting, params: params["diameter"],
     check=check_leader,

@@ -3,6 +3,7 @@
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_consensus
 from nodes.checks.preconditions import voters
 from nodes.messages import numbers_in
@@ -13,6 +14,7 @@ def resolve(setting: netsim.Setting, *, crashes: int | None = None) -> dict[str,
 
 
 @netsim.program(
+    topic=topics.AGREEMENT,
     resolve=resolve,
     requires=voters,
     rounds=lambda setting, params: params["crashes"] + 1,

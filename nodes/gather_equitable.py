@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import connected, countable
 from nodes.checks.quota import check_equitable
 from nodes.messages import numbers_in, tuples_in
@@ -29,6 +30,7 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     resolve=resolve,
     requires=lambda *given: connected(*given) or countable(*given),
     rounds=rounds,

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import balance_check, check_palette
 from nodes.checks.components import components
 from nodes.checks.preconditions import countable
@@ -41,6 +42,7 @@ def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     resolve=resolve,
     requires=countable,
     rounds=rounds,

@@ -3,6 +3,7 @@
 import math
 
 import netsim
+from nodes import topics
 from nodes.checks.spreading import check_broadcast, with_message
 
 PULL = ()  # a call with nothing to tell. The rumour travels as (message,).
@@ -14,6 +15,7 @@ def enough_rounds(n: int, max_degree: int) -> int:
 
 
 @netsim.program(
+    topic=topics.TREES,
     resolve=with_message,
     rounds=lambda setting, params: enough_rounds(setting.n, setting.max_degree),
     check=check_broadcast,

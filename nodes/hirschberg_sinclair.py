@@ -1,6 +1,7 @@
 """Ring election after Hirschberg and Sinclair (1980)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_leader
 from nodes.checks.preconditions import ring
 from nodes.messages import tuples_in
@@ -9,6 +10,7 @@ OUT, BACK, ELECTED = range(3)
 
 
 @netsim.program(
+    topic=topics.ELECTION,
     requires=ring,
     rounds=lambda setting, params: 6 * setting.n,
     check=check_leader,

@@ -1,11 +1,13 @@
 """Logical clocks after Lamport (1978)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.clocks import RECEIVE, SEND, check_clocks, with_length
 from nodes.messages import is_tuple
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONY,
     asynchronous=True,
     resolve=with_length,
     check=check_clocks,

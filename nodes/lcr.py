@@ -1,6 +1,7 @@
 """Ring election after Le Lann (1977) and Chang and Roberts (1979)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_leader
 from nodes.checks.preconditions import ring
 from nodes.messages import tuples_in
@@ -9,6 +10,7 @@ CANDIDATE, ELECTED = range(2)
 
 
 @netsim.program(
+    topic=topics.ELECTION,
     requires=ring,
     rounds=lambda setting, params: 2 * setting.n,
     check=check_leader,

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import check_palette
 from nodes.messages import numbers_in
 from nodes.reduction import reduce_colors
@@ -35,6 +36,7 @@ def resolve(setting: netsim.Setting, *, reduce: bool = True) -> dict[str, Any]:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     resolve=resolve,
     rounds=lambda setting, params: params["steps"] + params["linial_colors"] - params["colors"],
     check=check_palette,

@@ -1,6 +1,7 @@
 """Local Glauber dynamics after Fischer and Ghaffari (2018), reconstructed without their text."""
 
 import netsim
+from nodes import topics
 from nodes.kernels.sampler_balance import kernel
 from nodes.metropolis import metropolis_step
 from nodes.palette import colors_in
@@ -8,6 +9,7 @@ from nodes.theory import glauber, sampler
 
 
 @netsim.program(
+    topic=topics.SAMPLING,
     anonymous=True,
     resolve=glauber.resolve_local,
     requires=sampler.requires,

@@ -1,12 +1,14 @@
 """LubyGlauber of Feng, Sun and Yin (2017), from talk slides that appear to be theirs."""
 
 import netsim
+from nodes import topics
 from nodes.kernels.luby_glauber import kernel
 from nodes.palette import available_color, colors_in
 from nodes.theory import glauber, sampler
 
 
 @netsim.program(
+    topic=topics.SAMPLING,
     anonymous=True,
     resolve=glauber.resolve_luby,
     requires=sampler.requires,

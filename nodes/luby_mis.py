@@ -1,6 +1,7 @@
 """A maximal independent set after Luby (1986), in the form with random priorities."""
 
 import netsim
+from nodes import topics
 from nodes.checks.subgraphs import check_independent_set
 from nodes.messages import numbers_in
 
@@ -13,6 +14,7 @@ def iterations(n: int) -> int:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     anonymous=True,
     rounds=lambda setting, params: 2 * iterations(setting.n),
     check=check_independent_set,

@@ -3,6 +3,7 @@
 import math
 
 import netsim
+from nodes import topics
 from nodes.checks.subgraphs import check_matching
 
 PROPOSE, ACCEPT, TAKEN = "?", "yes", "taken"
@@ -14,6 +15,7 @@ def iterations(n: int) -> int:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     anonymous=True,
     rounds=lambda setting, params: 3 * iterations(setting.n),
     check=check_matching,

@@ -3,6 +3,7 @@
 from functools import partial
 
 import netsim
+from nodes import topics
 from nodes.checks.subgraphs import check_spanning_tree
 from nodes.flood_max import spread_best
 from nodes.messages import is_real, is_tuple, tuples_in
@@ -11,6 +12,7 @@ JOIN = "join"
 
 
 @netsim.program(
+    topic=topics.TREES,
     rounds=lambda setting, params: setting.n.bit_length() * (3 * setting.n + 2),
     check=check_spanning_tree,
     picture=netsim.Picture("value", "fragment", "tree"),

@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.coordination import check_safe_consensus, decisions_agree, someone_decides
 from nodes.checks.preconditions import voters
 
@@ -22,6 +23,7 @@ def resolve(
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONOUS_AGREEMENT,
     asynchronous=True,
     resolve=resolve,
     requires=voters,

@@ -3,6 +3,7 @@
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.agreement import check_binary_consensus
 from nodes.checks.preconditions import committee
 from nodes.messages import bits_in
@@ -13,6 +14,7 @@ def resolve(setting: netsim.Setting, *, liars: int | None = None) -> dict[str, A
 
 
 @netsim.program(
+    topic=topics.AGREEMENT,
     resolve=resolve,
     requires=committee,
     knows_neighbors=True,

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 
 import netsim
+from nodes import topics
 from nodes.census import MeasuredTree, census, census_rounds
 from nodes.checks.quota import check_quota_exact, proper_start
 from nodes.quota import anchor_and_split, announce, split_colors, split_rounds, trial
@@ -34,6 +35,7 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     resolve=lambda setting: {"colors": setting.max_degree + 1, "start_colors": setting.max_degree + 1},
     requires=proper_start,
     rounds=rounds,

@@ -7,6 +7,7 @@ paper, and this is not its algorithm.
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.quota import check_quota_split, proper_start
 from nodes.messages import LIMIT
 from nodes.quota import anchor_and_split, split_colors, split_rounds
@@ -20,6 +21,7 @@ def resolve(setting: netsim.Setting, *, k: int = 1) -> dict[str, Any]:
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     resolve=resolve,
     requires=proper_start,
     rounds=lambda setting, params: split_rounds(setting.n, setting.max_degree + 1),

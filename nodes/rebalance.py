@@ -10,6 +10,7 @@ from collections import Counter
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.census import MeasuredTree, census, census_rounds, measured_tree, tree_rounds
 from nodes.checks.quota import check_rebalance, whole_start
 from nodes.first_fit import first_fit
@@ -29,6 +30,7 @@ def rounds(setting: netsim.Setting, params: netsim.Params) -> int:
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     resolve=resolve,
     requires=whole_start,
     rounds=rounds,

@@ -3,6 +3,7 @@
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.coordination import check_entries, one_at_a_time, someone_is_inside, with_entries
 from nodes.checks.preconditions import complete
 
@@ -14,6 +15,7 @@ def resolve(setting: netsim.Setting, *, entries: int = 1, tie_break: bool = True
 
 
 @netsim.program(
+    topic=topics.ASYNCHRONOUS_AGREEMENT,
     asynchronous=True,
     resolve=resolve,
     requires=complete,

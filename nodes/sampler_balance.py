@@ -2,6 +2,7 @@
 Coloring in the CONGEST Model"."""
 
 import netsim
+from nodes import topics
 from nodes.kernels.sampler_balance import kernel
 from nodes.metropolis import metropolis_step
 from nodes.palette import colors_in
@@ -9,6 +10,7 @@ from nodes.theory import sampler
 
 
 @netsim.program(
+    topic=topics.SAMPLING,
     anonymous=True,
     resolve=sampler.resolve,
     requires=sampler.requires,

@@ -2,12 +2,14 @@
 Coloring in the CONGEST Model"."""
 
 import netsim
+from nodes import topics
 from nodes.kernels.slack_greedy import kernel
 from nodes.palette import available_color, colors_in
 from nodes.theory import slack
 
 
 @netsim.program(
+    topic=topics.BALANCE,
     anonymous=True,
     resolve=slack.resolve,
     rounds=slack.rounds,

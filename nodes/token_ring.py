@@ -1,12 +1,14 @@
 """The K-state token ring. See Dijkstra, Self-stabilizing Systems in Spite of Distributed Control (1974)."""
 
 import netsim
+from nodes import topics
 from nodes.checks.preconditions import numbered_ring
 from nodes.checks.tokens import check_running, one_token_goes_round, with_states
 from nodes.messages import numbers_in
 
 
 @netsim.program(
+    topic=topics.AGREEMENT,
     resolve=with_states,
     requires=numbered_ring,
     check=check_running,

@@ -3,6 +3,7 @@
 import math
 
 import netsim
+from nodes import topics
 from nodes.checks.coloring import check_palette
 from nodes.palette import available_color, colors_in
 
@@ -13,6 +14,7 @@ def iterations(n: int) -> int:
 
 
 @netsim.program(
+    topic=topics.SYMMETRY,
     anonymous=True,
     resolve=lambda setting: {"colors": setting.max_degree + 1},
     rounds=lambda setting, params: 2 * iterations(setting.n),

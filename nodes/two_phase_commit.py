@@ -3,6 +3,7 @@
 from typing import Any
 
 import netsim
+from nodes import topics
 from nodes.checks.commit import check_non_blocking_commit, with_coordinator
 from nodes.checks.preconditions import coordinated
 from nodes.messages import bits_in
@@ -16,6 +17,7 @@ def resolve(setting: netsim.Setting, *, timeout: int | None = None) -> dict[str,
 
 
 @netsim.program(
+    topic=topics.AGREEMENT,
     resolve=resolve,
     requires=coordinated,
     rounds=lambda setting, params: 3,

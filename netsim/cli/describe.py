@@ -72,6 +72,7 @@ def list_all(json: options.Json = False) -> None:
     from netsim.graphs.specs import FAMILIES, usage
     from netsim.report.terminal import columns, show, text
     from netsim.scenario.scenario import bundled, load_scenario
+    from netsim.scenario.topics import programs_by_topic, scenarios_by_topic
     from netsim.sweep.spec import bundled_sweeps, load_sweep
 
     programs = {name: find_program(name) for name in installed()}
@@ -89,8 +90,17 @@ def list_all(json: options.Json = False) -> None:
         },
         "graphs": {name: usage(name) for name in (*FAMILIES, "edges")},
     }
+    topics = {
+        "programs": {topic: list(group) for topic, group in programs_by_topic().items()},
+        "scenarios": {topic: list(group) for topic, group in scenarios_by_topic().items()},
+    }
     if json:
-        print(dumps(listing))
+        print(dumps({**listing, "topics": topics}))
         return
     for heading, entries in listing.items():
-        show(text(heading.capitalize(), "bold"), columns(entries.items(), indent=2))
+        show(text(heading.capitalize(), "bold"))
+        if heading not in topics:
+            show(columns(entries.items(), indent=2))
+        for topic, names in topics.get(heading, {}).items():
+            rows = [(name, entries[name]) for name in names]
+            show(text(f"  {inline(topic)}", "bold"), columns(rows, indent=4))

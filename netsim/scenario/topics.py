@@ -1,5 +1,6 @@
 """The installed programs and the bundled scenarios, grouped as a course would take them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -29,4 +30,10 @@ def _grouped(entries: Iterable[tuple[str, str, T]]) -> dict[str, dict[str, T]]:
     groups: defaultdict[str, dict[str, T]] = defaultdict(dict)
     for topic, name, entry in entries:
         groups[topic or _NO_TOPIC][name] = entry
-    return dict(sorted(groups.items(), key=lambda group: (group[0] == _NO_TOPIC, group[0])))
+    return dict(sorted(groups.items(), key=lambda group: _place(group[0])))
+
+
+def _place(topic: str) -> tuple[bool, float, str]:
+    """Topics that start with a number come first, in its order; then the rest by name; then "Other"."""
+    number = re.match(r"[0-9]+", topic)
+    return topic == _NO_TOPIC, float(number[0] if number else "inf"), topic

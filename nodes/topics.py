@@ -1,0 +1,10 @@
+"""The headings under which programs are listed. Their numbers put them in the order of a course."""
+
+TREES = "1. Broadcast, trees and shortest paths"
+ELECTION = "2. Leader election"
+SYMMETRY = "3. Colouring, independent sets and matching"
+AGREEMENT = "4. Agreement and recovery despite faults"
+ASYNCHRONY = "5. Asynchrony: waves, clocks and snapshots"
+ASYNCHRONOUS_AGREEMENT = "6. Asynchronous mutual exclusion and consensus"
+BALANCE = "7. Balanced colouring"
+SAMPLING = "8. Sampling random colourings"
