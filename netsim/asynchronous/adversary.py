@@ -4,23 +4,19 @@ A fault's `rounds` count the messages on a link from 1, or a vertex's own events
 numbers mean the same under every schedule.
 """
 
-import io
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from contextlib import redirect_stdout, suppress
 
 from netsim.asynchronous.events import RESTART, Event
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.codec import decode
-from netsim.core.errors import InputError, VertexError, quote
-from netsim.core.interpreter import tuned_for_runs
+from netsim.core.errors import InputError, quote
 from netsim.core.node import packets_by_port
 from netsim.core.randomness import word
 from netsim.engine.catalog import find_program
-from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.setup import Setup
 from netsim.faults.adversary import bind
-from netsim.faults.budget import Pilot, spend_budgets
+from netsim.faults.budget import Pilot, run_silently, spend_budgets
 from netsim.faults.log import Log
 from netsim.faults.messages import ORDER, rank, suffer
 from netsim.faults.spec import Fault
@@ -183,7 +179,7 @@ class AsyncAdversary:
 
 
 def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
-    pilot, network, loop = Pilot(), AsyncNetwork(setup), PrivateLoop()
+    pilot, network = Pilot(), AsyncNetwork(setup)
 
     def forward(event: Event, late: int = 0) -> None:
         for fault in on_messages:
@@ -198,16 +194,7 @@ def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
                 pilot.sending[vertex].append(pilot.returns[vertex])
                 network.post(vertex)
 
-    async def observe() -> None:
-        while network.ending is None:
-            await network.step()
-
     network.adversary, network.links.forward = note, forward
     network.hurry()
-    try:
-        with tuned_for_runs(), redirect_stdout(io.StringIO()), suppress(VertexError):
-            loop.run(observe())
-    finally:
-        network.retire()
-        loop.close(network.close())
+    run_silently(network)
     return pilot

@@ -60,7 +60,10 @@ async def synchronize(node: Node, guest: Guest) -> Any:
 
 
 def alpha(program: Any) -> Program[Any]:
-    """The synchronous `program` as an asynchronous one with exactly the same outputs. It survives no faults."""
+    """Turn a synchronous `program` into an asynchronous one with exactly the same outputs.
+
+    This is the α synchronizer. It survives no faults.
+    """
     inner = find_program(program)
     if inner.asynchronous:
         raise InputError(f"{inner.name} is asynchronous already, so it needs no α synchronizer.")

@@ -18,7 +18,7 @@ from netsim.core.codec import REFUSALS
 from netsim.core.frames import raised_at
 from netsim.core.interpreter import current_vertex
 from netsim.core.links import Links, Sent
-from netsim.core.node import NEVER, Inbox, Legacy, Node, is_new
+from netsim.core.node import NEVER, Inbox, Legacy, Node, without_repeats
 
 Behaviour = Callable[[Node], Coroutine[Any, Any, Any]]
 NodeFactory = Callable[[int, Callable[[], Any]], Node]
@@ -121,9 +121,7 @@ class Network:
         found = dict(self._announced)
         for vertex, outputs in self._announced_before.items():
             returned = (self.outputs[vertex],) if vertex in self.outputs else ()
-            found[vertex] = ()
-            for output in outputs + self._announced.get(vertex, returned):
-                found[vertex] += (output,) * is_new(output, found[vertex])
+            found[vertex] = without_repeats(outputs + self._announced.get(vertex, returned))
         return found
 
     def has_storage(self, vertex: int) -> bool:

@@ -7,7 +7,7 @@ sent and what it waits for; whoever runs the program reads those underscored slo
 import copy
 import operator
 import sys
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any, Final, cast
@@ -21,6 +21,7 @@ from netsim.core.frames import locate_instruction
 from netsim.core.randomness import Stream
 
 Inbox = dict[int, Any]
+"""The messages that reached a vertex in one round, as {port: message}."""
 # A broadcast, messages by port, or an asynchronous vertex's in the order of sending.
 Outbox = bytes | dict[int, bytes] | list[tuple[int, bytes]]
 NEVER: Final = sys.maxsize
@@ -52,7 +53,10 @@ class Legacy:
 
 
 class Node:
-    """What a node program gets: its ports, common knowledge, a random stream and the clock."""
+    """A vertex's whole view of the network, and the first argument of every node program.
+
+    A *port* is the vertex's own number for one of its edges. Messages are sent and received by port.
+    """
 
     __slots__ = (
         "_alarm",
@@ -94,6 +98,7 @@ class Node:
 
     @property
     def degree(self) -> int:
+        """The number of neighbours, and so of ports."""
         return self._brief.degree
 
     @property
@@ -108,7 +113,7 @@ class Node:
 
     @property
     def max_degree(self) -> int:
-        """Δ, or the bound on it that the run was given."""
+        """Δ, the most neighbours that any vertex has, or the bound on it that the run was given."""
         return self._brief.max_degree
 
     @property
@@ -173,6 +178,7 @@ class Node:
 
     @property
     def rng(self) -> Stream:
+        """This vertex's own random numbers. The run's seed fixes them, so a run can be repeated."""
         return self._rng
 
     @property
@@ -187,7 +193,10 @@ class Node:
         self._shown = copy.deepcopy(value)
 
     def send(self, port: int, message: object) -> None:
-        """Send `message` to the neighbour on `port`. It arrives in the next round or, if there are none, some time."""
+        """Send `message` to the neighbour on `port`.
+
+        It arrives in the next round or, in an asynchronous program, at some later time.
+        """
         if type(port) is not int or port < 0 or port >= self._brief.degree:
             port = self._valid_port(port)
         outbox, codec = self._outbox, self._codec
@@ -311,6 +320,14 @@ def is_new(output: object, earlier: tuple[Any, ...]) -> bool:
         return not (same if isinstance(same, bool) else np.all(same))
     except Exception:
         return True
+
+
+def without_repeats(outputs: Iterable[Any]) -> tuple[Any, ...]:
+    """Each that differs from the one before."""
+    kept: tuple[Any, ...] = ()
+    for output in outputs:
+        kept += (output,) * is_new(output, kept)
+    return kept
 
 
 def _second_message(port: int) -> PortError:

@@ -42,7 +42,11 @@ _ENDLESS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Exploration:
-    """What `explore` found. It is true only if the verdict is "holds"."""
+    """What `explore` found. In an `if`, it is true only if the verdict is "holds".
+
+    A *hit* is one thing that a fault does, such as losing one message. An *execution* is one way that the run
+    can go, and a *counterexample* is an execution that fails.
+    """
 
     verdict: Literal["holds", "fails", "incomplete"]
     executions: int  # covered
@@ -63,6 +67,7 @@ class Exploration:
         return self.verdict == "holds"
 
     def to_json(self) -> dict[str, Any]:
+        """The verdict, the counts and any counterexample, in JSON's types."""
         found = self.scenario and {
             "seed": self.scenario.seed,
             "inputs": self.scenario.inputs,

@@ -10,7 +10,7 @@ from typing import Any
 
 from netsim.asynchronous.schedulers import AS_SENT
 from netsim.core.events import FaultEvent
-from netsim.core.node import is_new
+from netsim.core.node import without_repeats
 from netsim.core.outcome import Fates
 from netsim.core.properties import Message
 from netsim.engine.judging import Tally
@@ -211,11 +211,8 @@ def _unwound(path: Path | None) -> list[tuple[Turn, Move]]:
 def _tally(state: State, time: int) -> Tally:
     decisions, outputs = {}, {}
     for vertex, (history, *_, down, lives) in enumerate(spot.local for spot in state):
-        announced: tuple[object, ...] = ()
-        for life in [ended for ended, _ in lives] + [history] * (down is None):
-            for output in life.decisions:
-                announced += (output,) * is_new(output, announced)
-        decisions[vertex] = announced
+        histories = [ended for ended, _ in lives] + [history] * (down is None)
+        decisions[vertex] = without_repeats(output for life in histories for output in life.decisions)
         if down is None and history.decisions:
             outputs[vertex] = history.decisions[0]
     fates = Fates(

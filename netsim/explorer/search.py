@@ -8,7 +8,7 @@ from itertools import chain
 from math import prod
 
 from netsim.core.events import FaultEvent
-from netsim.core.node import NEVER, is_new
+from netsim.core.node import NEVER, without_repeats
 from netsim.core.outcome import Fates
 from netsim.engine.judging import Tally
 from netsim.engine.setup import Setup
@@ -244,12 +244,9 @@ class Search:
 
     @staticmethod
     def _tally(cohorts: tuple[Cohort, ...], rounds: int) -> Tally:
-        decisions = {}
-        for vertex, cohort in enumerate(cohorts):
-            announced: tuple[object, ...] = ()
-            for output in chain(cohort.standing.earlier, cohort.face.decisions):
-                announced += (output,) * is_new(output, announced)
-            decisions[vertex] = announced
+        decisions = {
+            v: without_repeats(chain(c.standing.earlier, c.face.decisions)) for v, c in enumerate(cohorts)
+        }
         fates = Fates(
             unfinished={vertex for vertex, cohort in enumerate(cohorts) if not cohort.is_done},
             crashed={vertex for vertex, cohort in enumerate(cohorts) if cohort.standing.down_until},

@@ -15,6 +15,7 @@ from itertools import accumulate
 from netsim.core.errors import VertexError
 from netsim.core.interpreter import tuned_for_runs
 from netsim.core.links import Links, Sent
+from netsim.core.network import Network
 from netsim.core.node import packets_by_port
 from netsim.core.options import RunOptions
 from netsim.core.randomness import Stream, word
@@ -85,20 +86,31 @@ def _crash_round(fault: BoundFault, vertex: int, pilot: Pilot, rng: Stream) -> i
 
 
 def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
-    pilot, execution, loop = Pilot(), Execution(setup, RunOptions()), PrivateLoop()
-    network = execution.network
+    pilot, network = Pilot(), Execution(setup, RunOptions()).network
+
+    def note(round: int) -> None:
+        pilot.returns |= dict.fromkeys(network.just_returned, round)
+        for vertex in network.sent:
+            pilot.sending[vertex].append(round)
+        for fault in on_messages:
+            arcs = exposed(fault, round, network.sent, network.links)
+            if count := sum(receiver not in network.outputs for _, receiver in arcs):
+                pilot.exposed[fault.number].append((round, count))
+
+    run_silently(network, note)
+    pilot.last_round = network.round
+    return pilot
+
+
+def run_silently(network: Network, after_round: Callable[[int], None] = lambda round: None) -> None:
+    """To its end or its first error, with nothing printed or judged."""
+    loop = PrivateLoop()
 
     async def observe() -> None:
         while network.ending is None:
-            round = pilot.last_round = network.round
+            round = network.round
             await network.step()
-            pilot.returns |= dict.fromkeys(network.just_returned, round)
-            for vertex in network.sent:
-                pilot.sending[vertex].append(round)
-            for fault in on_messages:
-                arcs = exposed(fault, round, network.sent, network.links)
-                if count := sum(receiver not in network.outputs for _, receiver in arcs):
-                    pilot.exposed[fault.number].append((round, count))
+            after_round(round)
 
     try:
         with tuned_for_runs(), redirect_stdout(io.StringIO()), suppress(VertexError):
@@ -106,4 +118,3 @@ def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
     finally:
         network.retire()
         loop.close(network.close())
-    return pilot

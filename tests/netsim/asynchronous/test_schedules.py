@@ -1,5 +1,6 @@
 """Explore, hunt and the grader without rounds. The truth is every schedule, run one by one on the real engine."""
 
+import itertools
 import math
 import warnings
 
@@ -88,6 +89,28 @@ def test_certain_faults_act_as_in_a_run(fault):
         outputs.clear()
         assert netsim.explore(program, "path:2", seed=seed, faults=[fault], audit=False)
         assert outputs == truth
+
+
+@pytest.mark.parametrize("restart", [None, 1])
+def test_a_budget_of_one_crash_covers_each_crash_that_can_be_written_down(restart):
+    for seed in range(2):
+        endings = set()
+
+        def note(outcome, endings=endings):
+            endings.add(repr([(v.decisions, v.crashed, v.showed) for v in outcome.vertices.values()]))
+            return True
+
+        program = netsim.program(asynchronous=True, check=note, eventually=lambda moment: True)(erratic)
+        for vertex, event, heard in itertools.product(range(2), range(4), range(2)):
+            crash = netsim.Fault(
+                "crash", vertices=vertex, rounds=event, reaches=[1 - vertex] * heard, restart_after=restart
+            )
+            assert list(every_run(program, "path:2", seed=seed, faults=[crash]))
+        truth = set(endings)
+        endings.clear()
+        budget = netsim.Fault("crash", at_most=1, restart_after=restart)
+        assert netsim.explore(program, "path:2", seed=seed, faults=[budget], audit=False)
+        assert endings == truth
 
 
 def test_a_property_sees_every_interleaving():
