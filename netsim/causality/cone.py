@@ -38,7 +38,10 @@ class Cause:
 
 @dataclass(frozen=True, kw_only=True)
 class Cone:
-    """What `why` found. Nothing outside it can have reached the vertex, except by staying silent."""
+    """What `why` found: the messages, random draws and faults that could have influenced a vertex.
+
+    Nothing outside this cone can have reached the vertex, except by staying silent.
+    """
 
     vertex: Hashable
     round: int
@@ -51,10 +54,12 @@ class Cone:
 
     @property
     def faults(self) -> list[Cause]:
+        """Those of the `causes` that are faults."""
         return [cause for cause in self.causes if cause.kind == "fault"]
 
     @property
     def summary(self) -> str:
+        """The vertex's state and the size of its cone, in words."""
         kinds = [cause.kind for cause in self.causes]
         counts = [plural(kinds.count("message"), "message"), plural(kinds.count("draw"), "random draw")]
         return (

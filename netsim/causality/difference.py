@@ -31,7 +31,10 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
-    """What `diff` found. Each list is in the order of rounds."""
+    """What `diff` found: which vertices can tell two runs apart, and from when.
+
+    A vertex can tell once its *view*, all that it has seen so far, differs. Each list is in the order of rounds.
+    """
 
     unit: str  # "round", or "step" between asynchronous runs
     spread: list[Change]  # the vertices that can tell
@@ -47,6 +50,7 @@ class Difference:
 
     @property
     def summary(self) -> str:
+        """Who can first tell the runs apart, when and how, in a sentence."""
         if (first := self.first) is None:
             return (
                 f"No vertex can tell the runs apart{', as far as they can be compared' * bool(self.caveats)}."
@@ -56,6 +60,7 @@ class Difference:
         )
 
     def by_round(self) -> dict[int, list[Hashable]]:
+        """For each round, the vertices that can first tell the runs apart in it."""
         found = defaultdict(list)
         for change in self.spread:
             found[change.round].append(change.vertex)

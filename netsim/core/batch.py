@@ -19,8 +19,9 @@ Values = NDArray[np.integer[Any]]
 
 @dataclass(frozen=True, slots=True)
 class Broadcast:
-    """The vertex numbers `senders`, in increasing order, each send their entry of `values` on every port.
+    """What a kernel yields to send one round's messages.
 
+    The vertex numbers `senders`, in increasing order, each send their entry of `values` on every port.
     With a tuple of arrays, each sends a tuple.
     """
 
@@ -29,7 +30,11 @@ class Broadcast:
 
 
 class Batch:
-    """All the vertices of a run. `n` and `max_degree` are what they are told, and `inputs` goes by vertex number."""
+    """All the vertices of a run, as a kernel sees them.
+
+    A kernel is a generator that does with arrays, for all vertices at once, what a node program does for one.
+    `n` and `max_degree` are what the vertices are told, and `inputs` is indexed by vertex number.
+    """
 
     def __init__(
         self, graph: Graph, max_degree: int, inputs: Mapping[int, Any], rng: StreamArray, n: int | None = None
@@ -45,7 +50,7 @@ class Batch:
         self.outputs = np.zeros(graph.n, dtype=np.int64)
 
     def finish(self, vertices: NDArray[np.intp], outputs: Values | int) -> None:
-        """These vertices return in the round that the next `yield` ends."""
+        """Make these vertices return these outputs, in the round that the kernel's next `yield` ends."""
         self.returned[vertices], self.outputs[vertices] = True, outputs
         self.running -= len(vertices)
 

@@ -27,7 +27,15 @@ class Slip(InputError):
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """One verdict. Safety: nothing wrong was output. Liveness: there was an output. Bound: a theorem's."""
+    """One verdict of a checker, the function that judges a run's outputs.
+
+    name: what was checked, as the report shows it.
+    status: "passed", "failed", "vacuous" (it could not have failed) or "not applicable".
+    detail: an explanation for the reader.
+    kind: "safety" (nothing wrong was output), "liveness" (there was an output) or "bound" (a theorem's
+        bound was kept).
+    vertices, edges: where it failed, by label.
+    """
 
     name: str
     status: Status

@@ -19,10 +19,13 @@ _MOST_EDGES_KEPT = 100_000  # small graphs are run many times; a large one shoul
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Vertices are numbered 0..n − 1 in order of label.
+    """A simple, undirected graph, as `load_graph` gives it.
 
-    Port `p` of vertex `v` is the arc `offsets[v] + p`, and leads to the vertex `targets[arc]`.
-    `notices` says what was dropped, merged or assumed on the way in, and `cleanup` counts it.
+    A vertex's *label* is its name in the file or generator. Its *number*, 0..n − 1, is its place in the order
+    of the labels. An *arc* is one direction of an edge: port `p` of vertex number `v` is the arc
+    `offsets[v] + p`, and leads to the vertex number `targets[arc]`.
+
+    `notices` says what was dropped, merged or assumed while loading, and `cleanup` counts it.
     """
 
     labels: Sequence[Hashable]
@@ -41,18 +44,22 @@ class Graph:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.labels)
 
     @property
     def m(self) -> int:
+        """The number of edges."""
         return len(self.targets) // 2
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
+        """How many neighbours each vertex has, by vertex number."""
         return np.diff(self.offsets)
 
     @cached_property
     def max_degree(self) -> int:
+        """Δ, the most neighbours that any vertex has."""
         return int(self.degrees.max(initial=0))
 
     def neighbors(self, vertex: int) -> list[int]:
@@ -72,7 +79,7 @@ class Graph:
         return sources[forward], self.targets[forward]
 
     def edge_pairs(self) -> list[tuple[int, int]]:
-        """`edges`, as pairs."""
+        """Each edge once, as a pair of vertex numbers."""
         low, high = self.edges
         return list(zip(low.tolist(), high.tolist(), strict=True))
 
@@ -109,7 +116,7 @@ class Graph:
             return self.by_vertex(numbers[self.targets]), self.by_vertex(self.far_ports())
 
     def by_vertex(self, per_arc: NDArray[Any]) -> list[list[Any]]:
-        """An array with an entry per arc, cut into a list per vertex."""
+        """Cut an array with an entry per arc into a list per vertex, in port order."""
         entries = per_arc.tolist()
         return [entries[start:end] for start, end in pairwise(self.offsets.tolist())]
 
@@ -124,7 +131,7 @@ class Graph:
         return self._by_text.get(str(label))
 
     def index(self, label: Hashable) -> int:
-        """`find`, for a vertex that must exist."""
+        """The number of the vertex with this label. Unlike `find`, it raises an error if there is none."""
         if (vertex := self.find(label)) is not None:
             return vertex
         label = tuple(label) if isinstance(label, list) else label

@@ -11,7 +11,11 @@ from netsim.core.solo import Solo, Suspension
 
 
 class Guest(Solo):
-    """`program` with the ports, knowledge and random stream of `host`, but with rounds that the host gives it."""
+    """A program that runs inside another program, its host, as it does under a synchronizer.
+
+    The guest has the ports, knowledge and random stream of `host`. The host runs each of the guest's rounds
+    with `advance`, and carries its messages. Use it in a `with`.
+    """
 
     def __init__(self, host: Node, program: Callable[[Node], Coroutine[Any, Any, Any]]) -> None:
         super().__init__(Node(dataclasses.replace(host._brief), host.rng, host._codec, Suspension), program)
@@ -26,6 +30,7 @@ class Guest(Solo):
 
     @property
     def has_output(self) -> bool:
+        """Whether the guest has returned or decided."""
         return self.returned or bool(self.node._decision)
 
     def advance(self, inbox: Inbox) -> dict[int, Any]:

@@ -33,7 +33,7 @@ class Vertex:
 
     @property
     def judged(self) -> bool:
-        """Whether its output counts."""
+        """Whether its output counts: it is neither crashed nor Byzantine."""
         return not (self.crashed or self.byzantine)
 
 
@@ -54,9 +54,12 @@ class Fates:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A run that has ended. `vertices` and `outputs` go by label, and are all that most checkers need.
+    """A run that has ended, as a checker is given it.
 
-    For speed on large graphs, `values`, `inputs`, `ids` and `judged` go by vertex number, 0..n − 1.
+    Most checkers need only `vertices` and `outputs`, which are dicts by vertex label. A vertex is *judged*,
+    so that its output counts, unless it is crashed or Byzantine.
+
+    For speed on large graphs, `values`, `inputs`, `ids` and `judged` are indexed by vertex number, 0..n − 1.
     A checker may add figures to `metrics`, and lines for the report to `remarks`.
     """
 
@@ -74,6 +77,7 @@ class Outcome:
 
     @cached_property
     def outputs(self) -> dict[Hashable, Any]:
+        """Each judged vertex's output, by label. It is None for one that has not finished."""
         return {self.graph.labels[v]: self.values[v] for v in np.flatnonzero(self.judged).tolist()}
 
     @cached_property
@@ -102,7 +106,7 @@ class Outcome:
     def every(
         self, name: str, holds: Callable[[Vertex], object], problem: str = "", kind: Kind = "safety"
     ) -> Check:
-        """A check that `holds(vertex)` for each vertex that finished. It names those where not."""
+        """A check that `holds(vertex)` is true of each vertex that finished. It names those that fail."""
         if not callable(holds):
             raise Slip(f"every(name, holds) takes a function of a vertex, not {quote(holds)}.")
         vertices = enumerate(self.vertices.values())

@@ -79,14 +79,14 @@ def is_finite_number(value: Any) -> bool:
 
 
 def exact(name: str, value: Any) -> Fraction:
-    """The number that was typed: 0.2 is one fifth, not the nearest float."""
+    """The parameter `name` as the exact fraction that was typed: 0.2 is one fifth, not the nearest float."""
     if is_finite_number(value):
         return Fraction(getattr(value, "text", str(value)))
     raise InputError(f"{name} must be a finite number (under 1e100 in size), not {quote(value)}.")
 
 
 def whole(name: str, value: object, *, least: int | None = None) -> int:
-    """`value` as an int, or an error that names the parameter."""
+    """The parameter `name` as an int. It raises `InputError` if `value` is not whole, or is below `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {quote(value)}.")
     if least is not None and int(value) < least:

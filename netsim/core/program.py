@@ -23,15 +23,17 @@ T = TypeVar("T")
 _ATOMS = frozenset({type(None), bool, int, float, str})
 AsyncFunction = Callable[..., Coroutine[Any, Any, T]]
 Params = Mapping[str, Any]
+"""A program's parameters, as {name: value}."""
 Precondition = Callable[[Graph, Params, Mapping[Hashable, Any]], str | None]
 
 
 @dataclass(frozen=True, slots=True)
 class Setting:
-    """The network as parameter resolution sees it.
+    """What is known of the network before a run, from which a program's `resolve` works out its parameters.
 
-    `n` and `max_degree` are what the vertices are told. `true_n` is for bounds that only a checker uses.
-    `id_of` gives the id of the vertex with a label, or for None of the first vertex.
+    `n` and `max_degree` are what the vertices are told, which may be upper bounds. `true_n` is the real number
+    of vertices, for bounds that only a checker uses. `id_of(label)` is the id of the vertex with that label,
+    and `id_of(None)` is the id of the first vertex.
     """
 
     n: int
@@ -116,6 +118,7 @@ class Program(Generic[T]):
 
     @property
     def summary(self) -> str:
+        """The first line of the function's docstring."""
         return (self.__doc__ or "").partition("\n")[0]
 
     @property
@@ -143,6 +146,7 @@ class Program(Generic[T]):
         )
 
     def resolved(self, setting: Setting, given: Params) -> dict[str, Any]:
+        """The parameters to run with: those `given`, with defaults and whatever `resolve` works out."""
         if self.problem is None or self.problem.resolve is None:
             return self._resolved_alone(setting, given)
         names = named_parameters(self.problem.resolve)

@@ -32,9 +32,10 @@ class Scene(Protocol):
 
 
 class Moment:
-    """The whole network at the end of a round, before that round's faults strike. All goes by label.
+    """The whole network at the end of a round, before that round's faults strike.
 
-    Vertices that are down or Byzantine are left out.
+    The properties `always`, `eventually` and `sometimes` are functions of a moment. It names vertices by their
+    labels, and leaves out those that are down or Byzantine.
     """
 
     def __init__(
@@ -58,7 +59,7 @@ class Moment:
 
     @cached_property
     def outputs(self) -> dict[Hashable, Any]:
-        """Those of the vertices that have returned or decided."""
+        """The outputs of the vertices that have returned or decided."""
         return self._by_label(self._scene.outputs())
 
     @cached_property

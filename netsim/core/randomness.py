@@ -112,14 +112,17 @@ class Stream:
                 return value % bound
 
     def random(self) -> float:
+        """A float drawn uniformly from 0 up to, but not including, 1."""
         return (self._word() >> 11) * _UNIT
 
     def getrandbits(self, k: int) -> int:
+        """A non-negative integer made of `k` random bits."""
         if k < 0:
             raise ValueError(f"getrandbits({k}): the number of bits cannot be negative")
         return self._bits(operator.index(k))
 
     def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        """An integer drawn uniformly from `range(start, stop, step)`, or from `range(start)` alone."""
         if stop is None and type(start) is int and start > 0:
             return self._below(start)
         values = range(start) if stop is None else range(start, stop, step)
@@ -128,12 +131,14 @@ class Stream:
         return values[self._below((values[-1] - values[0]) // values.step + 1)]
 
     def randint(self, a: int, b: int) -> int:
+        """An integer drawn uniformly from `a` to `b`, both included."""
         a, b = operator.index(a), operator.index(b)
         if a > b:
             raise ValueError(f"randint({a}, {b}): the range is empty")
         return a + self._below(b - a + 1)
 
     def choice(self, items: Sequence[T]) -> T:
+        """One of `items`, each equally likely. A set has no order, so pass `sorted(the_set)`."""
         if isinstance(items, set | frozenset):
             raise TypeError("choice needs a sequence, and a set has no order; pass sorted(the_set)")
         if not len(items):
@@ -141,14 +146,17 @@ class Stream:
         return items[self._below(len(items))]
 
     def shuffle(self, items: MutableSequence[Any]) -> None:
+        """Put `items` in a random order, in place."""
         for last in range(len(items) - 1, 0, -1):
             other = self._below(last + 1)
             items[last], items[other] = items[other], items[last]
 
     def uniform(self, a: float, b: float) -> float:
+        """A float drawn uniformly between `a` and `b`."""
         return a + (b - a) * ((self._word() >> 11) * _UNIT)
 
     def sample(self, population: Sequence[T], k: int, *, counts: Iterable[int] | None = None) -> list[T]:
+        """`k` items drawn without replacement. `counts` says how many copies there are of each."""
         size, k = _size("sample", population), _count("sample", k)
         ends = None
         if counts is not None:
@@ -174,6 +182,7 @@ class Stream:
         cum_weights: Iterable[float] | None = None,
         k: int = 1,
     ) -> list[T]:
+        """`k` items drawn with replacement: uniformly, or by `weights` or their running totals."""
         size, k = _size("choices", population), _count("choices", k)
         if k and not size:
             raise IndexError("choices from an empty sequence")

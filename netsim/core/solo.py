@@ -54,6 +54,7 @@ class Solo:
             raise mistakes.foreign_await(self.coroutine)
 
     def close(self) -> None:
+        """Stop the program, wherever it is waiting."""
         self.node._retire()
         with suppress(Exception):  # whatever it does on its way out is no part of the run
             self.coroutine.close()

@@ -25,7 +25,10 @@ class Plan:
 
 
 def plan(program: Any, *, n: int, max_degree: int, params: Mapping[str, Any] | None = None) -> Plan:
-    """What `run` would resolve on a graph with `n` vertices and this maximum degree."""
+    """The parameters, scheduled rounds and bandwidth that a run would have, without running it.
+
+    They are those for a graph with `n` vertices and this maximum degree.
+    """
     found = find_program(program)
     if whole("max_degree", max_degree, least=0) >= whole("n", n, least=1):
         raise InputError(f"a graph with n = {n:,} has maximum degree at most {n - 1:,}, not {max_degree:,}.")

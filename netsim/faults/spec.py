@@ -117,6 +117,7 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
 
     @property
     def is_on_messages(self) -> bool:
+        """Whether it acts on single messages: a drop, delay, duplicate or corruption."""
         return "edges" in KEYS[self.kind]
 
     @property
@@ -126,17 +127,18 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
 
     @property
     def lies(self) -> list[Any]:
-        """The values that a liar without a program may send."""
+        """The values that a Byzantine vertex with no program of its own may send."""
         if isinstance(self.values, str):
             return split_values(self.values) if self.values else []
         return as_list(self.values)
 
     @property
     def delays(self) -> range:
+        """The lengths that a delay may have, from the key `by`."""
         return parse_window(1 if self.by is None else self.by)
 
     def table(self) -> dict[str, Any]:
-        """The keys that were given."""
+        """The keys that were given, with their values, as a dict."""
         return {key: value for key, value in msgspec.structs.asdict(self).items() if value is not None}
 
     def argument(self) -> str:

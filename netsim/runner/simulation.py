@@ -46,7 +46,7 @@ def run(program: Any, graph: Any, **options: Any) -> Result:
 
 
 async def arun(program: Any, graph: Any, **options: Any) -> Result:
-    """`run` on the caller's event loop. Cancelling it ends every vertex's task."""
+    """Like `run`, but to be awaited in async code. Cancelling it ends every vertex's task."""
     given = RunOptions.of(options)
     if given.engine == "vector":
         with closing(VectorExecution(set_up(program, graph, given), given)) as vector:
@@ -94,6 +94,7 @@ class Simulation:
 
     @property
     def done(self) -> bool:
+        """Whether the run has ended, so that no step is left."""
         return self._network.ending is not None
 
     @property

@@ -38,7 +38,11 @@ Budget = int | Callable[[Any], int] | None
 
 @dataclass(frozen=True)
 class Grade:
-    """`message` says what passed, or what failed and how to see it. The rest is set after a failure."""
+    """What `grade` found. In an `if`, it is true if the program passed.
+
+    `message` says what passed, or what failed and how to see it. After a failure, `graph` is where it failed
+    and `command` reproduces it.
+    """
 
     ok: bool
     message: str
@@ -252,7 +256,7 @@ def _explain(case: Case, verdict: Verdict, grader: _Grader) -> Grade:
 
 
 def assert_solves(program: Any, problem: Any, **options: Any) -> None:
-    """`grade`, as an assertion."""
+    """Call `grade`, and raise `AssertionError` with its message if the program fails."""
     __tracebackhide__ = True  # pytest then shows the student's test and not this function
     if not (found := grade(program, problem, **options)):
         raise AssertionError(found.message)

@@ -91,20 +91,23 @@ class Trace:
         self.close()
 
     def close(self) -> None:
+        """Close the file. Leaving a `with` does this too."""
         self._is_closed = True
         self._database.close()
 
     @property
     def asynchronous(self) -> bool:
+        """Whether the run was asynchronous, and so has steps in place of rounds."""
         return self.header.links is not None
 
     @property
     def under_alpha(self) -> bool:
+        """Whether the run was of a synchronous program under the synchronizer `alpha`."""
         return self.asynchronous and self.program.startswith("alpha(")
 
     @property
     def unit(self) -> str:
-        """What `Step.round` counts."""
+        """What time is counted in: "round", or "step" in an asynchronous run."""
         return "step" if self.asynchronous else "round"
 
     @cached_property
@@ -115,6 +118,7 @@ class Trace:
             return {name.removeprefix("source:"): self._part(name).decode() for (name,) in names}
 
     def source_lines(self, frame: Frame) -> list[str]:
+        """The lines of the recorded source file that `frame`, a place in the program, is in."""
         return self.sources.get(frame.file, "").split("\n")
 
     @cached_property
