@@ -34,8 +34,10 @@ class Graph:
     name: str = "graph"
     notices: tuple[str, ...] = ()
     cleanup: dict[str, int] = field(default_factory=dict)
-    weights: NDArray[Any] | None = None  # by arc
-    format: str | None = None  # of the file that it came from
+    weights: NDArray[Any] | None = None
+    """The weight of each arc, or None if the graph has no weights."""
+    format: str | None = None
+    """The format of the file that it came from."""
     sorted_ports: bool = True  # each vertex's ports are in order of neighbour
     positions: NDArray[np.float64] | None = None  # x and y by vertex, with y upwards; NaN where unknown
 

@@ -18,18 +18,26 @@ class Vertex:
     """One vertex at the end of a run. Other vertices are named by their labels."""
 
     label: Hashable
+    """Its name in the graph."""
     id: int
+    """What it reads as `node.id`."""
     input: Any
-    output: Any  # None if it has none, or is not judged
-    finished: bool  # it is judged, and has returned or decided
-    crashed: bool  # it is down at the end
-    byzantine: bool  # at any time
-    decisions: tuple[Any, ...]  # each output that it announced, in order, also before a crash
-    neighbors: tuple[Hashable, ...]  # by port
-    weights: tuple[float, ...]  # by port
-    showed: tuple[
-        Any, ...
-    ] = ()  # without rounds: each new value that it showed as it waited, in its last life
+    output: Any
+    """What it returned or decided. None if it has no output, or is not judged."""
+    finished: bool
+    """Whether it is judged, and has returned or decided."""
+    crashed: bool
+    """Whether it is down at the end."""
+    byzantine: bool
+    """Whether it was Byzantine at any time."""
+    decisions: tuple[Any, ...]
+    """Each output that it announced, in order, also before a crash."""
+    neighbors: tuple[Hashable, ...]
+    """Its neighbours' labels, by port."""
+    weights: tuple[float, ...]
+    """Its edges' weights, by port."""
+    showed: tuple[Any, ...] = ()
+    """In an asynchronous run, each new value that it showed as it waited, since any last restart."""
 
     @property
     def judged(self) -> bool:

@@ -49,19 +49,27 @@ class Exploration:
     """
 
     verdict: Literal["holds", "fails", "incomplete"]
-    executions: int  # covered
+    executions: int
+    """How many executions were covered."""
     failing: int
-    complete: bool  # every execution was covered
-    complete_up_to: int | None  # every execution with at most this many hits was
-    faults: int | None = None  # the hits that the counterexample needs
-    reason: str | None = None  # why it fails, or why the search ended early
-    covered: str  # in words
+    """How many failing executions were found."""
+    complete: bool
+    """Whether every execution was covered."""
+    complete_up_to: int | None
+    """Every execution with at most this many hits was covered."""
+    faults: int | None = None
+    """How many hits the counterexample needs."""
+    reason: str | None = None
+    """Why it fails, or why the search ended early."""
+    covered: str
+    """What was covered, in words."""
     caveats: tuple[str, ...] = ()
-    scenario: Scenario | None = field(default=None, repr=False)  # the counterexample
-    events: tuple[FaultEvent, ...] = field(default=(), repr=False)  # its hits
-    orderings: tuple[str, ...] | None = field(
-        default=None, repr=False
-    )  # and, without rounds, its order in words
+    scenario: Scenario | None = field(default=None, repr=False)
+    """The counterexample, as a scenario that can be run."""
+    events: tuple[FaultEvent, ...] = field(default=(), repr=False)
+    """The counterexample's hits."""
+    orderings: tuple[str, ...] | None = field(default=None, repr=False)
+    """For an asynchronous program, the counterexample's order of events, in words."""
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
