@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: demo test lint bench wheel
+.PHONY: demo test lint docs bench wheel
 
 demo: $(VENV)/.installed
 	@$(BIN)/python scenarios/paper/demo.py results/demo
@@ -18,6 +18,10 @@ lint: $(READY) node_modules/.ready
 	node_modules/.bin/tsc
 	node_modules/.bin/eslint netsim
 
+docs: $(READY)
+	$(BIN)/mkdocs build
+	@echo "The manual is in site/. Its search needs a server: $(BIN)/mkdocs serve"
+
 # `make bench ONLY=engine` runs one benchmark.
 bench: $(READY) .venv-pydistsim/.ready
 	$(BIN)/python -m tests.benchmarks $(ONLY)
@@ -31,7 +35,7 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 $(READY): $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[test,lint,bench]'
+	$(BIN)/pip install --quiet --editable '.[test,lint,docs,bench]'
 	touch $@
 
 node_modules/.ready: package.json
