@@ -110,6 +110,7 @@ def _cone(question: Question, trace: Path) -> dict[str, Any]:
             for c in shown[: 2 * _MOST_CAUSES]
         ],
         "count": len(cone.causes),
+        "caveats": cone.caveats,
     }
 
 

@@ -52,7 +52,7 @@ class Session:
         self._turn, self._news = asyncio.Lock(), asyncio.Event()
         self._children: dict[int, bool] = {}  # the live processes, and whether each is a search
         self._search: asyncio.Task[None] | None = None
-        self._is_cancelled = False
+        self._is_cancelled = self._is_rerunning = False
         self._progress = mmap.mmap(-1, _PROGRESS_BYTES)  # shared with a search's process
         self._findings: list[str] = []
 
@@ -136,8 +136,13 @@ class Session:
 
     async def rerun(self) -> None:
         async with self._turn:
-            await self._show(self.current())
+            self._is_rerunning = True  # so that the old verdict does not stand while a new loop spins
             self._announce()
+            try:
+                await self._show(self.current())
+            finally:
+                self._is_rerunning = False
+                self._announce()
 
     async def travel(self, *, back: bool) -> None:
         async with self._turn:
@@ -212,6 +217,7 @@ class Session:
             "has_start": self.start is not None,
             "can_undo": bool(self._past),
             "can_redo": bool(self._future),
+            "is_rerunning": self._is_rerunning,
             "progress": self._search and self._progress[:].decode(errors="ignore").strip(),
             "findings": self._findings,
         }

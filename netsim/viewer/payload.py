@@ -76,7 +76,8 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             "name": str(graph.labels[vertex]),
             "at": point,
             "ports": ports[position],
-            "id": next((step.record.brief.get("id") for step in steps[:1] if step.record.brief), None),
+            "id": brief.get("id"),
+            "input": brief.get("input"),
             "faults": faults(vertex),
             "traced": vertex in trace.traced,
             "steps": [pack(step) for step in steps if step.round <= selection.last_round],
@@ -85,6 +86,7 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             zip(shown, labels, given or layout(len(shown), tuple(edges)), strict=True)
         )
         for steps in [selection.steps[vertex]]
+        for brief in [(steps[0].record.brief if steps else None) or {}]
     ]
     return {
         "title": f"{trace.program} on {graph.name}",

@@ -13,6 +13,7 @@ NAMES = [
     "explore",
     "scaling",
     "tracing",
+    "lab",
     "loading",
     "vector",
 ]

@@ -42,7 +42,7 @@ const link = (text, action) => html("a", { href: "", click: (event) => (event.pr
 /** Replaces what is in `element`, and gives the keyboard's focus to the control in the same place.
  * @param {Element} element @param {() => void} replace */
 function keepingFocus(element, replace) {
-  const controls = () => /** @type {HTMLElement[]} */ ([...element.querySelectorAll("a, button, [tabindex]")]);
+  const controls = () => /** @type {HTMLElement[]} */ ([...element.querySelectorAll("a, button, input, select, [tabindex]")]);
   const place = controls().findIndex((one) => one === document.activeElement);
   replace();
   if (place >= 0) (controls()[place] ?? byId("graph")).focus({ preventScroll: true });

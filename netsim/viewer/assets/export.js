@@ -29,7 +29,12 @@ function standaloneSvg(picture) {
 
 /** @param {Element} picture @param {string} name */
 function saveSvg(picture, name) {
-  const href = URL.createObjectURL(new Blob([standaloneSvg(picture)], { type: "image/svg+xml" }));
-  html("a", { href, download: `${name}.svg` }).click();
+  saveFile(new Blob([standaloneSvg(picture)], { type: "image/svg+xml" }), `${name}.svg`);
+}
+
+/** @param {Blob} content @param {string} name */
+function saveFile(content, name) {
+  const href = URL.createObjectURL(content);
+  html("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -6,7 +6,7 @@
  * @typedef {[round: number, received: number[], sent: number[], draws: number[], frames: number[][], summary: number,
  *   output: number, shown: number, storage: number[][], state: number, timing: Timing | null]} PackedStep
  * @typedef {[round: number, kind: number, effect: number, count: number | null, from?: number, to?: number]} PackedFault
- * @typedef {{label: string, name: string, at: number[], ports: number[], id: string | null, faults: PackedFault[],
+ * @typedef {{label: string, name: string, at: number[], ports: number[], id: string | null, input: string | null, faults: PackedFault[],
  *   traced: boolean, steps: PackedStep[]}} Vertex
  * @typedef {{title: string, subtitle: string, verdict: "ok" | "failed" | "unfinished", notices: string[], rounds: number[],
  *   links: string | null, reachesEnd: boolean, ownPositions: boolean, source: {vertex: number, role: string} | null,
