@@ -6,8 +6,9 @@ from nodes.checks import cases, clocks, preconditions, snapshots, spreading, ter
 WAVE = Problem(
     "wave",
     termination.check_wave,
-    "On a connected graph, return the port to your parent in a spanning tree whose root is the id `source`. "
-    "The source returns 'done', but only once all the others have their output.",
+    "On a connected graph, build a tree that holds all vertices and whose root is the vertex with the id "
+    "`source`. Every other vertex returns the port to its parent. The source returns 'done', but only "
+    "after all the others have their output.",
     params=cases.any_source,
     resolve=spreading.from_source,
     requires=preconditions.connected,
@@ -18,8 +19,9 @@ WAVE = Problem(
 TERMINATION_DETECTION = Problem(
     "termination-detection",
     spreading.check_shortest_paths,
-    "On a connected graph, show your best distance so far from the id `source`, and output it in the end. From the "
-    "first output on, all that are shown must be final, and the only message in flight may be 'done'.",
+    "On a connected graph, find the distances from the vertex whose id is `source`, and detect when they "
+    "are final. Always show your best distance so far, and output it in the end. Once any vertex has an "
+    "output, every distance shown must be final, and every message still on its way must be 'done'.",
     params=cases.any_source,
     graphs=cases.WEIGHTED_GRAPHS,
     resolve=spreading.from_source,
@@ -31,9 +33,10 @@ TERMINATION_DETECTION = Problem(
 LOGICAL_CLOCKS = Problem(
     "logical-clocks",
     clocks.check_clocks,
-    "Send message 1 to every neighbour, and answer message i with i + 1, up to `length` (default 2). Log each as "
-    "('send' or 'receive', port, i, clock). Show the log whenever it grows, and return it. What happened before "
-    "must have the smaller clock.",
+    "Send message 1 to every neighbour, and answer message i with message i + 1, up to `length` (default "
+    "2). Log each send and receipt as ('send' or 'receive', port, i, clock), where the clock is a number "
+    "that you choose. It must grow from each entry of a log to the next, and be larger at a message's "
+    "receipt than at its send. Show the log whenever it grows, and return it.",
     resolve=clocks.with_length,
     always=clocks.logs_match_the_links,
     picture=Picture("value", "clock"),
@@ -42,9 +45,11 @@ LOGICAL_CLOCKS = Problem(
 SNAPSHOT = Problem(
     "snapshot",
     snapshots.check_snapshot,
-    "On a connected graph, start with a balance of 100, pay your input (None is 5) to every neighbour, and answer "
-    "each such payment with twice your input. Output your part of a consistent snapshot: (balance, paid, received, "
-    "in transit to you), the last three as sums by port. The id `source` records once it has dealt with one payment.",
+    "Record the state of a connected network while money moves in it. Start with a balance of 100, pay "
+    "your input (5, if it is None) to every neighbour, and answer each such first payment with twice your "
+    "input. Output your record: (balance, paid, received, in transit to you), the last three with one "
+    "sum for each port. On every link, what one end records as paid must equal what the other records as "
+    "received or in transit. The vertex whose id is `source` records once it has dealt with one payment.",
     params=cases.any_source,
     resolve=spreading.from_source,
     requires=snapshots.payers,

@@ -6,9 +6,9 @@ from nodes.checks import agreement, cases, coordination, preconditions
 MUTUAL_EXCLUSION = Problem(
     "mutual-exclusion",
     coordination.check_entries,
-    "Without rounds, on a complete graph, enter the critical section `entries` times (default 1), and then "
-    "decide on that number. To enter, show 'critical' and wait for at least one event; to leave, show anything "
-    "else. No two vertices are ever inside together.",
+    "On an asynchronous complete graph, take turns in the critical section, a part of the program that no "
+    "two vertices may be in at once. To enter it, show 'critical' and wait for at least one event. To "
+    "leave it, show anything else. Enter it `entries` times (default 1), and then decide on that number.",
     resolve=coordination.with_entries,
     params=coordination.any_entries,
     requires=coordination.rivals,
@@ -21,8 +21,9 @@ MUTUAL_EXCLUSION = Problem(
 RANDOMIZED_CONSENSUS = Problem(
     "randomized-consensus",
     agreement.check_binary_consensus,
-    "As binary-consensus, without rounds, and with up to `crashes` crashes: fewer than n/2, and by default at "
-    "most √n. No program without coins can promise that all survivors decide.",
+    "Solve binary-consensus on an asynchronous complete graph in which up to `crashes` vertices crash. "
+    "`crashes` is below n/2, and by default at most √n. You need random choices: without them, no program "
+    "can promise that all surviving vertices decide.",
     resolve=coordination.with_crashes,
     requires=coordination.surviving_binary_voters,
     inputs=cases.bits,
@@ -34,9 +35,10 @@ RANDOMIZED_CONSENSUS = Problem(
 SAFE_CONSENSUS = Problem(
     "safe-consensus",
     coordination.check_safe_consensus,
-    "Without rounds, on a complete graph, no two decisions differ, even of vertices that crash, and each is an "
-    "input (an id, where it is None). Without faults all decide. After a fault they may wait for ever, though "
-    "in some run somebody must decide.",
+    "On an asynchronous complete graph, each vertex proposes its input (its id, if the input is None). "
+    "Every decision must be a proposal, and no two may differ, even if a vertex crashes after deciding. "
+    "In a run without faults all must decide. After a fault they may wait for ever, though in some run "
+    "some vertex must decide.",
     requires=preconditions.voters,
     inputs=coordination.rival_proposals,
     graphs=("complete:6",),

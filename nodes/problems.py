@@ -31,16 +31,17 @@ def _check_two_hop_count(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
 BROADCAST = Problem(
     "broadcast",
     spreading.check_broadcast,
-    "Return the `message` that starts at the id `source`, or None if there is no path from it. "
-    "It may be any message, also 0 or ''.",
+    "One vertex, whose id is `source`, starts with `message`. Every vertex returns that message, or None "
+    "if no path joins it to the source. The message may be any value, also 0 or ''.",
     params=cases.any_message,
     resolve=spreading.with_message,
 )
 BFS_TREE = Problem(
     "bfs-tree",
     spreading.check_bfs_tree,
-    "On a connected graph, return (hops from the id `source`, port to a neighbour one hop nearer to it); "
-    "the source returns (0, None).",
+    "Build a breadth-first tree of a connected graph. A vertex's depth is the number of edges on a "
+    "shortest path to the vertex whose id is `source`. Return (your depth, the port to a neighbour whose "
+    "depth is one less). The source returns (0, None).",
     params=cases.any_source,
     resolve=spreading.from_source,
     requires=preconditions.connected,
@@ -49,8 +50,8 @@ BFS_TREE = Problem(
 SUM = Problem(
     "sum",
     spreading.check_sum,
-    "On a connected graph, every vertex returns the sum of all inputs, counting None as 1. "
-    "The id `source` may lead.",
+    "On a connected graph, every vertex returns the sum of all vertices' inputs. An input of None counts "
+    "as 1. You may use the vertex whose id is `source` as the root of a tree.",
     params=cases.any_source,
     resolve=spreading.from_source,
     requires=preconditions.summable,
@@ -59,8 +60,8 @@ SUM = Problem(
 SHORTEST_PATHS = Problem(
     "shortest-paths",
     spreading.check_shortest_paths,
-    "Return the weighted distance from the id `source`, or None if there is no path. "
-    "Weights may be 0 or fractions.",
+    "Return your distance from the vertex whose id is `source`: the least total weight of a path between "
+    "you, or None if there is no path. Weights may be 0 or fractions.",
     params=cases.any_source,
     graphs=cases.WEIGHTED_GRAPHS,
     resolve=spreading.from_source,
@@ -70,13 +71,14 @@ SHORTEST_PATHS = Problem(
 LEADER_ELECTION = Problem(
     "leader-election",
     agreement.check_leader,
-    "Return the id of a vertex in your component, the same one throughout it.",
+    "Elect a leader in each component, that is, in each set of vertices that paths join. All vertices of "
+    "a component return the same id, which must belong to one of them.",
     picture=Picture("leader", "best"),
 )
 RING_ELECTION = Problem(
     "ring-election",
     agreement.check_leader,
-    "On a ring, every vertex returns the same id, which is one of theirs.",
+    "Elect a leader on a ring. All vertices return the same id, which must belong to one of them.",
     graphs=cases.RINGS,
     requires=preconditions.ring,
     picture=Picture("leader", "best"),
@@ -84,9 +86,10 @@ RING_ELECTION = Problem(
 CONSENSUS = Problem(
     "consensus",
     agreement.check_consensus,
-    "On a complete graph, all survivors decide on the same input (an id, where it is None) and never change "
-    "it. With Byzantine vertices: on the honest vertices' input if they all have the same, else on any one "
-    "whole number.",
+    "On a complete graph, each vertex proposes its input (its id, if the input is None). All vertices "
+    "that do not fail must decide on the same proposal, and never change their decision. If some vertices "
+    "are Byzantine (they may lie), the others must decide on their own proposal if they all have the "
+    "same one, and may otherwise agree on any whole number.",
     requires=preconditions.voters,
     inputs=cases.proposals,
     input_values=(0, 1),
@@ -96,8 +99,9 @@ CONSENSUS = Problem(
 BINARY_CONSENSUS = Problem(
     "binary-consensus",
     agreement.check_binary_consensus,
-    "On a complete graph with inputs 0 and 1, all survivors decide on the same bit and never change it. "
-    "It must be the input of a vertex that is not Byzantine.",
+    "On a complete graph, each vertex has the input 0 or 1. All vertices that do not fail must decide on "
+    "the same bit, and never change their decision. That bit must be the input of some vertex that is not "
+    "Byzantine (a Byzantine vertex may lie).",
     requires=preconditions.binary_voters,
     inputs=cases.bits,
     input_values=(0, 1),
@@ -107,9 +111,10 @@ BINARY_CONSENSUS = Problem(
 ATOMIC_COMMIT = Problem(
     "atomic-commit",
     commit.check_atomic_commit,
-    "With inputs 0 and 1 (None is 1), no two decisions differ, even of vertices that crash, and they are 0 if any "
-    "input is. Without faults all decide, on 1 if they may; after a fault they may wait for ever. "
-    "The id `coordinator` is a neighbour of all.",
+    "Each vertex's input is its vote: 1 (or None) to commit, 0 to abort. No two vertices may decide "
+    "differently, even if one crashes afterwards. If any vote is 0, the decision must be 0. In a run "
+    "without faults all must decide, and on 1 if no vote is 0. After a fault, vertices may wait for ever. "
+    "The vertex whose id is `coordinator` is a neighbour of all the others.",
     resolve=commit.with_coordinator,
     requires=preconditions.coordinated,
     inputs=cases.votes,
@@ -121,15 +126,17 @@ NON_BLOCKING_COMMIT = dataclasses.replace(
     ATOMIC_COMMIT,
     name="non-blocking-commit",
     check=commit.check_non_blocking_commit,
-    statement="As atomic-commit, on a complete graph, and every survivor decides, whatever fails.",
+    statement="Solve atomic-commit on a complete graph, but without waiting for ever: every vertex that does "
+    "not fail must decide, whatever faults occur.",
     requires=preconditions.committee,
     eventually=None,
 )
 COORDINATED_ATTACK = Problem(
     "coordinated-attack",
     commit.check_non_blocking_commit,
-    "On a connected graph with inputs 0 and 1 (None is 1), all decide the same bit: 0 if any input is 0, "
-    "and 1 if none is and no fault hits.",
+    "On a connected graph, each vertex's input is 1 (or None) if it is willing to attack, and 0 if not. "
+    "All must decide on the same bit. It must be 0 if any input is 0, and 1 if no input is 0 and no fault "
+    "occurs.",
     requires=preconditions.generals,
     inputs=cases.votes,
     input_values=(0, 1),
@@ -137,9 +144,11 @@ COORDINATED_ATTACK = Problem(
 TOKEN_RING = Problem(
     "token-ring",
     tokens.check_running,
-    "On a ring, start in the state that is your input, below `states` (default n), and never return. In each "
-    "round show 'token', or the rounds since you had it. From some round on exactly one vertex has it, and none "
-    "waits over 2n rounds. The id `leader` may act differently.",
+    "Pass a token (the right to act) round a ring, from any starting states. Your state starts as your "
+    "input, a number below `states` (default n). Never return. In each round, show 'token' if you have "
+    "it, and otherwise the number of rounds since you had it. From some round on, exactly one vertex must "
+    "have it, and none may wait over 2n rounds for it. The vertex whose id is `leader` may follow a rule "
+    "of its own.",
     resolve=tokens.with_states,
     params=cases.any_ring_leader,
     requires=preconditions.numbered_ring,
@@ -150,27 +159,31 @@ TOKEN_RING = Problem(
 MINIMUM_SPANNING_TREE = Problem(
     "minimum-spanning-tree",
     subgraphs.check_spanning_tree,
-    "Return a collection of your ports in a minimum spanning forest; both ends name each edge. "
-    "Weights may tie, and be 0 or fractions.",
+    "Find a minimum spanning forest: edges of the least total weight that have no cycle, and join all "
+    "vertices that the graph joins. Return a collection of the ports of your chosen edges. Both ends of "
+    "an edge must choose it. Weights may be equal, 0 or fractions.",
     graphs=(*cases.WEIGHTED_GRAPHS, cases.LONG_WEIGHTED_RING),
     picture=Picture("value", "fragment", "tree"),
 )
 MIS = Problem(
     "mis",
     subgraphs.check_independent_set,
-    "Return True if you are in a maximal independent set, else False (not 1 or 0).",
+    "Find a maximal independent set: no two of its vertices are neighbours, and every other vertex has a "
+    "neighbour in it. Return True if you are in the set, and False if not (not 1 or 0).",
     picture=Picture("member"),
 )
 MAXIMAL_MATCHING = Problem(
     "maximal-matching",
     subgraphs.check_matching,
-    "Return the port to the partner in a maximal matching, or None if you have no partner.",
+    "Find a maximal matching: pair up neighbours so that no vertex has two partners, and no two "
+    "neighbours are both left without one. Return the port to your partner, or None if you have none.",
     picture=Picture("edges", ports="partner"),
 )
 COLORING = Problem(
     "coloring",
     check_palette,
-    "Return a colour in 1..`colors` (default Δ + 1) that no neighbour has.",
+    "Return a colour, a whole number from 1 to `colors`, that none of your neighbours returns. By default "
+    "`colors` is Δ + 1, where Δ is the largest degree in the graph.",
     resolve=_palette,
     params=cases.any_palette,
     picture=Picture("color", "color"),
@@ -178,12 +191,13 @@ COLORING = Problem(
 LOCAL_MAX_DEGREE = Problem(
     "local-max-degree",
     _check_local_max_degree,
-    "In one round, return the largest degree among the vertex and its neighbours.",
+    "In one round, return the largest degree (number of neighbours) among yourself and your neighbours.",
     rounds=lambda graph: 1,
 )
 TWO_HOP_COUNT = Problem(
     "two-hop-count",
     _check_two_hop_count,
-    "In at most Δ + 2 rounds, return how many other vertices are within two hops.",
+    "Return how many other vertices you can reach over one or two edges. You have Δ + 2 rounds, where Δ "
+    "is the largest degree in the graph.",
     rounds=lambda graph: max(degree for _, degree in graph.degree) + 2,
 )

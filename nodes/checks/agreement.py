@@ -8,7 +8,7 @@ import numpy as np
 
 import netsim
 from nodes.checks.components import components
-from nodes.checks.outputs import check_answered
+from nodes.checks.outputs import check_answered, expecting, explained
 from nodes.checks.reading import FALSE, TRUE, read, read_outputs
 
 
@@ -24,15 +24,45 @@ def _outside(values: list[Any], voters: list[int], allowed: set[int]) -> list[in
     return [v for v in voters if type(values[v]) is not int or values[v] not in allowed]
 
 
+def check_agreement(
+    outcome: netsim.Outcome, differing: dict[int, Any], first: int, decision: object
+) -> netsim.Check:
+    """`differing` has the decisions, by vertex, that are not the `decision` of the vertex `first`."""
+    labels = outcome.graph.labels
+    return explained(
+        outcome,
+        outcome.no_vertex("agreement", sorted(differing), "with a different decision"),
+        lambda v: (
+            f"all must decide the same, but vertex {labels[first]} decided {decision!r:.40} "
+            f"and vertex {labels[v]} decided {differing[v]!r:.40}"
+        ),
+    )
+
+
+def one_of(proposed: set[Any]) -> str:
+    """The values that may be decided, in words."""
+    few = sorted(map(repr, proposed), key=lambda text: (len(text), text))
+    return " or ".join(few) if 0 < len(few) <= 4 else "one of the inputs"
+
+
 def check_leader(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
-    values, dissenters, strangers = read_outputs(outcome), [], []
+    values, labels, strangers = read_outputs(outcome), outcome.graph.labels, []
+    opponent: dict[int, int] = {}  # for each dissenter, a vertex that it disagrees with
     for part in components(outcome.graph):
         voters, differing = _voters_and_dissenters(outcome, values, sorted(part))
-        dissenters += differing
+        opponent.update((vertex, voters[0]) for vertex in differing)
         strangers += _outside(values, voters, set(outcome.ids[part].tolist()))
     yield check_answered(outcome)
-    yield outcome.no_vertex("agreement", dissenters, "with another leader than the component's first vertex")
-    yield outcome.no_vertex("validity", strangers, "whose leader is no id in the component")
+    yield explained(
+        outcome,
+        outcome.no_vertex("agreement", opponent, "with a different leader"),
+        lambda v: (
+            f"vertices joined by a path must choose the same, but vertex {labels[opponent[v]]} chose "
+            f"{values[opponent[v]]!r:.40} and vertex {labels[v]} chose {values[v]!r:.40}"
+        ),
+    )
+    check = outcome.no_vertex("validity", strangers, "with an unknown leader")
+    yield expecting(outcome, check, "the id of a vertex that it can reach")
 
 
 def check_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
@@ -65,16 +95,19 @@ def _check_decisions(
     }
     voters, differing = _voters_and_dissenters(outcome, values, range(len(vertices)))
     yield check_answered(outcome)
-    yield outcome.no_vertex("agreement", differing, "with another decision than the first survivor")
+    first = voters[0] if voters else 0
+    yield check_agreement(outcome, {v: values[v] for v in differing}, first, values[first])
 
+    wanted = one_of(proposed)
     if honest.all():
         invalid, problem = _outside(values, voters, proposed), "deciding what nobody proposed"
     elif is_binary or len(proposed) == 1:
         invalid, problem = _outside(values, voters, proposed), "deciding what no honest vertex proposed"
     else:
-        invalid, problem = [v for v in voters if type(values[v]) is not int], "deciding on no whole number"
+        invalid, problem = [v for v in voters if type(values[v]) is not int], "with an invalid decision"
+        wanted = "a whole number"
         outcome.remarks["valid"] = "any whole number, since there are traitors and the honest inputs differ"
-    yield outcome.no_vertex("validity", invalid, problem)
+    yield expecting(outcome, outcome.no_vertex("validity", invalid, problem), wanted)
 
     fickle = [
         number
@@ -84,4 +117,11 @@ def _check_decisions(
     ]
     # A crash afterwards does not undo a change of mind.
     blamed = dataclasses.replace(outcome, judged=honest) if fickle else outcome
-    yield blamed.no_vertex("integrity", fickle, "changing a decision")
+
+    def changes(vertex: int) -> str:
+        before, *later = map(reader, vertices[vertex].decisions)
+        after = next((value for value in later if value != before), before)
+        label = vertices[vertex].label
+        return f"a decision is final, but vertex {label} decided {before!r:.40} and then {after!r:.40}"
+
+    yield explained(outcome, blamed.no_vertex("integrity", fickle, "changing a decision"), changes)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import netsim
-from nodes.checks.outputs import check_answered
+from nodes.checks.outputs import check_answered, explained
 from nodes.checks.reading import FEW_ITEMS, read
 
 SEND, RECEIVE = "send", "receive"
@@ -58,16 +58,31 @@ def check_clocks(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
             malformed.append(vertex)
     yield check_answered(outcome)
     yield outcome.no_vertex(
-        "log", malformed, "without a log of (kind, port, i, clock) for the whole conversation"
+        "log",
+        malformed,
+        "without a log of the whole conversation (expected one entry ('send' or 'receive', port, i, clock) "
+        "for each message sent or received, with each answer after the message that it answers)",
     )
     stuck = [v for v, log in logs.items() if any(a[3] >= b[3] for a, b in pairwise(log))]
-    yield outcome.no_vertex("ticking", stuck, "whose clock does not grow from each entry to the next")
+
+    def standstill(vertex: int) -> str:
+        before, after = next((a[3], b[3]) for a, b in pairwise(logs[vertex]) if a[3] >= b[3])
+        return f"in the log of vertex {graph.labels[vertex]}, clock {before} is followed by {after}"
+
+    check = outcome.no_vertex("ticking", stuck, "whose clock does not grow from each entry to the next")
+    yield explained(outcome, check, standstill)
     early = {
-        (min(u, v), max(u, v))
+        (min(u, v), max(u, v)): (clock, clocks[RECEIVE, v, u, number])
         for (kind, u, v, number), clock in clocks.items()
         if kind == SEND and clocks.get((RECEIVE, v, u, number), clock + 1) <= clock
     }
-    yield outcome.no_edge("causal", sorted(early), "where a receipt's clock is not above that of its send")
+    yield explained(
+        outcome,
+        outcome.no_edge(
+            "causal", sorted(early), "where a message is not received at a larger clock than it was sent at"
+        ),
+        lambda u, v: f"one was sent at {early[u, v][0]} and received at {early[u, v][1]}",
+    )
 
 
 def logs_match_the_links(moment: netsim.Moment) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import netsim
+from nodes.checks.outputs import expecting, explained
 from nodes.checks.reading import read
 
 SAYS_NOTHING = ", which says nothing here"
@@ -58,7 +59,9 @@ def check_first_fit(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         vertex[is_faulty[neighbor] & ~lower], minlength=n
     )
     yield outcome.no_vertex(
-        "least free colour", np.flatnonzero(color > excused + 1).tolist(), "with a lower colour free"
+        "least free colour",
+        np.flatnonzero(color > excused + 1).tolist(),
+        "with a lower colour free (each must take the lowest colour that no neighbour has)",
     )
     _measure(outcome, color[outcome.judged], int(color[outcome.judged].max(initial=1)))
 
@@ -101,17 +104,24 @@ def _check_outputs(outcome: netsim.Outcome, color: NDArray[np.int64], colors: in
     yield outcome.no_vertex(
         "complete", np.flatnonzero(color == _NO_COLOR).tolist(), "without a colour", "liveness"
     )
-    yield outcome.no_vertex(
+    check = outcome.no_vertex(
         "in palette", np.flatnonzero(color == _NOT_A_COLOR).tolist(), f"outside 1..{colors}"
     )
+    yield expecting(outcome, check, f"a whole number from 1 to {colors}")
 
 
 def _check_proper(outcome: netsim.Outcome, color: NDArray[np.int64]) -> netsim.Check:
     u, v = outcome.graph.edges
     clashes = np.flatnonzero(color[u] == color[v])
     clashes = clashes[color[u[clashes]] > 0]
-    return outcome.no_edge(
+    check = outcome.no_edge(
         "proper", zip(u[clashes].tolist(), v[clashes].tolist(), strict=True), "with one colour at both ends"
+    )
+    labels = outcome.graph.labels
+    return explained(
+        outcome,
+        check,
+        lambda a, b: f"neighbours must differ, but {labels[a]} and {labels[b]} both have colour {color[a]}",
     )
 
 

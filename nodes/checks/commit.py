@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import netsim
-from nodes.checks.agreement import read_bit
-from nodes.checks.outputs import check_answered
+from nodes.checks.agreement import check_agreement, read_bit
+from nodes.checks.outputs import check_answered, explained
 
 
 def with_coordinator(setting: netsim.Setting) -> dict[str, Any]:
@@ -48,17 +48,19 @@ def _check_safety(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         if not vertex.byzantine and decision is not None
     ]
 
-    def deciding_other_than(*allowed: object) -> list[int]:
-        return sorted({number for number, decision in decisions if decision not in allowed})
-
     first, decision = decisions[0] if decisions else (0, None)
-    problem = f"with another decision than the {decision!r:.40} of vertex {vertices[first].label}"
-    yield honest.no_vertex("agreement", deciding_other_than(decision), problem)
+    differing = {number: other for number, other in decisions if other != decision}
+    yield check_agreement(honest, differing, first, decision)
 
     if any(vertex.input == 0 and not vertex.byzantine for vertex in vertices):
-        invalid, problem = deciding_other_than(0), "not deciding 0, though an input is 0"
+        allowed, rule = [0], "some input is 0, so all must decide 0"
     elif not outcome.disturbed:
-        invalid, problem = deciding_other_than(1), "not deciding 1, though all are willing and nothing failed"
+        allowed, rule = [1], "no input is 0 and nothing failed, so all must decide 1"
     else:
-        invalid, problem = deciding_other_than(0, 1), "deciding neither 0 nor 1"
-    yield honest.no_vertex("validity", invalid, problem)
+        allowed, rule = [0, 1], "a decision must be 0 or 1"
+    invalid = {number: other for number, other in decisions if other not in allowed}
+    yield explained(
+        outcome,
+        honest.no_vertex("validity", sorted(invalid), "with an invalid decision"),
+        lambda v: f"{rule}, but vertex {vertices[v].label} decided {invalid[v]!r:.40}",
+    )

@@ -9,7 +9,8 @@ import numpy as np
 
 import netsim
 from nodes.checks import preconditions
-from nodes.checks.outputs import check_answered, check_equal
+from nodes.checks.agreement import check_agreement, one_of
+from nodes.checks.outputs import check_answered, check_equal, explained
 from nodes.checks.reading import read
 from nodes.messages import LIMIT
 
@@ -110,10 +111,15 @@ def check_safe_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         if not vertex.byzantine and value is not None
     ]
     first, chosen = decisions[0] if decisions else (0, None)
-    differing = {number for number, value in decisions if value != chosen}
-    problem = f"with another decision than the {chosen!r:.40} of vertex {vertices[first].label}"
-    yield honest.no_vertex("agreement", sorted(differing), problem)
+    differing = {number: value for number, value in decisions if value != chosen}
+    yield check_agreement(honest, differing, first, chosen)
 
     proposed = {vertex.id if vertex.input is None else vertex.input for vertex in vertices}
-    invalid = {number for number, value in decisions if type(value) is not int or value not in proposed}
-    yield honest.no_vertex("validity", sorted(invalid), "deciding what nobody proposed")
+    invalid = {
+        number: value for number, value in decisions if type(value) is not int or value not in proposed
+    }
+    yield explained(
+        outcome,
+        honest.no_vertex("validity", sorted(invalid), "deciding what nobody proposed"),
+        lambda v: f"at vertex {vertices[v].label}, expected {one_of(proposed)} but found {invalid[v]!r:.40}",
+    )

@@ -1,5 +1,6 @@
 """Checks that many problems share."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -17,6 +18,30 @@ def port_target(graph: netsim.Graph, vertex: int, port: object) -> int | None:
     """Where an output that should be a port leads."""
     neighbors, port = graph.neighbors(vertex), read(port)
     return neighbors[port] if type(port) is int and 0 <= port < len(neighbors) else None
+
+
+def explained(outcome: netsim.Outcome, check: netsim.Check, explain: Callable[..., str]) -> netsim.Check:
+    """Adds to a failed check what was expected and what was found, at the first vertex or edge that it names.
+
+    `explain` gets that vertex's number, or the numbers of that edge's ends.
+    """
+    if check.status != "failed":
+        return check
+    first = check.edges[0] if check.edges else check.vertices[:1]
+    return dataclasses.replace(check, detail=f"{check.detail} ({explain(*map(outcome.graph.index, first))})")
+
+
+def expecting(
+    outcome: netsim.Outcome, check: netsim.Check, wanted: str | Callable[[int], str], most: int = FEW_ITEMS
+) -> netsim.Check:
+    """`explained`, where an output is not what is `wanted`: words, or a function from the vertex to words."""
+
+    def explain(vertex: int) -> str:
+        label, found = outcome.graph.labels[vertex], read(outcome.values[vertex], most)
+        words = wanted if isinstance(wanted, str) else wanted(vertex)
+        return f"at vertex {label}, expected {words} but found {found!r:.60}"
+
+    return explained(outcome, check, explain)
 
 
 def check_answered(outcome: netsim.Outcome) -> netsim.Check:
@@ -45,7 +70,5 @@ def check_equal(
         and value != answers[id(wanted)]
         and (wanted is None or same is None or not same(value, wanted))
     ]
-    first = next((vertex for vertex in wrong if outcome.judged[vertex]), 0)
-    yield outcome.no_vertex(
-        name, wrong, f"with a wrong output (first {values[first]!r:.40}, not {right[first]!r:.200})"
-    )
+    check = outcome.no_vertex(name, wrong, "with a wrong output")
+    yield expecting(outcome, check, lambda vertex: f"{right[vertex]!r:.200}", most)

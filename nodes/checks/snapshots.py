@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 import netsim
-from nodes.checks.outputs import check_answered, source_of
+from nodes.checks.outputs import check_answered, expecting, explained, source_of
 from nodes.checks.preconditions import Inputs, connected
 from nodes.checks.reading import FEW_ITEMS, read_outputs
 from nodes.messages import is_number
@@ -47,8 +47,10 @@ def check_snapshot(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     records = {v: value for v, value in enumerate(values) if _is_record(value, len(graph.neighbors(v)))}
     yield check_answered(outcome)
     malformed = [v for v, value in enumerate(values) if value is not None and v not in records]
-    yield outcome.no_vertex(
-        "record", malformed, "without (balance, paid, received, in transit), the last three by port"
+    yield expecting(
+        outcome,
+        outcome.no_vertex("record", malformed, "with an output of the wrong form"),
+        "(balance, paid, received, in transit), the last three with one sum for each port,",
     )
     sent, accounted, impossible, mistimed = {}, {}, [], []
     for vertex, (balance, paid, received, in_transit) in records.items():
@@ -62,14 +64,30 @@ def check_snapshot(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
             payments += got.bit_count()
         impossible += [vertex] * (not is_possible)
         mistimed += [vertex] * (vertex == source and payments != min(1, len(paid)))
-    yield outcome.no_vertex("books", impossible, "with books that it can never have had")
     yield outcome.no_vertex(
-        "timely", mistimed, "that is the source, and did not record after its first receipt"
+        "books",
+        impossible,
+        f"recording a state that it can never have had (the balance must be {OPENING_BALANCE} - paid + received, "
+        "and the sums must be those of payments that the problem prescribes)",
     )
-    torn = {(min(link), max(link)) for link, amount in sent.items() if accounted.get(link, amount) != amount}
-    yield outcome.no_edge(
-        "consistent", sorted(torn), "where the money paid is not that received plus that in transit"
+    yield outcome.no_vertex(
+        "timely",
+        mistimed,
+        "recording at the wrong time (the source must record when it has received exactly one payment)",
     )
+    torn = {
+        (min(link), max(link)): link for link, amount in sent.items() if accounted.get(link, amount) != amount
+    }
+
+    def mismatch(u: int, v: int) -> str:
+        payer, payee = link = torn[u, v]
+        return (
+            f"vertex {graph.labels[payer]} recorded {sent[link]} as paid, "
+            f"but vertex {graph.labels[payee]} recorded {accounted[link]} as received or in transit"
+        )
+
+    check = outcome.no_edge("consistent", sorted(torn), "where the money paid does not add up")
+    yield explained(outcome, check, mismatch)
     if len(records) == graph.n:
         total = sum(balance + sum(in_transit) for balance, _, _, in_transit in records.values())
         outcome.metrics["money"] = total

@@ -6,7 +6,7 @@ from typing import Any
 
 import netsim
 from nodes.checks.components import distances
-from nodes.checks.outputs import check_answered, check_equal, port_target, source_of
+from nodes.checks.outputs import check_answered, check_equal, expecting, port_target, source_of
 from nodes.checks.reading import read_outputs
 
 
@@ -45,7 +45,11 @@ def check_bfs_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         for vertex, value in enumerate(read_outputs(outcome))
         if value is not None and not is_right(vertex, value)
     ]
-    yield outcome.no_vertex("breadth-first", wrong, "without the right (depth, port to a parent)")
+    yield expecting(
+        outcome,
+        outcome.no_vertex("breadth-first", wrong, "with a wrong depth or parent"),
+        lambda v: f"({hops[v]}, a port to a neighbour at depth {hops[v] - 1})" if hops[v] else "(0, None)",
+    )
     outcome.metrics["height"] = max(hops.values())
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import netsim
-from nodes.checks.outputs import check_answered, port_target
+from nodes.checks.outputs import check_answered, expecting, explained, port_target
 from nodes.checks.reading import FALSE, FEW_ITEMS, TRUE, read_outputs
 
 
@@ -12,11 +12,13 @@ def check_independent_set(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     graph, values = outcome.graph, read_outputs(outcome)
     yield check_answered(outcome)
     odd = [vertex for vertex, value in enumerate(values) if value not in (None, TRUE, FALSE)]
-    yield outcome.no_vertex("boolean", odd, "with an output other than True or False")
+    yield expecting(
+        outcome, outcome.no_vertex("boolean", odd, "with an output of the wrong type"), "True or False"
+    )
     yield outcome.no_edge(
         "independent",
         [(u, v) for u, v in graph.edge_pairs() if values[u] is values[v] is TRUE],
-        "inside the set",
+        "with both ends inside the set (two neighbours must not both return True)",
     )
     # A vertex may have stepped back for a neighbour that then failed, or has yet to answer.
     alone = [
@@ -27,7 +29,11 @@ def check_independent_set(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
             values[other] in (TRUE, None) or not outcome.judged[other] for other in graph.neighbors(vertex)
         )
     ]
-    yield outcome.no_vertex("maximal", alone, "outside the set with no neighbour in it")
+    yield outcome.no_vertex(
+        "maximal",
+        alone,
+        "that could still join the set (a vertex may return False only if a neighbour returns True)",
+    )
     outcome.metrics["size"] = size = sum(value is TRUE for value in values)
     outcome.remarks["set"] = f"{size:,} of {graph.n:,} vertices"
 
@@ -36,17 +42,16 @@ def check_matching(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     graph, values = outcome.graph, read_outputs(outcome)
     partner = [port_target(graph, vertex, value) for vertex, value in enumerate(values)]
     odd = [vertex for vertex, value in enumerate(values) if value is not None and partner[vertex] is None]
-    yield outcome.no_vertex("ports", odd, "with an output that is neither a port nor None")
+    check = outcome.no_vertex("ports", odd, "with an output that is neither a port nor None")
+    yield expecting(outcome, check, lambda v: f"None or a port number below {len(graph.neighbors(v))}")
     chosen = [(vertex, other) for vertex, other in enumerate(partner) if other is not None]
     waiting = outcome.fates.unfinished  # their None does not mean that they stay free
-    yield outcome.no_edge(
-        "mutual",
-        [(u, v) for u, v in chosen if partner[v] != u and v not in waiting],
-        "chosen at one end only",
-    )
+    yield _check_mutual(outcome, [(u, v) for u, v in chosen if partner[v] != u and v not in waiting])
     free = {vertex for vertex, value in enumerate(values) if value is None and vertex not in waiting}
     yield outcome.no_edge(
-        "maximal", [(u, v) for u, v in graph.edge_pairs() if u in free and v in free], "with both ends free"
+        "maximal",
+        [(u, v) for u, v in graph.edge_pairs() if u in free and v in free],
+        "with both ends free (two neighbours must not both return None, since they could be partners)",
     )
     outcome.metrics["size"] = size = sum(partner[v] == u for u, v in chosen) // 2
     outcome.remarks["matching"] = f"{size:,} of {graph.m:,} edges"
@@ -64,11 +69,10 @@ def check_spanning_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         arcs |= {(vertex, other) for other in targets if other is not None}
         odd += [vertex] * (None in targets)
     yield (answered := check_answered(outcome))
-    yield outcome.no_vertex("ports", odd, "with an output that is no collection of ports")
-    yield outcome.no_edge(
-        "mutual",
-        sorted((u, v) for u, v in arcs if (v, u) not in arcs and values[v] is not None),
-        "chosen at one end only",
+    check = outcome.no_vertex("ports", odd, "with an output that is not a collection of ports")
+    yield expecting(outcome, check, lambda v: f"port numbers below {len(graph.neighbors(v))}")
+    yield _check_mutual(
+        outcome, sorted((u, v) for u, v in arcs if (v, u) not in arcs and values[v] is not None)
     )
 
     whole = graph.to_networkx().subgraph(outcome.outputs)
@@ -80,9 +84,13 @@ def check_spanning_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     is_complete = answered.status != "failed"
     spans = is_complete and (len(tree) == 0 or (nx.is_forest(tree) and tree.size() == best.size()))
     if is_complete:
-        yield netsim.Check.that(
-            "spanning", spans, "" if spans else "the edges have a cycle, or do not span each component"
+        detail = (
+            f"the chosen edges are not a spanning forest (expected {best.size():,} of the edges and no cycle "
+            f"but found {tree.size():,}"
         )
+        if not spans:
+            detail += " and no cycle)" if nx.is_forest(tree) else " and a cycle)"
+        yield netsim.Check.that("spanning", spans, "" if spans else detail)
     else:
         yield _check_no_cycle(outcome, [(u, v) for u, v in sorted(arcs) if (v, u) in arcs])
     # All minimum trees have the same weights, so comparing them needs no tolerance for rounding.
@@ -95,9 +103,20 @@ def check_spanning_tree(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         detail = (
             ""
             if weights == least
-            else f"the tree weighs {total:,.10g}, and the lightest {math.fsum(least):,.10g}"
+            else f"the chosen edges weigh {total:,.10g}, but a minimum spanning forest weighs {math.fsum(least):,.10g}"
         )
         yield netsim.Check.that("minimum", weights == least, detail)
+
+
+def _check_mutual(outcome: netsim.Outcome, one_sided: list[tuple[int, int]]) -> netsim.Check:
+    labels = outcome.graph.labels
+    return explained(
+        outcome,
+        outcome.no_edge("mutual", one_sided, "chosen at one end only"),
+        lambda u, v: (
+            f"both ends must return their port of it: vertex {labels[u]} did, but {labels[v]} did not"
+        ),
+    )
 
 
 def _check_no_cycle(outcome: netsim.Outcome, agreed: list[tuple[int, int]]) -> netsim.Check:
@@ -105,6 +124,8 @@ def _check_no_cycle(outcome: netsim.Outcome, agreed: list[tuple[int, int]]) -> n
     import networkx as nx
 
     try:
-        return outcome.no_edge("spanning", nx.find_cycle(nx.Graph(agreed)), "in a cycle")
+        return outcome.no_edge(
+            "spanning", nx.find_cycle(nx.Graph(agreed)), "in a cycle (a tree must have none)"
+        )
     except nx.NetworkXNoCycle:
         return netsim.Check("spanning", "not applicable", "not every vertex has an output")

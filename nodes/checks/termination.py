@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import netsim
-from nodes.checks.outputs import check_answered, port_target, source_of
+from nodes.checks.outputs import check_answered, expecting, port_target, source_of
 from nodes.checks.preconditions import Inputs, connected, lengths
 from nodes.checks.reading import read, read_outputs
 
@@ -26,11 +26,14 @@ def check_wave(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     for vertex in tree:
         tree += [child for child in children.get(vertex, ()) if values[child] is not None]
     yield check_answered(outcome)
-    yield outcome.no_vertex(
-        "announced", [source] * (values[source] not in (None, DONE)), f"that should return {DONE!r}"
-    )
+    wrong = [source] * (values[source] not in (None, DONE))
+    check = outcome.no_vertex("announced", wrong, f"that is the source and should return {DONE!r}")
+    yield expecting(outcome, check, repr(DONE))
     astray = sorted(set(range(graph.n)).difference(tree))
-    yield outcome.no_vertex("tree", astray, "from which the ports to parents do not lead to the source")
+    problem = (
+        "outside the tree (going from parent to parent must lead to the source, but from here it does not)"
+    )
+    yield outcome.no_vertex("tree", astray, problem)
 
 
 def source_is_last(moment: netsim.Moment) -> bool:

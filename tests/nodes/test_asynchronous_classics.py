@@ -125,9 +125,9 @@ def test_chandy_lamport_needs_fifo_links():
     ("name", "right", "wrong", "reason"),
     [
         ("echo", "while silent:", "while silent and parent is not None:", "source_is_last"),
-        ("echo", "return parent", "return node.degree - 1", "do not lead to the source"),
+        ("echo", "return parent", "return node.degree - 1", "must lead to the source"),
         ("echo", "return DONE", "return 0", "should return 'done'"),
-        ("chang-roberts", "id == node.id", "id <= node.id", "another leader"),
+        ("chang-roberts", "id == node.id", "id <= node.id", "different leader"),
         ("dijkstra-scholten", "if parent is None and not is_source:", "if False:", "quiet_once_announced"),
         (
             "dijkstra-scholten",
@@ -142,7 +142,7 @@ def test_chandy_lamport_needs_fifo_links():
             "distance = message",
             "wrong output",
         ),
-        ("lamport-clocks", "max(clock, stamp) + 1", "clock + 1", "not above that of its send"),
+        ("lamport-clocks", "max(clock, stamp) + 1", "clock + 1", "not received at a larger clock"),
         ("lamport-clocks", "max(clock, stamp) + 1", "stamp + 1", "does not grow"),
         ("lamport-clocks", "clock += 1", "clock += 0", "does not grow"),
         ("lamport-clocks", "(RECEIVE, port, number,", "(RECEIVE, port, 1,", "whole conversation"),
@@ -170,7 +170,7 @@ def test_a_snapshot_of_the_start_is_too_early():
     async def opening(node):
         return 95, [5], [0], [5]
 
-    assert "did not record after" in netsim.run(opening, "path:2", problem="snapshot").reason
+    assert "recording at the wrong time" in netsim.run(opening, "path:2", problem="snapshot").reason
 
 
 @pytest.mark.parametrize(("name", "problem"), PROBLEMS.items())

@@ -279,7 +279,7 @@ def test_a_spanning_tree_that_is_too_heavy_is_caught():
         return list(node.ports) if node.id == 0 else [0]
 
     result = netsim.run(dataclasses.replace(find_program("mst"), function=star), "edges:0-1:7,0-2:1,2-1:2")
-    assert result.reason == "the tree weighs 8, and the lightest 3"
+    assert result.reason == "the chosen edges weigh 8, but a minimum spanning forest weighs 3"
 
 
 @pytest.mark.parametrize(

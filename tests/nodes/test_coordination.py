@@ -170,7 +170,7 @@ async def waits_for_all(node):
         (enters_unseen, "mutual-exclusion", [], "not inside exactly"),
         (says_one, "mutual-exclusion", [], "not inside exactly"),
         (waits, "mutual-exclusion", [], "deadlock"),
-        (keeps_its_input, "randomized-consensus", [], "another decision"),
+        (keeps_its_input, "randomized-consensus", [], "different decision"),
         (says_one, "randomized-consensus", [], "nobody proposed"),
         (waits_for_all, "randomized-consensus", ["crash:vertices=0,rounds=0"], "deadlock"),
         (keeps_its_input, "safe-consensus", [], "decisions_agree is false"),
@@ -195,7 +195,7 @@ def test_a_decision_counts_even_if_its_vertex_then_crashes():
     result = netsim.run(
         dataclasses.replace(paxos, function=hasty), "complete:3", faults=["crash:vertices=0,rounds=1"]
     )
-    assert 0 not in result.outputs and "another decision than the 0 of vertex 0" in result.reason
+    assert 0 not in result.outputs and "vertex 0 decided 0 and" in result.reason
 
 
 @pytest.mark.parametrize(

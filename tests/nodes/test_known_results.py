@@ -91,10 +91,10 @@ def test_the_token_ring_stabilises_given_enough_states(n, states, verdict):
 
 def test_one_round_of_consensus_fails_the_grader_and_the_hunt(cli):
     found = grade("flood-set", "consensus", params={"crashes": 0}, faults=[Fault("crash", at_most=1)])
-    assert not found.ok and "another decision" in found.message
+    assert not found.ok and "different decision" in found.message
     command = "hunt flood-set complete:4 -p crashes=0 --inputs 0+1 --fault crash:at_most=1"
     code, out, _ = cli(*command.split())
-    assert code == 0 and "another decision" in out
+    assert code == 0 and "different decision" in out
 
 
 @pytest.mark.parametrize(("lesson", "solution"), [("6-crashes", "early"), ("7-lying", "doubt")])

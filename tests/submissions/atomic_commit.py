@@ -21,17 +21,17 @@ async def collects(node, coordinator, judge):
     return decision
 
 
-@wrong("all are willing")
+@wrong("all must decide 1")
 async def always_aborts(node):
     return 0
 
 
-@wrong("an input is 0")
+@wrong("all must decide 0")
 async def by_majority(node, *, coordinator):
     return await collects(node, coordinator, lambda votes: 2 * sum(votes) > len(votes))
 
 
-@wrong("an input is 0")
+@wrong("all must decide 0")
 async def the_coordinator_forgets_its_vote(node, *, coordinator):
     return await collects(node, coordinator, lambda votes: min(votes[1:], default=votes[0]))
 
@@ -41,12 +41,12 @@ async def waits_for_ever(node):
     await node.sleep()
 
 
-@wrong("another decision than the 1 of vertex 0", **LAST_WORD_LOST)
+@wrong("vertex 0 decided 1 and", **LAST_WORD_LOST)
 async def aborts_on_a_timeout(node):
     return await two_phase_commit(node, timeout=3)
 
 
-@wrong("another decision", **COMES_BACK)
+@wrong("different decision", **COMES_BACK)
 async def has_no_storage(node):
     node.storage.clear()
     return await two_phase_commit(node)

@@ -11,7 +11,7 @@ async def grow(node, rounds, *, source):
 
 
 FAMILY = gives_up("without an output", grow)
-NO_TREE = "without the right"
+NO_TREE = "a wrong depth or parent"
 
 
 @wrong(NO_TREE)

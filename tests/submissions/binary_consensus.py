@@ -33,18 +33,18 @@ async def parity(node):
     return sum(await bits(node)) % 2
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def keeps_its_own_in_a_tie(node):
     lead = 2 * sum(await bits(node)) - node.n
     return lead > 0 if lead else node.input
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def forgets_its_own_1(node):
     return max((await bits(node))[1:], default=node.input)
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def forgets_its_own_0(node):
     return min((await bits(node))[1:], default=node.input)
 

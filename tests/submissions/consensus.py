@@ -19,7 +19,7 @@ async def shouts(node):
 TRAITOR = netsim.Fault("byzantine", vertices=0, program=shouts)
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def its_own(node):
     return own(node)
 
@@ -44,7 +44,7 @@ async def the_mean(node):
     return sum(await everyone_s(node, own(node))) // node.n
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def the_commonest_with_no_tie_break(node):
     values = await everyone_s(node, own(node))
     return max(values, key=values.count)

@@ -5,27 +5,27 @@ from tests.submissions.common import right, spread, wrong
 TWO = {"graphs": ["path:2"], "inputs": {0: 1, 1: 1}}
 
 
-@wrong("all are willing")
+@wrong("all must decide 1")
 async def never_attacks(node):
     return 0
 
 
-@wrong("an input is 0")
+@wrong("all must decide 0")
 async def follows_any_hawk(node):
     return await spread(node, node.input, node.n)
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def asks_only_its_neighbours(node):
     return await spread(node, node.input, 1, min)
 
 
-@wrong("not deciding")
+@wrong("invalid decision")
 async def answers_in_words(node):
     return "attack" if await spread(node, node.input, node.n, min) else "wait"
 
 
-@wrong("another decision", **TWO, faults=[netsim.Fault("drop", sender=0, rounds=9)])
+@wrong("different decision", **TWO, faults=[netsim.Fault("drop", sender=0, rounds=9)])
 async def confirms_ten_times(node):
     return await coordinated_attack(node, rounds=10)
 

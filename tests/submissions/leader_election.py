@@ -7,30 +7,30 @@ async def largest(node, rounds):
     return await spread(node, node.id, rounds)
 
 
-FAMILY = gives_up("another leader", largest)
+FAMILY = gives_up("different leader", largest)
 
 
-@wrong("no id in the component")
+@wrong("unknown leader")
 async def trusts_that_ids_start_at_0(node):
     return 0
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def half_the_rounds(node):
     return await largest(node, node.n // 2)
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def one_round_short(node):
     return await largest(node, node.n - 2)
 
 
-@wrong("no id in the component")
+@wrong("unknown leader")
 async def says_whether_it_leads(node):
     return await largest(node, node.n) == node.id
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def stops_at_the_first_quiet_round(node):
     best = node.id
     while (better := max([best, *(await exchange(node, best)).values()])) != best:
@@ -38,7 +38,7 @@ async def stops_at_the_first_quiet_round(node):
     return best
 
 
-@wrong("no id in the component")
+@wrong("unknown leader")
 async def equals_everything(node):
     return Anything(node.id)
 

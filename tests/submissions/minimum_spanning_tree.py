@@ -34,25 +34,25 @@ async def breaks_rings_nearby(node, rounds):
     return [port for port in node.ports if not key[port] == heaviest == theirs[port]]
 
 
-FAMILY = gives_up("do not span", breaks_rings_nearby)
+FAMILY = gives_up("not a spanning forest", breaks_rings_nearby)
 
 
-@wrong("do not span")
+@wrong("not a spanning forest")
 async def one_phase(node):
     return await boruvka(node, await keys(node), phases=1)
 
 
-@wrong("the lightest")
+@wrong("a minimum spanning forest weighs")
 async def the_heaviest_tree(node):
     return await boruvka(node, await keys(node, lambda weight: -weight))
 
 
-@wrong("the lightest")
+@wrong("a minimum spanning forest weighs")
 async def rounded_weights(node):
     return await boruvka(node, await keys(node, lambda weight: round(weight, 2)))
 
 
-@wrong("the lightest")
+@wrong("a minimum spanning forest weighs")
 async def takes_0_for_no_edge(node):
     return await boruvka(node, await keys(node, lambda weight: weight or 99))
 
@@ -67,7 +67,7 @@ async def its_lightest_edge(node):
     return sorted(node.ports, key=node.weights.__getitem__)[:1]
 
 
-@wrong("no collection of ports")
+@wrong("not a collection of ports")
 async def a_generator(node):
     return (port for port in await boruvka(node, await keys(node)))
 

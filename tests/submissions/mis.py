@@ -24,7 +24,7 @@ def lot(node):
     return lambda: (node.rng.getrandbits(16), node.id)
 
 
-FAMILY = gives_up("no neighbour in it", by_id)
+FAMILY = gives_up("could still join", by_id)
 
 
 @wrong("inside the set")
@@ -37,7 +37,7 @@ async def ties_both_join(node):
     return await greedy(node, lambda: node.rng.randrange(10))
 
 
-@wrong("no neighbour in it")
+@wrong("could still join")
 async def one_iteration(node):
     return await greedy(node, lot(node), 1)
 
@@ -47,7 +47,7 @@ async def the_undecided_join(node):
     return await greedy(node, lot(node), 1, otherwise=True)
 
 
-@wrong("no neighbour in it")
+@wrong("could still join")
 async def forgets_isolated_vertices(node):
     return node.degree > 0 and await greedy(node, lot(node))
 
@@ -57,7 +57,7 @@ async def none_for_false(node):
     return await greedy(node, lot(node)) or None
 
 
-@wrong("other than True or False")
+@wrong("expected True or False")
 async def equals_everything(node):
     return Anything(1)
 

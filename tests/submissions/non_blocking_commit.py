@@ -17,17 +17,17 @@ async def floods_the_verdict(node):
     return verdict
 
 
-@wrong("an input is 0")
+@wrong("all must decide 0")
 async def always_commits(node):
     return 1
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def keeps_its_vote(node):
     return node.input
 
 
-@wrong("another decision")
+@wrong("different decision")
 async def decides_before_it_knows(node):
     node.decide(node.input)
     return await all_willing(node)
@@ -38,7 +38,7 @@ async def blocks(node):
     return await two_phase_commit(node)
 
 
-@wrong("another decision", **HALF_A_VOTE)
+@wrong("different decision", **HALF_A_VOTE)
 async def one_round(node):
     return await all_willing(node)
 

@@ -11,25 +11,25 @@ async def one_way(node, port, rounds):
     return await spread(node, node.id, rounds, ports=[port])
 
 
-FAMILY = gives_up("another leader", both_ways)
+FAMILY = gives_up("different leader", both_ways)
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def takes_port_0_for_a_direction(node):
     return await one_way(node, 0, node.n)
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def half_way_round(node):
     return await one_way(node, node.successor, node.n // 2)
 
 
-@wrong("another leader")
+@wrong("different leader")
 async def one_round_short(node):
     return await both_ways(node, (node.n - 1) // 2)
 
 
-@wrong("no id in the component")
+@wrong("unknown leader")
 async def trusts_that_ids_end_at_n(node):
     return node.n - 1
 

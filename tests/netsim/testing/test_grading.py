@@ -127,7 +127,7 @@ def test_a_failure_is_shrunk_and_its_command_reproduces_it(cli):
     found = grade(stops_early, "leader-election", graphs=["ring:12"], shrink=True)
     assert nx.is_isomorphic(found.graph.to_networkx(), nx.path_graph(5))
     code, out, _ = cli(*shlex.split(found.command)[1:])
-    assert code == 1 and "another leader" in out and Path("failure.trace").exists()
+    assert code == 1 and "different leader" in out and Path("failure.trace").exists()
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,7 @@ def test_a_failure_is_shrunk_and_its_command_reproduces_it(cli):
         (trusts_ports, {"graphs": ["star:6"]}, "--ports shuffled"),
         (honest, {"rounds": nx.diameter}, "limit of 2 rounds"),
         (honest, {"bits": 7}, "over the budget of 7"),
-        (honest, {"faults": [netsim.Fault("drop", edges=[(0, 1)], rounds=(0, 5))]}, "another leader"),
+        (honest, {"faults": [netsim.Fault("drop", edges=[(0, 1)], rounds=(0, 5))]}, "different leader"),
         ("lcr", {}, "needs a ring"),
         (
             "flood-set",
