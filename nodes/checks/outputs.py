@@ -32,12 +32,12 @@ def explained(outcome: netsim.Outcome, check: netsim.Check, explain: Callable[..
 
 
 def expecting(
-    outcome: netsim.Outcome, check: netsim.Check, wanted: str | Callable[[int], str], most: int = FEW_ITEMS
+    outcome: netsim.Outcome, check: netsim.Check, wanted: str | Callable[[int], str]
 ) -> netsim.Check:
     """`explained`, where an output is not what is `wanted`: words, or a function from the vertex to words."""
 
     def explain(vertex: int) -> str:
-        label, found = outcome.graph.labels[vertex], read(outcome.values[vertex], most)
+        label, found = outcome.graph.labels[vertex], read(outcome.values[vertex])
         words = wanted if isinstance(wanted, str) else wanted(vertex)
         return f"at vertex {label}, expected {words} but found {found!r:.60}"
 
@@ -70,5 +70,9 @@ def check_equal(
         and value != answers[id(wanted)]
         and (wanted is None or same is None or not same(value, wanted))
     ]
-    check = outcome.no_vertex(name, wrong, "with a wrong output")
-    yield expecting(outcome, check, lambda vertex: f"{right[vertex]!r:.200}", most)
+    labels = outcome.graph.labels
+    yield explained(
+        outcome,
+        outcome.no_vertex(name, wrong, "with a wrong output"),
+        lambda v: f"the output of vertex {labels[v]} is {values[v]!r:.40}, not {right[v]!r:.200} as expected",
+    )

@@ -17,7 +17,7 @@ import netsim
         ("consensus", (7, 8, 7), "vertex a decided 7 and vertex b decided 8"),
         ("consensus", (1, 1, 1), "at vertex a, expected 7 or 8 or 9 but found 1"),
         ("atomic-commit", (0, 0, 0), "all must decide 1, but vertex a decided 0"),
-        ("local-max-degree", (2, 5, 2), "at vertex b, expected 2 but found 5"),
+        ("local-max-degree", (2, 5, 2), "the output of vertex b is 5, not 2 as expected"),
         ("coloring", (1, 3, 3), "b and c both have colour 3"),
         ("coloring", (1, 2, 0), "at vertex c, expected a whole number from 1 to 3 but found 0"),
         ("mis", (True, False, 0), "at vertex c, expected True or False but found 0"),
