@@ -22,7 +22,7 @@ def from_inline(spec: str) -> Graph:
     for item in spec.partition(":")[2].split(","):
         if not (found := re.fullmatch(r"([\w%]+)(?:-([\w%]+)(?::([-+.\de]+))?)?", item.strip())):
             raise InputError(
-                f"{spec}: {quote(item)} is no edge or vertex. Write {USAGE} In a label, write a space as %20, and so on."
+                f"{spec}: {quote(item)} is no edge or vertex. Write {USAGE} A space in a label is %20."
             )
         if found[2] is None:
             edges.number[unquote(found[1])]
