@@ -54,6 +54,7 @@ class Context:
 
 class Edit(msgspec.Struct, tag_field="edit", tag=str.lower, forbid_unknown_fields=True):
     needs_process: ClassVar[bool] = False  # it loads the program, or a graph of any size
+    changes_graph: ClassVar[bool] = False
 
     def apply(self, draft: Draft, context: Context) -> Draft:
         raise NotImplementedError
@@ -82,6 +83,7 @@ class Program(Edit):
 
 
 class Family(Edit):
+    changes_graph: ClassVar[bool] = True
     needs_process: ClassVar[bool] = True
     spec: Text
 
@@ -212,6 +214,7 @@ class Move(Edit):
 class Grow(Edit):
     """A new vertex, perhaps joined to an old one."""
 
+    changes_graph: ClassVar[bool] = True
     x: Coordinate
     y: Coordinate
     neighbor: Text | None = None
@@ -230,6 +233,7 @@ class Grow(Edit):
 
 
 class Remove(Edit):
+    changes_graph: ClassVar[bool] = True
     vertex: Text
 
     def apply(self, draft: Draft, context: Context) -> Draft:
@@ -246,6 +250,7 @@ class Remove(Edit):
 class Toggle(Edit):
     """Add the edge, or remove it if it is there."""
 
+    changes_graph: ClassVar[bool] = True
     ends: tuple[Text, Text]
 
     def apply(self, draft: Draft, context: Context) -> Draft:

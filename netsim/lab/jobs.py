@@ -15,6 +15,7 @@ from netsim.asynchronous.schedulers import AS_SENT, Ordered
 from netsim.causality.difference import Comparison
 from netsim.core.errors import InputError, Notice, VertexError, plural
 from netsim.core.graph import Graph
+from netsim.core.interpreter import tuned_for_runs
 from netsim.core.parameters import named_parameters, value_text
 from netsim.core.program import Program
 from netsim.explorer.exploration import explore
@@ -51,6 +52,7 @@ class Search(msgspec.Struct, forbid_unknown_fields=True):
     at_most: Length = 1
 
 
+@tuned_for_runs()  # throughout, or the collector would scan the whole run between its stages
 def show(draft: Draft, trace: Path, earlier: Path | None) -> Showing:
     scenario = draft.scenario
     with warnings.catch_warnings(record=True) as noticed:

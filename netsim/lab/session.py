@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
+import numpy.ma  # noqa: F401  numpy loads it on first use, which would be in every child
 
 from netsim.audit.isolation import Aborted, isolated
 from netsim.core.errors import InputError
@@ -75,14 +76,17 @@ class Session:
 
         return await asyncio.to_thread(wait)
 
-    async def _show(self, draft: Draft, *, is_new: bool = False, may_refuse: bool = False) -> None:
+    async def _show(
+        self, draft: Draft, *, is_new: bool = False, may_refuse: bool = False, keeps_layout: bool = False
+    ) -> None:
         """Run the draft and put it on show. If it cannot run, the last picture stays, with the error."""
         if draft.scenario.program in installed():
             find_program(draft.scenario.program)  # imported once here, and not in every child
         trace = self._folder / f"{next(self._serial)}.trace"
         earlier = None if is_new else self.trace
+        placed = Draft(draft.scenario, self.showing.context.places) if keeps_layout else draft
         try:
-            self.showing = await self._in_child(partial(jobs.show, draft, trace, earlier))
+            self.showing = await self._in_child(partial(jobs.show, placed, trace, earlier))
         except (InputError, Aborted) as error:
             trace.unlink(missing_ok=True)
             if may_refuse and isinstance(error, InputError):
@@ -122,7 +126,10 @@ class Session:
             else:
                 apply = partial(edit.apply, self.current(), context)
                 draft = await self._in_child(apply) if edit.needs_process else apply()
-                await self._show(draft, may_refuse=not self.showing.facts.get("is_stale"))
+                is_current = not self.showing.facts.get("is_stale")
+                await self._show(
+                    draft, may_refuse=is_current, keeps_layout=is_current and not edit.changes_graph
+                )
             self._remember(before)
             self._announce()
 

@@ -241,8 +241,10 @@ class Trace:
         _require(zlib.crc32(data) == crc, f"a record of {self.unit} {round} fails its checksum")
         _require(0 <= vertex < self.graph.n and round >= 0, "a record has no place in the run")
         record, degree = self._decode(data), self.graph.degrees.item(vertex)
-        ports = [port for port, _ in record.received] + [port for port, _ in record.sent if port != ALL_PORTS]
-        _require(all(0 <= port < degree for port in ports), "a record uses a port that does not exist")
+        for transfers, lowest in ((record.received, 0), (record.sent, ALL_PORTS)):
+            for port, _ in transfers:
+                if not lowest <= port < degree:
+                    _require(False, "a record uses a port that does not exist")
         if self.asynchronous:
             flaw = timing.flaw(record, round)
             _require(flaw is None, f"a record of step {round} {flaw}")

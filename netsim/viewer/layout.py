@@ -4,8 +4,6 @@ Stress majorization makes distances on the page follow distances in the graph, s
 and a grid square. networkx's equivalent needs scipy, which netsim does not otherwise.
 """
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,7 +22,6 @@ def given_layout(positions: Points) -> list[list[float]] | None:
     return points.round(4).tolist() if np.isfinite(points).all() else None
 
 
-@lru_cache(maxsize=4)  # the lab asks again after every edit
 def layout(n: int, edges: tuple[tuple[int, int], ...]) -> list[list[float]]:
     """A point in about [0, 1]² for each of n vertices."""
     if n == 1:

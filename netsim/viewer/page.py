@@ -82,9 +82,7 @@ def page_data(
     with tuned_for_runs():  # like a run, this makes many small containers and no cycles
         selection = select(trace, centre, range(first, window.stop))
         is_selected = node is not None or len(trace.traced) == 1 or bool(selection.notices)
-        data = payload(trace, selection, first, centre if is_selected else None)
-    for vertex in data["vertices"]:
-        vertex["at"] = (places or {}).get(vertex["label"], vertex["at"])
+        data = payload(trace, selection, first, centre if is_selected else None, places or {})
     return data, tuple(selection.notices)
 
 

@@ -1,6 +1,7 @@
 """The data that the page's script reads. `assets/run.js` is its other half."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -19,7 +20,13 @@ def _table() -> defaultdict[Any, int]:
     return defaultdict(count().__next__)
 
 
-def payload(trace: Trace, selection: Selection, first_round: int, selected: int | None) -> dict[str, Any]:
+def payload(
+    trace: Trace,
+    selection: Selection,
+    first_round: int,
+    selected: int | None,
+    places: Mapping[str, Sequence[float]],
+) -> dict[str, Any]:
     graph = trace.graph
     shown = sorted(selection.steps)
     place = {vertex: position for position, vertex in enumerate(shown)}
@@ -70,11 +77,13 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
 
     given = None if graph.positions is None else given_layout(graph.positions[shown])
     labels = label_texts(graph.labels[vertex] for vertex in shown)
+    is_placed = all(label in places for label in labels)
+    points = [places[label] for label in labels] if is_placed else given or layout(len(shown), tuple(edges))
     vertices = [
         {
             "label": label,
             "name": str(graph.labels[vertex]),
-            "at": point,
+            "at": places.get(label, point),
             "ports": ports[position],
             "id": brief.get("id"),
             "input": brief.get("input"),
@@ -82,9 +91,7 @@ def payload(trace: Trace, selection: Selection, first_round: int, selected: int 
             "traced": vertex in trace.traced,
             "steps": [pack(step) for step in steps if step.round <= selection.last_round],
         }
-        for position, (vertex, label, point) in enumerate(
-            zip(shown, labels, given or layout(len(shown), tuple(edges)), strict=True)
-        )
+        for position, (vertex, label, point) in enumerate(zip(shown, labels, points, strict=True))
         for steps in [selection.steps[vertex]]
         for brief in [(steps[0].record.brief if steps else None) or {}]
     ]

@@ -70,7 +70,7 @@ class Lab {
 
   /** @param {string} reason */
   refuse(reason) {
-    refill("refusal", reason !== "" && html("p", {}, capitalized(reason), " ", link("Dismiss", () => this.refuse(""))));
+    refill("refusal", reason !== "" && html("p", {}, html("b", {}, "Not done: "), reason, " ", link("Dismiss", () => this.refuse(""))));
   }
 
   /** Whether the work went through. If not, the page says why.

@@ -5,7 +5,7 @@ function failureView({ text, source }) {
   /** @param {string} line @param {number} number */
   const row = (line, number) => html("div", { class: number === source?.line ? "culprit" : "" }, `${String(number).padStart(4)}  ${line}`);
   return [
-    html("p", {}, capitalized(text)),
+    html("p", {}, text),
     source && html("b", {}, `${source.file}, line ${source.line}`),
     source && html("pre", {}, source.lines.map((line, i) => row(line, source.first + i))),
   ];

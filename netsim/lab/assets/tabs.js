@@ -77,13 +77,13 @@ function whyTab(lab) {
   if (!cone || !viewer) return [aside("Select a vertex and press “Why?” to see what could have led to its state.")];
   /** @param {Cone["causes"][0]} cause */
   const row = ({ kind, round, vertex, text }) =>
-    html("li", { class: kind === "fault" ? "bad" : "" }, link(`${viewer.run.unit} ${round}`, () => lab.visit(vertex, round)), ` ${text}`);
+    html("li", { class: kind === "fault" ? "bad" : "" }, link(`${viewer.run.unit} ${round}`, () => lab.visit(vertex, round)), `: ${text}`);
   const faults = cone.causes.filter(({ kind }) => kind === "fault");
   return [
     html("p", {}, cone.summary, " ", link("Clear", () => lab.showCone(null))),
     cone.caveats.map((caveat) => aside(caveat)),
     html("ul", { id: "cone-faults" }, faults.map(row)),
-    aside("All of this is shaded; go back in time to see the shade widen. Nearest first:"),
+    aside("Step back to see the shade widen. Nearest first:"),
     html("ul", { id: "causes" }, cone.causes.map(row)),
     cone.count > cone.causes.length && aside(`And ${grouped(cone.count - cone.causes.length)} more, which “netsim why --all” lists.`),
   ];

@@ -80,9 +80,8 @@ class Viewer {
     if (!run.flights?.hasClock(state.clocks)) state.clocks = "";
     state.marked.clear();
     state.cone.clear();
-    this.select(selection);
     this.describe();
-    this.draw();
+    this.select(selection); // which draws, once, with whatever the caller marks next
   }
 
   /** Selects without calling `onSelect`. What this run does not have is not selected.
@@ -147,7 +146,7 @@ class Viewer {
   }
 
   redraw() {
-    if (!this.frameRequested) requestAnimationFrame(() => this.draw());
+    if (!this.frameRequested) requestAnimationFrame(() => this.frameRequested && this.draw());
     this.frameRequested = true;
   }
 
