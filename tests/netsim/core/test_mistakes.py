@@ -109,7 +109,7 @@ async def exits(node):
         (forgets_and_reads, netsim.AwaitError, ["await node.next_round()"]),
         (forgets_and_returns, netsim.AwaitError, ["await node.sleep()"]),
         (forgets_helper, netsim.AwaitError, ["'helper' was never awaited"]),
-        (awaits_send, netsim.ProgramError, ["broadcast() are not"]),
+        (awaits_send, netsim.ProgramError, ["not send() or broadcast()"]),
         (sleeps_in_seconds, netsim.AwaitError, ["outside the model"]),
         (sleeps_backwards, netsim.ModelError, ["after the current one"]),
         (sets_attribute, netsim.ProgramError, ["local variables"]),
@@ -136,8 +136,8 @@ def test_a_mistake_names_vertex_round_line_and_remedy(mistake, kind, words):
 @pytest.mark.parametrize(
     ("wording", "hint"),
     [
-        ("object NoneType can't be used in 'await' expression", "broadcast() are not"),
-        ("'NoneType' object can't be awaited", "broadcast() are not"),
+        ("object NoneType can't be used in 'await' expression", "not send() or broadcast()"),
+        ("'NoneType' object can't be awaited", "not send() or broadcast()"),
         ("object method can't be used in 'await' expression", "parentheses"),
         ("'method' object can't be awaited", "parentheses"),
         ("argument of type 'coroutine' is not a container or iterable", "`await` is missing"),
