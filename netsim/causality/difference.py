@@ -190,7 +190,15 @@ class Comparison:
             if name := next((name for name in names if briefs[0][name] != briefs[1][name]), None):
                 how = _contrast(f"it is told that {name} is", briefs[0][name], briefs[1][name])
         if one.round != other.round and self._unit == "round":
-            how = _contrast("it next runs in round", one.round, other.round)
+            early, late = sorted(steps, key=lambda step: step.round)
+            # It was asleep in the other run, unless it was paused there.
+            is_woken = early.received and not any((label, "pause") in stops for stops in self._stops)
+            mail = [[] if step is late else step.received for step in steps]
+            how = (
+                self._receipts(*mail)
+                if is_woken
+                else _contrast("it next runs in round", one.round, other.round)
+            )
         elif how is None and one.record.received != other.record.received:
             how = self._receipts(one.received, other.received)
         elif how is None and [draw.value for draw in one.draws] != [draw.value for draw in other.draws]:

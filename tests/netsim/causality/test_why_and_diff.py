@@ -126,6 +126,7 @@ def test_a_sleeper_can_tell_when_it_is_not_woken(tmp_path):
     lossy = traced(tmp_path, "b", "flood", "path:4", faults=["drop:sender=1,receiver=2"])
     for pair in ((plain, lossy), (lossy, plain)):
         assert netsim.diff(*pair).by_round() == {2: [2], 3: [3]}
+        assert "on port 0 it receives" in netsim.diff(*pair).summary
 
 
 def test_a_changed_program_is_told_from_a_changed_view(tmp_path):
