@@ -28,7 +28,7 @@ async def flood(node: netsim.Node, *, source: int, message: object) -> object:
             return None
         parent = min(inbox)
         news = inbox[parent]
-    hops = node.round - start  # noqa: F841 (the viewer shows it)
+    hops = node.round - start  # for the viewer to show
     for port in node.ports:
         if port != parent:
             node.send(port, news)

@@ -130,7 +130,7 @@ class Comparison:
             last = "" if self._window.stop == NEVER else self._window[-1]
             yield f"Only {self._unit}s {self._window.start}..{last} were traced in both."
         if self._cut:
-            yield f"One run ends while the other goes on for {some(self._cut, len(self._cut))}."
+            yield f"One run ends first, so these vertices are compared that far: {some(self._cut, len(self._cut))}."
 
     def _is_alike(self, vertex: int, twin: int, label: Hashable) -> bool:
         one, other = self._traces

@@ -94,5 +94,6 @@ def diff(
         if rows[most_lines:]:
             show(text(f"  and {len(rows) - most_lines:,} more; --all lists them", "dim"))
     if found.spread:
-        show(f"Never can: {some(found.never, len(found.never), most=most_labels) or 'nobody'}.")
+        never = some(found.never, len(found.never), most=most_labels)
+        show(f"Never can: {never}." if never else "No vertex has the same view of both to the end.")
     show(*(text(inline(caveat), "yellow") for caveat in found.caveats))

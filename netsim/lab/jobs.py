@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.asynchronous.schedulers import AS_SENT, Ordered
-from netsim.causality.difference import Comparison
+from netsim.causality.difference import Comparison, Difference
 from netsim.core.errors import InputError, Notice, VertexError, plural
 from netsim.core.graph import Graph
 from netsim.core.interpreter import tuned_for_runs
@@ -121,12 +121,21 @@ def _changes(earlier: Path, now: Trace) -> dict[str, Any] | None:
                     names[vertex], {"vertex": names[vertex], "round": change.round, "how": change.how}
                 )
         return {
-            "summary": found.summary,
+            "summary": _summary(found),
             "since": list(since.values()),
             "untouched": [name for name in names if name not in since],
             "caveats": found.caveats,
         }
     return None
+
+
+def _summary(found: Difference) -> str:
+    """`diff` would count a new n or a parameter as something that all can tell, so its own "no" is not used."""
+    if found.first is not None:
+        return found.summary
+    if found.acting:
+        return "The program now acts differently on the same messages and draws."
+    return f"No vertex receives or draws anything else{', as far as both runs go' * bool(found.caveats)}."
 
 
 def choices(scenario: Scenario, schedule: list[str]) -> list[dict[str, str]]:
@@ -161,7 +170,7 @@ def search(
             lacking = " The program has no checker, so only an error would have counted." * (
                 not hunted.has_checker
             )
-            hits = f", in which faults hit {plural(hunted.hits, 'time')}"
+            hits = f", in which all its faults together hit {plural(hunted.hits, 'time')}"
             return None, [f"No failure in {plural(hunted.seeds, 'seed')}{hits}. That is no proof.{lacking}"]
         needs = f"Seed {hunted.found.seed} fails, with {plural(len(hunted.found.faults), 'fault')}."
         return hunted.found, [needs, *(hunted.orderings or ())]
@@ -173,8 +182,10 @@ def search(
             f"It fails, with {plural(found.faults or 0, 'hit')} and no fewer.",
             *(found.orderings or ()),
         ]
+    is_checked = (program := scenario.load_program()).check or program.always or program.eventually
+    claim = "It holds" if is_checked else "Nothing checks the outputs. It ends without an error"
     verdict = {
-        "holds": f"It holds in {executions}, which is all. Covered: {found.covered}.",
+        "holds": f"{claim} in {executions}, which is all. Covered: {found.covered}.",
         "fails": f"It fails: {found.reason}.",
         "incomplete": f"Incomplete: {found.reason}, after {executions}. That is no proof.",
     }[found.verdict]

@@ -43,7 +43,8 @@ def verdict(result: Findings) -> Row:
     if result.faulty and len(result.faulty) == result.graph.n:
         return Row("verdict", "every vertex was faulty, so this run shows nothing", "NOT JUDGED")
     if not result.checks:
-        return Row("verdict", "every vertex returned; the program has no checker", "OK")
+        who = "every vertex that was not faulty" if result.faulty else "every vertex"
+        return Row("verdict", f"{who} returned; the program has no checker", "OK")
     return Row("verdict", f"verified: {inline(', '.join(passed))}" if passed else "no check failed", "OK")
 
 

@@ -96,7 +96,7 @@ def payload(
         for brief in [(steps[0].record.brief if steps else None) or {}]
     ]
     return {
-        "title": f"{trace.program} on {graph.name}",
+        "title": f"{trace.program} on {_graph_name(graph)}",
         "subtitle": f"n = {graph.n:,}, Δ = {graph.max_degree:,}, seed {trace.seed}",
         "verdict": _verdict(trace),
         "notices": [*selection.notices, *filter(None, [trace.caveat, _reason(trace)])],
@@ -118,6 +118,14 @@ def payload(
         "messages": [[Transfer(0, data).text, data.hex(" ")] for data in all_messages],
         "sites": list(all_sites),
     }
+
+
+def _graph_name(graph: Graph) -> str:
+    return (
+        "a graph given edge by edge"
+        if graph.name.startswith("edges:") and len(graph.name) > 30
+        else graph.name
+    )
 
 
 def _weights(graph: Graph, shown: list[int], ports: list[list[int]]) -> list[str] | None:

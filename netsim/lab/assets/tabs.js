@@ -29,12 +29,12 @@ function runTab(lab, { report, changes, findings, notices }, { description, faul
 }
 
 /** @param {Changes} changes @param {Viewer} viewer */
-function spreadText({ since, untouched }, { round, run }) {
+function spreadText({ since, untouched, caveats }, { round, run }) {
   if (!since.length) return "";
   const reached = since.filter((change) => change.round <= round).length;
   const names = untouched.slice(0, MOST_NAMES).join(", ") + (untouched.length > MOST_NAMES ? ` and ${untouched.length - MOST_NAMES} more` : "");
   const total = since.length + untouched.length;
-  return `Ringed: ${reached} of ${total} histories differ by ${run.unit} ${grouped(round)}, and ${since.length} in the end.${names && ` Never: ${names}.`}`;
+  return `Ringed: ${reached} of ${total} histories differ by ${run.unit} ${grouped(round)}, and ${since.length} in the end.${names && ` ${caveats.length ? "Not as far as both runs go" : "Never"}: ${names}.`}`;
 }
 
 /** @type {Tab} */

@@ -200,3 +200,11 @@ def test_the_gallery_offers_every_bundled_scenario():
         names = [each["name"] for topic in lab.ask("/gallery")["topics"] for each in topic["scenarios"]]
         assert sorted(names) == sorted(netsim.scenario.scenario.bundled())
         assert lab.edit("open", scenario="lost-announcement")["report"][0][1] == "FAILED"
+
+
+def test_what_the_page_says_claims_no_more_than_was_seen(lab):
+    assert "tell" not in lab.edit("grow", x=1, y=1)["changes"]["summary"]
+    verdict = lab.edit("stop", kind="crash", vertex="0", round=1)["report"][0]
+    assert verdict[2].startswith("every vertex that was not faulty")
+    lab.ask("/search", {"tool": "explore"})
+    assert lab.wait_for(lambda state: state["findings"])["findings"][0].startswith("Nothing checks")
