@@ -224,7 +224,7 @@ class GraphView {
       vertex === state.vertex && svg("circle", { class: "selection", r: radius + 5 }),
       svg("circle", { r: radius, fill }),
       svg("text", { class: "state", style: `font-size:${size}px` }, caption),
-      name.text !== "" && svg("text", { class: "name halo", y: name.below }, name.text),
+      name.text !== "" && svg("text", { class: "name", y: name.below }, name.text),
     );
   }
 

@@ -92,7 +92,12 @@ class Spacetime {
       const opacity = isLive ? 1 : this.run.flights && round < now ? 0.6 : 0.3;
       return svg(
         "g",
-        { class: messageClass(message, this.state), opacity, click: () => this.choose({ message, round: clamp(now, round, message.until - 1) }) },
+        {
+          class: messageClass(message, this.state),
+          "fill-opacity": opacity, // a group's own opacity would have the browser paint a layer for each arrow
+          "stroke-opacity": opacity,
+          click: () => this.choose({ message, round: clamp(now, round, message.until - 1) }),
+        },
         svg("title", {}, message.name ? `${message.name}: ${message.text}` : message.text),
         svg("path", { class: "reach", d }),
         svg("path", { class: "shaft", d }),
