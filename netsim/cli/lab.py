@@ -1,5 +1,6 @@
 """`netsim lab`."""
 
+import signal
 from typing import Annotated
 
 import typer
@@ -31,4 +32,7 @@ def lab(
     if target is None and flags:
         raise InputError("the options of a run need a program and a graph, or a scenario.")
     scenario = None if target is None else savable_scenario(target, graph, flags, None)
+    # A script's background job starts with Ctrl-C ignored, and `kill` should clear the lab's files away too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))
     serve(scenario, port=port, opens_browser=browser, time_limit=time_limit)
