@@ -1,6 +1,7 @@
 // Time runs to the right, and each vertex has a line. A dot is an event, and an arrow a message.
 
 const MOST_ARROWS = 2000;
+const MOST_SINGLE_ARROWS = 60;
 
 class Spacetime {
   /** @param {Run} run @param {ViewState} state @param {Choose} choose */
@@ -68,12 +69,43 @@ class Spacetime {
       svg("rect", { class: "now", x: this.x(round) - pitchX / 2, width: pitchX, height }),
       ...rounds.filter((when) => when % every === 0).map((when) => svg("text", { class: "soft", x: this.x(when), y: 0.7 * this.unit }, String(when))),
       ...rows.map((who) => svg("path", { class: "rule", d: `M${left} ${this.y(who)}H${width}`, "stroke-width": who === vertex ? 4 : 1 })),
-      ...messages.slice(0, MOST_ARROWS).flatMap((message) => this.arrows(message)),
+      ...this.allArrows(messages.slice(0, MOST_ARROWS)),
       ...rows.flatMap((who) => this.naps(who)),
       svg("rect", { class: "margin", width: left, height }),
       ...rows.map((who, i) => svg("text", { class: "end", x: left - 6, y: this.y(who), "font-weight": who === vertex ? 700 : 400 }, this.labels[i])),
       ...rows.flatMap((who) => rounds.flatMap((when) => this.cell(who, when) ?? [])),
     );
+  }
+
+  /**
+   * In a crowded diagram, the untouched messages of other rounds are a few shared paths. That halves its elements.
+   * @param {Message[]} messages
+   */
+  allArrows(messages) {
+    const { round } = this.state;
+    const isCrowded = !this.run.flights && messages.length > MOST_SINGLE_ARROWS;
+    /** @type {Map<string, {shafts: string, heads: string}>} */
+    const bundles = new Map();
+    const single = [];
+    for (const message of messages) {
+      const kind = messageClass(message, this.state);
+      const isPlain = kind === "message" || kind === "message incoming";
+      if (!isCrowded || !isPlain || message.round === round || message.round === round - 1) {
+        single.push(...this.arrows(message));
+        continue;
+      }
+      const [x1, y1, x2, y2] = [this.x(message.round), this.y(message.from), this.x(message.round + 1), this.y(message.to)];
+      const length = Math.hypot(x2 - x1, y2 - y1);
+      const [dx, dy] = [(x2 - x1) / length, (y2 - y1) / length];
+      const [x, y] = [x2 - dx * this.radius, y2 - dy * this.radius];
+      const { shafts, heads } = bundles.get(kind) ?? { shafts: "", heads: "" };
+      bundles.set(kind, { shafts: `${shafts}M${x1} ${y1}L${x} ${y}`, heads: heads + arrowhead(x, y, dx, dy, 7) });
+    }
+    const faint = { "fill-opacity": 0.3, "stroke-opacity": 0.3, "pointer-events": "none" };
+    const shared = [...bundles].map(([kind, { shafts, heads }]) =>
+      svg("g", { class: kind, ...faint }, svg("path", { class: "shaft", d: shafts }), svg("path", { d: heads })),
+    );
+    return [...shared, ...single];
   }
 
   /** One arrow for each arrival. A message without any stops short of its receiver's line.
