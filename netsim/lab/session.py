@@ -5,7 +5,7 @@ import mmap
 import os
 import re
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from functools import partial
 from itertools import count
@@ -66,15 +66,25 @@ class Session:
             if is_search and self._is_cancelled:
                 os.kill(child, signal.SIGKILL)
 
-        def wait() -> T:
-            with closing(isolated([work], seconds, note)) as answers:
+        # The first, empty work has this thread fork. In Python 3.13.0, a child of any other misses signals.
+        answers: Generator[Any, None, None] = isolated([lambda: None, work], seconds, note)
+
+        def wait() -> Any:
+            with closing(answers):
                 try:
                     return next(answers)
                 finally:
                     for child in started:  # before its number is free for another process
                         del self._children[child]
 
-        return await asyncio.to_thread(wait)
+        try:
+            next(answers)
+        except BaseException:
+            for child in started:
+                del self._children[child]
+            raise
+        answer: T = await asyncio.to_thread(wait)
+        return answer
 
     async def _show(
         self, draft: Draft, *, is_new: bool = False, may_refuse: bool = False, keeps_layout: bool = False

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import netsim
+from netsim.scenario.scenario import bundled
 from tests.browser import CHROMIUM, chromium
 from tests.netsim.lab.running import running_lab
 
@@ -250,7 +251,7 @@ def test_a_search_is_cancelled_or_loads_its_failure(page, lab):
 def test_the_gallery_opens_a_scenario_and_a_lost_lab_is_noticed(tab):
     with running_lab() as lab:
         tab.goto(lab.address)
-        expect(tab.locator(".card")).to_have_count(len(netsim.scenario.scenario.bundled()))
+        expect(tab.locator(".card")).to_have_count(len(bundled()))
         tab.keyboard.type("flood-grid")
         expect(tab.locator(".card")).to_have_count(1)
         tab.press(".card", "Enter")

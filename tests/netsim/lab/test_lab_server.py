@@ -6,6 +6,7 @@ import socket
 import pytest
 
 import netsim
+from netsim.scenario.scenario import bundled
 from tests.netsim.lab.running import running_lab
 
 TOTAL = """
@@ -198,7 +199,7 @@ def test_the_gallery_offers_every_bundled_scenario():
     with running_lab() as lab:
         assert lab.ask("/state")["scenario"] is None and lab.request("/scenario.toml")[0] == 400
         names = [each["name"] for topic in lab.ask("/gallery")["topics"] for each in topic["scenarios"]]
-        assert sorted(names) == sorted(netsim.scenario.scenario.bundled())
+        assert sorted(names) == sorted(bundled())
         assert lab.edit("open", scenario="lost-announcement")["report"][0][1] == "FAILED"
 
 
