@@ -39,6 +39,23 @@ def check_agreement(
     )
 
 
+def uniform_agreement(
+    outcome: netsim.Outcome, reader: Callable[[Any], Any]
+) -> tuple[netsim.Check, netsim.Outcome, list[tuple[int, Any]]]:
+    """Agreement among all who are not Byzantine, crashed or not; the outcome that judges those; their decisions."""
+    vertices = outcome.vertices.values()
+    honest = dataclasses.replace(outcome, judged=np.array([not vertex.byzantine for vertex in vertices]))
+    decisions = [
+        (number, decision)
+        for number, vertex in enumerate(vertices)
+        for decision in map(reader, vertex.decisions)
+        if not vertex.byzantine and decision is not None
+    ]
+    first, chosen = decisions[0] if decisions else (0, None)
+    differing = {number: other for number, other in decisions if other != chosen}
+    return check_agreement(honest, differing, first, chosen), honest, decisions
+
+
 def one_of(proposed: set[Any]) -> str:
     """The values that may be decided, in words."""
     few = sorted(map(repr, proposed), key=lambda text: (len(text), text))

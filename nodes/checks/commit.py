@@ -1,13 +1,10 @@
 """All or nothing: every vertex decides 1 only if all are willing. An input of None is willing."""
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 import netsim
-from nodes.checks.agreement import check_agreement, read_bit
+from nodes.checks.agreement import read_bit, uniform_agreement
 from nodes.checks.outputs import check_answered, explained
 
 
@@ -40,17 +37,8 @@ def check_non_blocking_commit(outcome: netsim.Outcome) -> Iterator[netsim.Check]
 def _check_safety(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
     """A decision counts even if its vertex crashes afterwards, since it may have acted on it."""
     vertices = list(outcome.vertices.values())
-    honest = dataclasses.replace(outcome, judged=np.array([not vertex.byzantine for vertex in vertices]))
-    decisions = [
-        (number, decision)
-        for number, vertex in enumerate(vertices)
-        for decision in map(read_bit, vertex.decisions)
-        if not vertex.byzantine and decision is not None
-    ]
-
-    first, decision = decisions[0] if decisions else (0, None)
-    differing = {number: other for number, other in decisions if other != decision}
-    yield check_agreement(honest, differing, first, decision)
+    agreement, honest, decisions = uniform_agreement(outcome, read_bit)
+    yield agreement
 
     if any(vertex.input == 0 and not vertex.byzantine for vertex in vertices):
         allowed, rule = [0], "some input is 0, so all must decide 0"

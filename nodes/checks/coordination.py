@@ -1,15 +1,12 @@
 """Taking turns and agreeing without rounds: what the problems ask, and how they are checked."""
 
-import dataclasses
 import math
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-import numpy as np
-
 import netsim
 from nodes.checks import preconditions
-from nodes.checks.agreement import check_agreement, one_of
+from nodes.checks.agreement import one_of, uniform_agreement
 from nodes.checks.outputs import check_answered, check_equal, explained
 from nodes.checks.reading import read
 from nodes.messages import LIMIT
@@ -103,16 +100,8 @@ def check_safe_consensus(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
         outcome.remarks["blocked"] = f"{waiting:,} without a decision, which is allowed after a fault"
 
     vertices = list(outcome.vertices.values())
-    honest = dataclasses.replace(outcome, judged=np.array([not vertex.byzantine for vertex in vertices]))
-    decisions = [
-        (number, value)
-        for number, vertex in enumerate(vertices)
-        for value in map(read, vertex.decisions)
-        if not vertex.byzantine and value is not None
-    ]
-    first, chosen = decisions[0] if decisions else (0, None)
-    differing = {number: value for number, value in decisions if value != chosen}
-    yield check_agreement(honest, differing, first, chosen)
+    agreement, honest, decisions = uniform_agreement(outcome, read)
+    yield agreement
 
     proposed = {vertex.id if vertex.input is None else vertex.input for vertex in vertices}
     invalid = {
