@@ -41,12 +41,7 @@ class Log:
         event = FaultEvent(
             round, kind or fault.kind, self._labels[vertex], other, effect, fault.number, amount
         )
-        if self.clock is not None:
-            event.round, event.count = self.clock(), round
-        if len(self.events) < MOST_EVENTS:
-            self.events.append(event)
-        if self.listener is not None:
-            self.listener(event)
+        self._keep(event, self.events)
 
     def unsent(self, fault: BoundFault, round: int, sender: int, receiver: int, message: str) -> None:
         """A message that a crash kept in. It explains a trace or a conflict, but is no hit of its own."""
@@ -54,10 +49,13 @@ class Log:
         event = FaultEvent(
             round, "unsent", self._labels[sender], self._labels[receiver], effect, fault.number
         )
+        self._keep(event, self._unsent)
+
+    def _keep(self, event: FaultEvent, kept: list[FaultEvent]) -> None:
         if self.clock is not None:
-            event.round, event.count = self.clock(), round
-        if len(self._unsent) < MOST_EVENTS:
-            self._unsent.append(event)
+            event.round, event.count = self.clock(), event.round
+        if len(kept) < MOST_EVENTS:
+            kept.append(event)
         if self.listener is not None:
             self.listener(event)
 
