@@ -83,7 +83,7 @@ def why(trace: str | os.PathLike[str] | Result, node: Hashable, round: int | Non
 
 
 def cone_of(trace: Trace, label: Hashable, round: int | None) -> Cone:
-    graph, unit = trace.graph, "round" if trace.header.links is None else "step"
+    graph, unit = trace.graph, trace.unit
     history = trace.history(label)
     if round is not None and whole(unit, round, least=0) > trace.last_round:
         raise InputError(

@@ -89,12 +89,12 @@ class Comparison:
     """With `told`, only those parts of what a vertex is told count, and the parameters do not."""
 
     def __init__(self, one: Trace, other: Trace, told: Collection[str] | None = None) -> None:
-        if (one.header.links is None) != (other.header.links is None):
+        if one.asynchronous != other.asynchronous:
             raise InputError(
                 "one run has rounds and the other is asynchronous, so their vertices' views do not match."
             )
         self._traces, self._told = (one, other), told
-        self._unit = "round" if one.header.links is None else "step"
+        self._unit = one.unit
         windows = [trace.header.traced_rounds for trace in self._traces]
         self._window = range(max(start for start, _ in windows), min(stop for _, stop in windows))
         if not self._window:
