@@ -1,7 +1,8 @@
 """Seeded runs whose every message and fault hit must stay as it is.
 
-`python -m tests.corpus` prints the digests. tests/samples/runs.txt has those of commit a57894c, and is never
-recorded again: a run that differs from it is a broken promise.
+`python -m tests.corpus` prints the digests. tests/samples/runs.txt has them: the first 900 from commit a57894c,
+and the rest, with budgets, liars and asynchronous programs, from c7d1d1c. None is ever recorded again: a run that
+differs from its line is a broken promise.
 """
 
 import hashlib
@@ -51,6 +52,22 @@ async def drowsy(node):
     first = await node.sleep()
     node.broadcast(node.round)
     return (first, node.round) if node.id % 2 else (first, await node.sleep(), node.round)
+
+
+@netsim.program(asynchronous=True)
+async def chatty(node):
+    """Without rounds: it sends in bursts, saves, times out, and decides or returns."""
+    seen, rng = [dict(node.storage)], node.rng
+    for turn in range(rng.randint(2, 9)):
+        for _ in range(rng.randrange(3) if node.degree else 0):
+            node.send(rng.choice(node.ports), (node.id, turn))
+        node.storage["turn"] = turn
+        seen.append(await node.receive(timeout=rng.choice([3, 8, 40])))
+    if rng.random() < 0.3:
+        node.decide(seen)
+        while True:
+            node.send((await node.receive())[0], "late")
+    return seen
 
 
 PROGRAMS = [
@@ -110,7 +127,30 @@ FAULTS = [
     Fault("byzantine", rate=0.3, program=restless, rounds="1..6"),
     Fault("byzantine", vertices=1, program=steady),
 ]
-COUNT = 900
+BUDGETS = [
+    "drop:at_most=2",
+    "drop:at_most=3,rate=0.5,rounds=1..4",
+    "delay:at_most=2,by=1..4",
+    "duplicate:at_most=2,copies=2",
+    "corrupt:at_most=2",
+    "partition:at_most=2,rounds=1..3",
+    "crash:at_most=1",
+    "crash:at_most=2,restart_after=2",
+    "crash:vertices=0,rounds=1,reaches=1",
+    "crash:vertices=1,rounds=1,reaches=nobody,restart_after=1",
+]
+ROUND_FAULTS = [
+    "pause:at_most=1,rounds=1..3",
+    "byzantine:at_most=1,values=0+'x'",
+    "byzantine:vertices=0,values=1+2,rounds=1..4",
+    "byzantine:vertices=0,says=0:1:5+3:1:6",
+]
+ASYNC_PROGRAMS = [chatty, chatty, chatty, "echo", "paxos", netsim.alpha(steady)]
+ASYNC_FAULTS = [
+    *(fault for fault in FAULTS if not str(fault).startswith(("pause", "byzantine"))),
+    Fault("byzantine", at_most=1, program=chatty),
+]
+FIRST_BUDGETED, FIRST_ASYNCHRONOUS, COUNT = 900, 1300, 1700
 
 
 def case(number):
@@ -118,6 +158,15 @@ def case(number):
         return items[int(rng.random() * len(items))]  # only random() is the same in every Python
 
     rng = random.Random(number)
+    if number >= FIRST_ASYNCHRONOUS:
+        faults = [pick(pick([BUDGETS, ASYNC_FAULTS])) for _ in range(pick([0, 1, 1, 2, 2, 3, 4]))]
+        program = pick(ASYNC_PROGRAMS)
+        graph = "complete:3" if program == "paxos" else pick(GRAPHS[:4])
+        links = pick(["fifo", "unordered"])
+        return program, graph, {"seed": number, "faults": faults, "max_rounds": 400, "links": links}
+    if number >= FIRST_BUDGETED:
+        faults = [pick(pick([BUDGETS, BUDGETS, ROUND_FAULTS, FAULTS])) for _ in range(pick([1, 1, 2, 3, 4]))]
+        return pick(PROGRAMS), pick(GRAPHS[:6]), {"seed": number, "faults": faults, "max_rounds": 40}
     program, graph = pick(PROGRAMS), pick(GRAPHS)
     if graph in GRAPHS[:5]:
         program = netsim.reliable(program) if rng.random() < 0.1 else program
