@@ -37,9 +37,9 @@ from .core.randomness import Stream as Stream
 from .engine.plan import plan as plan
 from .explorer.exploration import Exploration as Exploration
 from .explorer.exploration import explore as explore
-from .faults.spec import Fault as Fault
 from .faults.synchronizer import reliable as reliable
 from .graphs.load import load_graph as load_graph
+from .model.fault import Fault as Fault
 from .result.result import Result as Result
 from .runner.simulation import Simulation as Simulation
 from .runner.simulation import arun as arun

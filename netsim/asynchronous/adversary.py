@@ -6,22 +6,24 @@ numbers mean the same under every schedule.
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import assert_never
 
 from netsim.asynchronous.events import RESTART, Event
 from netsim.asynchronous.network import AsyncNetwork
-from netsim.core.codec import decode
-from netsim.core.errors import InputError, quote
-from netsim.core.node import packets_by_port
-from netsim.core.randomness import word
+from netsim.core.errors import InputError
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup
-from netsim.faults.adversary import bind
-from netsim.faults.budget import Pilot, run_silently, spend_budgets
+from netsim.faults.binding import bind
+from netsim.faults.budget import spend_budgets
+from netsim.faults.horizon import last_step_to_hit
+from netsim.faults.lives import Lives
 from netsim.faults.log import Log
-from netsim.faults.messages import ORDER, rank, suffer
-from netsim.faults.spec import Fault
-from netsim.faults.targets import BoundFault
-from netsim.faults.vertices import first_round, last_words_effect, reaches, restart_effect
+from netsim.faults.pilots import Pilot, run_silently
+from netsim.faults.vertices import LastWords
+from netsim.model.crashes import Crash, drawn_crash, drawn_step, earliest_cut, first_to_strike
+from netsim.model.fault import Fault
+from netsim.model.messages import Place, chooses_messages, drawn_fate, in_striking_order
+from netsim.model.targets import BoundFault
 
 
 def require_supported(faults: Sequence[Fault]) -> None:
@@ -31,170 +33,190 @@ def require_supported(faults: Sequence[Fault]) -> None:
 
 
 def _refusal(fault: Fault) -> str | None:
-    if fault.kind == "pause":
-        return "a paused vertex is one whose messages are slow. Use delay:vertices=V,by=TICKS"
-    if fault.kind != "byzantine":
-        return None
-    if fault.program is None or not find_program(fault.program).asynchronous:
-        return "a Byzantine vertex needs an asynchronous program to run, as program=file.py:function"
-    return None if fault.rounds is None else "a vertex is Byzantine from start to end. Leave out rounds"
+    match fault.family:
+        case "pause":
+            return "a paused vertex is one whose messages are slow. Use delay:vertices=V,by=TICKS"
+        case "byzantine":
+            if fault.is_liar or not find_program(fault.program).asynchronous:
+                return "a Byzantine vertex needs an asynchronous program to run, as program=file.py:function"
+            return (
+                None if fault.rounds is None else "a vertex is Byzantine from start to end. Leave out rounds"
+            )
+        case "message" | "partition" | "crash":
+            return None
+        case _:
+            assert_never(fault.family)
+
+
+def events_before_crash(fault: BoundFault, step: int) -> int:
+    """A crash between steps follows at once on the event before the one that it names."""
+    return step + 1 if fault.fault.is_mid_round else step
+
+
+def _place(event: Event) -> Place:
+    return Place(event.number, event.sender, event.vertex)
 
 
 def _is_exposed(fault: BoundFault, event: Event) -> bool:
     """Whether the fault would hit this message if it had no budget."""
-    return (
-        event.number in fault.window
-        and fault.aims_at(event.sender, event.vertex)
-        and fault.strikes(event.number, event.sender, event.vertex)
-    )
+    return fault.covers(*_place(event)) and fault.strikes(*_place(event))
 
 
 class AsyncAdversary:
     def __init__(self, faults: list[Fault], setup: Setup, network: AsyncNetwork) -> None:
         require_supported(faults)
-        self.faults, impostors = bind(faults, setup)
+        binding = bind(faults, setup)
+        self.faults = binding.faults
         spend_budgets(self.faults, setup, _fly)
         self.log = Log(self.faults, setup.graph.labels, clock=lambda: network.round)
-        self.down: set[int] = set()
-        self.byzantine: set[int] = set()
-        self._network, self._impostors = network, impostors
-        self._behaviours = dict(network.unborn)
-        self._on_messages = sorted((fault for fault in self.faults if fault.kind in ORDER), key=rank)
+        self.lives = Lives(network, binding, self.log, has_rounds=False)
+        self._network, self._vertices = network, range(setup.graph.n)
+        self._last_steps = [last_step_to_hit(fault, setup) for fault in faults]
+        self._on_messages = in_striking_order(self.faults)
         self._exposures: Counter[int] = Counter()  # by fault
-        self._unheard: tuple[BoundFault, list[int]] | None = (
-            None  # a crashing sender's fault, and whom it reaches
-        )
-        self._restarts: dict[int, BoundFault] = {}
+        self._crashing: dict[int, LastWords] = {}  # in this step
         # By vertex and number of events: the crashes that strike once it has had that many.
-        self._crashes: defaultdict[tuple[int, int], list[BoundFault]] = defaultdict(list)
+        self._doomed: defaultdict[tuple[int, int], list[Crash]] = defaultdict(list)
         for fault in self.faults:
-            for vertex in filter(fault.picks, range(setup.graph.n)) if fault.kind == "crash" else ():
-                self._crashes[vertex, first_round(fault, vertex) + fault.fault.is_mid_round].append(fault)
-        network.adversary, network.on_event_while_down = self._after, self._while_down
-        network.links.forward = self._forward
+            if fault.family == "crash":
+                for vertex in filter(fault.picks, self._vertices):
+                    count = events_before_crash(fault, drawn_step(fault, vertex))
+                    self._doomed[vertex, count].append(drawn_crash(fault, vertex))
+        network.after_steps, network.adversary = self._crash_the_cut, self._strike
+        network.on_event_while_down, network.links.forward = self._while_down, self._forward
 
     def begin(self) -> None:
         """Strike before step 0."""
-        network = self._network
-        for number, impostor in self._impostors.items():
-            for vertex in filter(self.faults[number].picks, self._behaviours):
-                self.byzantine.add(vertex)
-                network.unfinished.discard(vertex)
-                network.unborn[vertex] = self._behaviours[vertex] = impostor(vertex)
-                self.log.hit(self.faults[number], 0, vertex, None, "turned Byzantine")
-        for (vertex, count), faults in self._crashes.items():
+        for fault in self.faults:
+            if fault.family == "byzantine":
+                for vertex in filter(fault.picks, self._vertices):
+                    self.lives.take_over(fault, vertex, 0)
+        for (vertex, count), due in self._doomed.items():
             if not count:
-                self.log.hit(faults[0], 0, vertex, None, "crashed")
-                self._take_down(faults[0], vertex)
+                self.log.add(self.log.records.crash(due[0], 0, vertex))
+                self._take_down(due[0], vertex)
+        for vertex in self._vertices:
+            self._prepare_cut(vertex)
 
-    def _is_gone(self, vertex: int) -> bool:
-        return vertex in self._network.outputs or (vertex in self.down and vertex not in self._restarts)
+    def _due(self, vertex: int, count: int) -> list[Crash]:
+        due = self._doomed.get((vertex, count), [])
+        return [crash for crash in due if self._network.round <= self._last_steps[crash.fault.number]]
 
-    def _after(self, running: list[int]) -> None:
-        network, crashing = self._network, []
+    def _prepare_cut(self, vertex: int) -> None:
+        if self._doomed and (due := self._due(vertex, self._network.counts[vertex] + 1)):
+            self.lives.prepare_cut(vertex, due)
+
+    def _crash_the_cut(self) -> None:
+        network, crashes = self._network, {}
+        for vertex in network.just_cut:
+            if crash := earliest_cut(self._doomed[vertex, network.counts[vertex]]):
+                crashes[vertex] = crash
+                self._take_down(crash, vertex)
+        self._crashing = {v: LastWords(crash, self.lives.reached(crash, v)) for v, crash in crashes.items()}
+        for vertex in crashes:
+            self._note_crash(vertex)
+
+    def _strike(self, running: list[int]) -> None:
+        """Post what was sent. Those that crash go down only afterwards, so in step 0 their order is no matter."""
+        network, lives, at_the_end = self._network, self.lives, {}
         for vertex in running:
-            count = network.counts[vertex]
-            faults = [
-                fault
-                for fault in self._crashes.get((vertex, count), ())
-                if fault.fault.is_mid_round or vertex not in network.outputs
-            ]
-            if faults:
-                crashing.append((faults[0], vertex))
-            if faults and faults[0].fault.is_mid_round:
-                self._speak_last(faults[0], vertex, count - 1)
-                continue
+            due = [] if vertex in self._crashing else self._due(vertex, network.counts[vertex])
+            if due and (
+                crash := first_to_strike(due, len(lives.receivers(vertex)), vertex in network.outputs)
+            ):
+                at_the_end[vertex] = crash
+                self._crashing[vertex] = LastWords(crash, lives.reached(crash, vertex))
             if vertex in network.sent:
                 network.post(vertex)
-            if faults:
-                self.log.hit(faults[0], count, vertex, None, "crashed")
-        for fault, vertex in crashing:
-            self._take_down(fault, vertex)
+            if vertex in at_the_end:
+                self._note_crash(vertex)
+        for vertex, crash in at_the_end.items():
+            self._take_down(crash, vertex)
+        for vertex in running:
+            self._prepare_cut(vertex)
 
-    def _speak_last(self, fault: BoundFault, vertex: int, count: int) -> None:
-        network = self._network
-        neighbors = network.links.neighbors[vertex]
-        told = {neighbors[port] for port, _ in packets_by_port(network.sent.get(vertex), len(neighbors))}
-        reached = sorted(v for v in told if not self._is_gone(v) and reaches(fault, vertex, v))
-        if told:
-            self._unheard = fault, reached
-            network.post(vertex)
-            self._unheard = None
-        effect = last_words_effect([network.labels[v] for v in reached]) if told else "crashed"
-        self.log.hit(fault, count, vertex, None, effect, tuple(reached))
+    def _note_crash(self, vertex: int) -> None:
+        network, (crash, reached) = self._network, self._crashing[vertex]
+        step = network.counts[vertex] - crash.fault.fault.is_mid_round
+        self.log.add(
+            self.log.records.crash(crash, step, vertex, has_sent=vertex in network.sent, reached=reached)
+        )
 
     def _forward(self, event: Event, late: int = 0) -> None:
-        links, place = self._network.links, (event.number, event.sender, event.vertex)
-        data, copies = event.data, 1
-        if self._unheard is not None and event.vertex not in self._unheard[1]:
-            copies = 0
-            if not self._is_gone(event.vertex):
-                self.log.unsent(self._unheard[0], *place, quote(decode(data)))
-        elif not self._is_gone(event.vertex):
-            threats = [
-                (fault, word(fault.key(event.number), event.sender))
-                for fault in self._on_messages
-                if event.number in fault.window and self._can_afford(fault, event)
-            ]
-            if threats and (harm := suffer(threats, place, data, self.log)):
-                data, late, copies = harm
-        links.queued[event.arc] += copies - 1
-        for copy in range(copies):
-            is_same = not copy and data is event.data
-            links.scheduler.post(event if is_same else event._replace(data=data, copy=copy), late)
+        links, log, place = self._network.links, self.log, _place(event)
+        last_words, is_deaf = self._crashing.get(event.sender), self.lives.is_deaf(event.vertex)
+        if (
+            last_words
+            and last_words.crash.fault.fault.is_mid_round
+            and event.vertex not in last_words.reached
+        ):
+            links.queued[event.arc] -= 1
+            if not is_deaf:
+                log.add(log.records.unsent(last_words.crash.fault, place, event.data))
+            return
+        striking = [] if is_deaf else [fault for fault in self._on_messages if self._strikes(fault, event)]
+        fate = drawn_fate([(fault, fault.key(*place)) for fault in striking], event.data)
+        for hit in fate.hits:
+            log.add(log.records.hit(hit, place))
+        if fate.data is None:
+            links.queued[event.arc] -= 1
+            return
+        links.queued[event.arc] += fate.arrivals - 1
+        for copy in range(fate.arrivals):
+            links.scheduler.post(
+                event._replace(data=fate.data, copy=copy) if fate.hits else event, fate.late_by
+            )
 
-    def _can_afford(self, fault: BoundFault, event: Event) -> bool:
-        """A budget is spent on the messages with certain places among all that the fault could hit."""
-        if fault.fault.at_most is None or fault.kind == "partition":
-            return True
+    def _strikes(self, fault: BoundFault, event: Event) -> bool:
+        if fault.family == "partition":  # its rate chose its vertices
+            return fault.covers(*_place(event))
         if not _is_exposed(fault, event):
             return False
+        if not chooses_messages(fault):
+            return True
+        # A budget is spent on the messages with certain places among all that the fault could hit.
         self._exposures[fault.number] += 1
-        return self._exposures[fault.number] in fault.plan
+        is_in_time = self._network.round <= self._last_steps[fault.number]
+        return is_in_time and self._exposures[fault.number] in fault.plan
 
-    def _take_down(self, fault: BoundFault, vertex: int) -> None:
-        network = self._network
-        self.down.add(vertex)
-        network.stop(vertex)
-        network.unfinished.discard(vertex)
-        if fault.fault.restart_after is not None:
-            self._restarts[vertex] = fault
+    def _take_down(self, crash: Crash, vertex: int) -> None:
+        network, restart_after = self._network, crash.fault.fault.restart_after
+        self.lives.crash(crash.fault, vertex)
+        if restart_after is not None:
             network.awaiting_restart.add(vertex)
-            restart = Event(vertex, RESTART, network.counts[vertex])
-            network.links.scheduler.set_timer(restart, fault.fault.restart_after)
-            if vertex not in self.byzantine:
-                network.unfinished.add(vertex)
+            network.links.scheduler.set_timer(Event(vertex, RESTART, network.counts[vertex]), restart_after)
 
     def _while_down(self, event: Event) -> None:
-        network, vertex = self._network, event.vertex
-        if event.port != RESTART:
-            effect = f"{quote(decode(event.data))} was lost, since its receiver was down"
-            self.log.hit(self._restarts[vertex], event.number, event.sender, vertex, effect, kind="lost")
-            return
-        self.down.discard(vertex)
-        network.awaiting_restart.discard(vertex)
-        network.start(vertex, self._behaviours[vertex])
-        effect = restart_effect(network, vertex)
-        self.log.hit(self._restarts.pop(vertex), event.number, vertex, None, effect, kind="restart")
+        vertex, fault = event.vertex, self.lives[event.vertex].down_by
+        assert fault is not None
+        if event.port == RESTART:
+            self._network.awaiting_restart.discard(vertex)
+            self.lives.restart(fault, vertex, event.number)
+            self._prepare_cut(vertex)
+        else:
+            self.log.add(self.log.records.found_nobody(fault, _place(event), event.data))
 
 
-def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
+def _fly(setup: Setup, on_messages: Sequence[BoundFault]) -> Pilot:
     pilot, network = Pilot(), AsyncNetwork(setup)
 
     def forward(event: Event, late: int = 0) -> None:
+        pilot.last_round = max(pilot.last_round, event.number)
         for fault in on_messages:
             if event.vertex not in network.outputs and _is_exposed(fault, event):
-                pilot.exposed[fault.number].append((len(pilot.exposed[fault.number]) + 1, 1))
+                targets = pilot.exposed[fault.number]
+                targets[len(targets) + 1] = 1
         network.links.scheduler.post(event)
 
     def note(running: list[int]) -> None:
         for vertex in running:
             pilot.returns[vertex] = network.counts[vertex] - 1
             if vertex in network.sent:
-                pilot.sending[vertex].append(pilot.returns[vertex])
+                pilot.sends[vertex][pilot.returns[vertex]] = len(network.sent[vertex])
                 network.post(vertex)
 
     network.adversary, network.links.forward = note, forward
     network.hurry()
     run_silently(network)
+    pilot.length = network.round
     return pilot

@@ -143,9 +143,9 @@ class AsyncNetwork(Network):
         self._end_step([])
 
     def _end_step(self, running: list[int]) -> None:
-        self.sent = self._collect(running)
         for vertex in running:
             self.counts[vertex] += 1
+        self._collect(running)
         if self.history is not None and self.event is not None:
             self.history.append(self.event)
         if self.observer is not None:
@@ -191,10 +191,7 @@ class AsyncNetwork(Network):
 
     def _set_alarm(self, vertex: int) -> None:
         if self.asleep[vertex] != NEVER:
-            # This event is not counted yet.
-            self.links.scheduler.set_timer(
-                Event(vertex, TIMEOUT, self.counts[vertex] + 1), self.asleep[vertex]
-            )
+            self.links.scheduler.set_timer(Event(vertex, TIMEOUT, self.counts[vertex]), self.asleep[vertex])
 
     def possible_events(self) -> list[Event]:
         """Each that could be the next. Asking throws away what can never happen, so the run must not go on."""

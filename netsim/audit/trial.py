@@ -132,7 +132,7 @@ class Trial:
             return Verdict(str(refusal)) if _is_posed(program, case) else None
         except VertexError as error:
             return Verdict(str(error))
-        liars = {event.vertex for event in result.fault_events if event.kind == "byzantine"}
+        liars = {event.vertex for event in result.fault_events if event.condition == "byzantine"}
         return Verdict(
             result.reason,
             judged=len(result.faulty) < case.graph.n,

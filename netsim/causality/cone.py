@@ -8,14 +8,13 @@ from typing import Any, Literal
 
 from netsim.causality.origins import Origins
 from netsim.core.errors import InputError, inline, plural, some
-from netsim.core.events import FaultEvent
+from netsim.core.events import FaultEvent, last_crash
 from netsim.core.node import NEVER
 from netsim.core.parameters import whole
 from netsim.files.values import jsonable
 from netsim.result.result import Result
 from netsim.trace.reader import Trace, open_trace
 from netsim.trace.step import Step
-from netsim.trace.timing import destroys
 
 MOST_CAUSES = 2_000_000
 
@@ -108,6 +107,8 @@ def cone_of(trace: Trace, label: Hashable, round: int | None) -> Cone:
         caveats.append(f"The cone goes on past {some(untraced, len(untraced))}, which the trace leaves out.")
     if first := trace.header.traced_rounds[0]:
         caveats.append(f"The cone goes on before {unit} {first:,}, where the trace begins.")
+    if origins.has_guessed:
+        caveats.append("This old trace does not say when each message was sent. Record it again to be sure.")
     return Cone(
         vertex=graph.labels[start],
         round=round,
@@ -121,8 +122,7 @@ def cone_of(trace: Trace, label: Hashable, round: int | None) -> Cone:
 
 
 def _state(history: list[Step], events: list[FaultEvent], round: int) -> str:
-    lives = [event for event in events if event.kind in ("crash", "restart") and event.round <= round]
-    if lives and lives[-1].kind == "crash":
+    if last_crash(event for event in events if event.round <= round):
         return "is down"
     return next((step.summary for step in reversed(history) if step.round <= round), "has not run")
 
@@ -162,7 +162,7 @@ def _own_causes(step: Step, hops: int) -> list[Cause]:
     causes = [Cause("draw", *place, f"drew {draw.call} = {draw.value}") for draw in record.draws]
     if record.brief is not None and record.brief.get("input", "None") != "None":
         causes.append(Cause("input", *place, f"had the input {record.brief['input']}"))
-    if record.timing is not None and record.timing.name.startswith("timeout@") and not record.received:
+    if step.cause == "timeout":
         causes.append(Cause("timeout", *place, "had a timeout"))
     return causes
 
@@ -184,9 +184,7 @@ def _faults(
             distance = hops[vertex] if reach.get(vertex, -1) >= event.round else distance
         elif (event.round, event.vertex, event.receiver) in arrived:
             distance = arrived[event.round, event.vertex, event.receiver]
-        elif (destroys(event) or event.kind == "delay") and reach.get(
-            graph.index(event.receiver), -1
-        ) > event.round:
+        elif (event.lost or event.late_by) and reach.get(graph.index(event.receiver), -1) > event.round:
             distance = hops[graph.index(event.receiver)] + 1
         if distance != NEVER:
             found.append(Cause("fault", event.round, event.vertex, event.receiver, distance, event.effect))

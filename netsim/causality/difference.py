@@ -192,7 +192,7 @@ class Comparison:
         if one.round != other.round and self._unit == "round":
             early, late = sorted(steps, key=lambda step: step.round)
             # It was asleep in the other run, unless it was paused there.
-            is_woken = early.received and not any((label, "pause") in stops for stops in self._stops)
+            is_woken = early.received and not any((label, "paused") in stops for stops in self._stops)
             mail = [[] if step is late else step.received for step in steps]
             how = (
                 self._receipts(*mail)
@@ -223,15 +223,17 @@ class Comparison:
         assert extra is not None
         last = next(iter(trace.steps_of(numbers[short], window)[-1:]), None)
         since = -1 if last is None else last.round
-        for kind, how in (("crash", "it crashes"), ("pause", "it is paused")):
-            if rounds := [round for round in self._stops[short].get((label, kind), ()) if round >= since]:
+        for condition, how in (("down", "it crashes"), ("paused", "it is paused")):
+            if rounds := [
+                round for round in self._stops[short].get((label, condition), ()) if round >= since
+            ]:
                 if extra.record.brief is not None and last is not None:
                     return self._note("spread", extra.round, label, f"it restarts only in {_RUNS[not short]}")
                 return self._note("faulty", rounds[0], label, f"{how} in {_RUNS[short]}")
         if last is not None and last.state in ("returned", "raised"):
             return True  # on the same view, which has been noted
         is_covered = self._unit == "round" and extra.round <= trace.last_round
-        if extra.received and (is_covered or _has_fallen_quiet(trace)):
+        if extra.received and (is_covered or trace.has_stalled):
             got = f"{extra.received[0].text} on port {extra.received[0].port}"
             return self._note("spread", extra.round, label, f"it receives {got} only in {_RUNS[not short]}")
         self._cut.append(label)
@@ -239,20 +241,12 @@ class Comparison:
 
 
 def _stops(trace: Trace) -> dict[tuple[Hashable, str], list[int]]:
-    """The rounds of the faults on vertices, by label and kind."""
-    found = defaultdict(list)
+    """The rounds of the faults on vertices, by label and by the condition that they leave it in."""
+    found: dict[tuple[Hashable, str], list[int]] = defaultdict(list)
     for event in trace.faults():
-        if event.receiver is None:
-            found[event.vertex, event.kind].append(event.round)
+        if event.condition is not None:
+            found[event.vertex, event.condition].append(event.round)
     return dict(found)
-
-
-def _has_fallen_quiet(trace: Trace) -> bool:
-    """Whether nothing more would have arrived, had the run gone on."""
-    return any(
-        line.startswith(("stalled after", "deadlock after"))
-        for line in str((trace.summary or {}).get("reason")).splitlines()[:1]
-    )
 
 
 def _action(one: Step, other: Step) -> str | None:

@@ -1,14 +1,16 @@
-"""In which round each message that a vertex received was sent."""
+"""In which round each message that a vertex received was sent.
 
-import re
+A trace says so from version 5 on. For an older one with rounds, it is worked out by following the link's queue.
+"""
+
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 from netsim.core.events import FaultEvent
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
-from netsim.trace.timing import destroys
 
 
 @dataclass
@@ -23,11 +25,12 @@ class Origins:
         self._graph = graph = trace.graph
         self.steps_of = cache(trace.steps_of)
         self.faults = trace.faults(unsent=True)
+        self.has_guessed = False
         self._on_link: defaultdict[tuple[int, int], list[FaultEvent]] = defaultdict(list)
-        self._disturbed = set[int]()  # whose mail may have had to wait
+        self._on_vertex: defaultdict[int, list[FaultEvent]] = defaultdict(list)
         for event in self.faults:
             if event.receiver is None:
-                self._disturbed.add(graph.index(event.vertex))
+                self._on_vertex[graph.index(event.vertex)].append(event)
             else:
                 self._on_link[graph.index(event.vertex), graph.index(event.receiver)].append(event)
         self._matched = cache(self._match)
@@ -35,18 +38,23 @@ class Origins:
     def of(self, vertex: int, step: Step, message: Transfer) -> tuple[int, int]:
         """The sender, and the round of the sending."""
         sender = self._graph.neighbors(vertex)[message.port]
-        if (timing := step.record.timing) is not None and timing.origin is not None:
-            return sender, min(timing.origin[0], step.round - 1)
-        if vertex in self._disturbed or (sender, vertex) in self._on_link:
-            return sender, self._matched(vertex, message.port).get(step.round, step.round - 1)
-        return sender, step.round - 1
+        if message.origin is not None:
+            return sender, message.origin
+        if vertex not in self._on_vertex and (sender, vertex) not in self._on_link:
+            return sender, step.round - 1
+        matched = self._matched(vertex, message.port)
+        self.has_guessed |= step.round not in matched  # its sending was not traced
+        return sender, matched.get(step.round, step.round - 1)
 
     def _match(self, vertex: int, port: int) -> dict[int, int]:
-        """Follow one link's queue, as the faults left it: the round of sending, by the round of arrival."""
+        """The round of sending, by the round of arrival."""
         queue, found = self._queue(self._graph.neighbors(vertex)[port], vertex), {}
+        changes = [event for event in self._on_vertex.get(vertex, ()) if event.condition in ("down", "up")]
+        revivals = [after.round for before, after in pairwise(changes) if before.condition == "down"]
         for step in self.steps_of(vertex):
             if step.record.brief is not None:  # what was due while it was down is lost
-                queue = [entry for entry in queue if entry.due >= step.round]
+                up_since = max((round for round in revivals if round <= step.round), default=0)
+                queue = [entry for entry in queue if entry.due >= up_since]
             for data in (data for at, data in step.record.received if at == port):
                 fits = (
                     i
@@ -63,16 +71,10 @@ class Origins:
         for event in self._on_link.get((sender, receiver), ()):
             hits[event.round].append(event)
         for step in self.steps_of(sender):
-            for message in (message for message in step.sent if message.port == port):
-                entry, copies = _Queued(step.round, step.round + 1, message.data), 1
-                for event in hits[step.round]:
-                    if destroys(event):
-                        copies = 0
-                    elif event.kind == "delay":
-                        entry.due += sum(event.amount)
-                    elif event.kind == "corrupt":
-                        entry.data = None
-                    elif extra := re.search(r" got (\d{1,3}) extra cop(y|ies)$", event.effect):
-                        copies += int(extra[1])
-                queue += [entry] * copies
+            own = hits[step.round]
+            for message in step.sent:
+                if message.port == port and not any(event.lost for event in own):
+                    due = step.round + 1 + sum(event.late_by for event in own)
+                    data = None if any(event.garbled for event in own) else message.data
+                    queue += [_Queued(step.round, due, data)] * (1 + sum(event.copies for event in own))
         return sorted(queue, key=lambda entry: entry.due)

@@ -69,6 +69,8 @@ def _nothing_found(outcome: "Hunt", has_faults: bool) -> str:
     )
     if not outcome.has_checker:
         text += " The program has no checker, so only an error or a run that never ends would have counted."
+    if outcome.doubt:
+        text += f" {outcome.doubt}"
     return text + " That is no proof: try more --tries, another graph, or `netsim explore`."
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from netsim.core.errors import inline, plural, quote, some
 from netsim.core.events import FaultEvent
 from netsim.explorer.exploration import Exploration
-from netsim.faults.spec import Fault
+from netsim.model.fault import Fault
 from netsim.report.terminal import Cell, text
 
 _MOST_LISTED = 12
@@ -15,7 +15,7 @@ def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[s
     silent = {vertex for fault in faults if fault.says == [] for vertex in fault.vertices}
     lines = [
         f"  {inline(event)}"
-        + (" and said nothing" if event.vertex in silent and event.kind == "byzantine" else "")
+        + (" and said nothing" if event.vertex in silent and event.condition == "byzantine" else "")
         for event in events[:_MOST_LISTED]
     ]
     return lines + [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)

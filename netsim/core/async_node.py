@@ -43,13 +43,15 @@ class AsyncNode(Node):
             raise codec.too_large(message, data)
         if (outbox := self._outbox) is None:
             self._outbox = [(port, data)]
-            return
-        outbox.append((port, data))
-        if len(outbox) > LONGEST_QUEUE + self._brief.degree:
+        elif len(outbox) < LONGEST_QUEUE + self._brief.degree:
+            outbox.append((port, data))
+        else:
             raise ModelError(
                 f"it has sent over {LONGEST_QUEUE:,} messages without waiting once, which is the limit. "
                 "Is `await node.receive()` missing from a loop?"
             )
+        if self._after_send is not None:
+            self._after_send(self)
 
     def show(self, value: object) -> None:
         self._has_news |= is_new(value, (self._shown,))

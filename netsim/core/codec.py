@@ -43,7 +43,9 @@ class Decoder(dict[bytes, Any]):
 
     def __missing__(self, data: bytes) -> Any:
         value = decode(data)
-        if len(data) <= _MOST_REMEMBERED_BYTES and len(self) < _MOST_REMEMBERED and is_immutable(value):
+        is_worth_keeping = len(data) <= _MOST_REMEMBERED_BYTES and len(self) < _MOST_REMEMBERED
+        # A NaN is equal only to its very self, so a program could tell that it was given the same one twice.
+        if is_worth_keeping and is_immutable(value) and value == decode(data):
             self[data] = value
         return value
 

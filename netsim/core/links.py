@@ -18,11 +18,12 @@ from typing import Any
 from msgpack import packb
 
 from netsim.core.codec import decode_all, is_immutable
-from netsim.core.node import NEVER, Inbox, Outbox
+from netsim.core.node import NEVER, Inbox, Outbox, packets_by_port
 
 Sent = dict[int, Outbox]  # by sender, in increasing order
 Picker = Callable[[Sequence[Any]], Sequence[Any]]
-Queue = list[tuple[int, int, Any]]  # a heap of (round due, order of sending, message)
+# A heap of (round due, round sent, order of queueing, message). Plain tuples: there may be millions.
+Queue = list[tuple[int, int, int, Any]]
 
 
 class Links:
@@ -37,6 +38,9 @@ class Links:
         self.heads: Sent = {}
         self.withheld: list[tuple[int, int]] = []  # the heads that do not arrive, by receiver and its port
         self.backlog: dict[int, dict[int, Queue]] = defaultdict(lambda: defaultdict(list))  # likewise
+        self.heads_sent_in = 0
+        # Kept only if it is a dict: the round in which each message that came from a backlog was sent, likewise.
+        self.origins: dict[tuple[int, int], int] | None = None
         self._sorted_ports = sorted_ports
         self._degrees = list(map(len, neighbors))
         self._arc_count = sum(self._degrees)
@@ -55,7 +59,7 @@ class Links:
         for outbox in sent.values() if len(broadcasts) < len(sent) else ():
             if type(outbox) is dict:
                 addressed += outbox.values()
-        self.heads, self._addressed = sent, decode_all(addressed)
+        self.heads, self.heads_sent_in, self._addressed = sent, round, decode_all(addressed)
 
         copies = list(map(self._degrees.__getitem__, broadcasts))
         sizes, other_sizes = list(map(len, broadcasts.values())), list(map(len, addressed))
@@ -64,8 +68,8 @@ class Links:
         self.max_message_bits = max(self.max_message_bits, 8 * max(sizes + other_sizes, default=0))
 
     def enqueue(self, receiver: int, port: int, due: int, message: object) -> None:
-        """Have a message arrive in round `due`, or later if others are ahead of it."""
-        heappush(self.backlog[receiver][port], (due, next(self._order), message))
+        """Have a message of the last round with heads arrive in round `due`, or later if others are ahead."""
+        heappush(self.backlog[receiver][port], (due, self.heads_sent_in, next(self._order), message))
 
     def next_event(self, round: int) -> int:
         """The first round after `round` in which the links have something to do."""
@@ -92,11 +96,13 @@ class Links:
             if queue[0][0] > round:
                 continue
             if port in inbox:
-                inbox[port] = heapreplace(queue, (round, order, inbox[port]))[2]
+                _, sent_in, _, inbox[port] = heapreplace(queue, (round, round - 1, order, inbox[port]))
             else:
-                inbox[port] = heappop(queue)[2]
+                _, sent_in, _, inbox[port] = heappop(queue)
                 if not queue:
                     emptied.append(port)
+            if self.origins is not None:
+                self.origins[receiver, port] = sent_in
         for port in emptied:
             del queues[port]
         if not queues:
@@ -104,11 +110,18 @@ class Links:
         return inbox if len(inbox) == size else _in_port_order(inbox)
 
     def waiting(self) -> Iterator[tuple[int, int, bytes]]:
-        """The sender, its port and the bytes of each message in a backlog, in each link's order."""
-        for receiver, queues in self.backlog.items():
-            for port, queue in queues.items():
-                for _, _, message in sorted(queue):
-                    yield self.neighbors[receiver][port], self.far_ports[receiver][port], packb(message)
+        """The sender, its port and the bytes of each message on the links, in each link's order of arrival."""
+        found = [
+            (due, sent_in, self.neighbors[receiver][port], self.far_ports[receiver][port], packb(message))
+            for receiver, queues in self.backlog.items()
+            for port, queue in queues.items()
+            for due, sent_in, _, message in queue
+        ]
+        for receiver, far_port in self.arcs():
+            sender, port = self.neighbors[receiver][far_port], self.far_ports[receiver][far_port]
+            data = dict(packets_by_port(self.heads[sender], self._degrees[sender]))[port]
+            found.append((self.heads_sent_in + 1, self.heads_sent_in, sender, port, data))
+        return ((sender, port, data) for _, _, sender, port, data in sorted(found))
 
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The receiver and its port, for each head that will arrive."""

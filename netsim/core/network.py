@@ -15,10 +15,11 @@ from typing import Any, Literal, Protocol
 
 from netsim.core import mistakes
 from netsim.core.codec import REFUSALS
+from netsim.core.cut import Cut
 from netsim.core.frames import raised_at
 from netsim.core.interpreter import current_vertex
 from netsim.core.links import Links, Sent
-from netsim.core.node import NEVER, Inbox, Legacy, Node, without_repeats
+from netsim.core.node import NEVER, Inbox, Legacy, Node
 
 Behaviour = Callable[[Node], Coroutine[Any, Any, Any]]
 NodeFactory = Callable[[int, Callable[[], Any]], Node]
@@ -50,15 +51,16 @@ class Network:
         self.ending: Ending | None = None
         self.sent: Sent = {}
         self.outputs: dict[int, Any] = {}
-        self.decisions: dict[int, Any] = {}
-        self._announced: dict[int, tuple[Any, ...]] = {}  # in its present life, by a vertex that has decided
-        self._announced_before: dict[int, tuple[Any, ...]] = {}
+        self.decided: dict[int, tuple[Any, ...]] = {}  # in its present life; the first of them counts
         self.unfinished = set(range(len(labels)))
         self.nodes: dict[int, Node] = {}
         self.coroutines: dict[int, Coroutine[Any, Any, Any]] = {}
         self.observer: Observer | None = None
         self.is_paused: Callable[[int], bool] | None = None
         self.uncounted: Container[int] = ()  # liars, whose last words do not add a round
+        self.cuts: dict[int, Cut] = {}  # for the vertices that are to crash in the middle of their next step
+        self.just_cut: dict[int, Cut] = {}  # those that did so in this round
+        self.after_steps: Callable[[], None] | None = None  # once all have run, before anything looks
         self.postponed: list[int] = []  # due to run, but paused
         self._stopped: list[asyncio.Task[None]] = []
         self._legacies: dict[int, Legacy] = {}
@@ -83,7 +85,7 @@ class Network:
             self.observer.round_begins(self, running, inboxes)
         self._release(running, inboxes)
         await asyncio.sleep(0)
-        self.sent = self._collect(running)
+        self._collect(running)
         if self.observer is not None:
             self.observer.round_ends(self)
         if self.failures:
@@ -99,11 +101,8 @@ class Network:
             self._stopped[-1].cancel()
         elif (node := self.just_returned.pop(vertex, None)) is not None:
             self._legacies[vertex] = node._legacy()
-        returned = (self.outputs[vertex],) if vertex in self.outputs else ()
-        if announced := self._announced.pop(vertex, returned):
-            self._announced_before[vertex] = self._announced_before.get(vertex, ()) + announced
         self._last_shown.pop(vertex, None)
-        for table in (self.coroutines, self.unborn, self.asleep, self.outputs, self.decisions):
+        for table in (self.coroutines, self.unborn, self.asleep, self.outputs, self.decided, self.cuts):
             table.pop(vertex, None)
         for ordered in (self._awake, self.postponed):
             place = bisect_left(ordered, vertex)
@@ -116,13 +115,15 @@ class Network:
         self.unborn[vertex] = program
         insort(self._awake, vertex)
 
-    def announcements(self) -> dict[int, tuple[Any, ...]]:
-        """The outputs over all its lives, without repeats in a row, of each that has decided or crashed."""
-        found = dict(self._announced)
-        for vertex, outputs in self._announced_before.items():
-            returned = (self.outputs[vertex],) if vertex in self.outputs else ()
-            found[vertex] = without_repeats(outputs + self._announced.get(vertex, returned))
-        return found
+    def cut(self, vertex: int, sends: int) -> None:
+        """Have a vertex stop in its next step, if it makes that many sends. It is then in `just_cut`."""
+        self.cuts[vertex] = Cut(sends)
+        if vertex in self.nodes:
+            self.cuts[vertex].attach(self.nodes[vertex])
+
+    def outputs_so_far(self) -> dict[int, Any]:
+        """Of the vertices that have returned or decided."""
+        return {vertex: decided[0] for vertex, decided in self.decided.items()} | self.outputs
 
     def has_storage(self, vertex: int) -> bool:
         """Of a vertex between two lives."""
@@ -175,13 +176,16 @@ class Network:
     def _release(self, running: list[int], inboxes: dict[int, Inbox]) -> None:
         unborn, loop = self.unborn, asyncio.get_running_loop()
         new_wait = partial(asyncio.Future, loop=loop)
-        waking = [vertex for vertex in running if vertex not in unborn] if unborn else running
-        for vertex in running if unborn else ():
-            if vertex in unborn:
+        waking = running
+        if unborn:
+            waking = [vertex for vertex in running if vertex not in unborn]
+            for vertex in [vertex for vertex in running if vertex in unborn]:
                 node = self.nodes[vertex] = self._make_node(vertex, new_wait)
                 node._round = self.round
                 if vertex in self._legacies:
                     node._inherit(self._legacies.pop(vertex))
+                if vertex in self.cuts:
+                    self.cuts[vertex].attach(node)
                 self._wakers.pop(vertex, None)
                 self._tasks[vertex] = asyncio.Task(self._live(vertex, node, unborn.pop(vertex)), loop=loop)
         if waking:
@@ -223,9 +227,11 @@ class Network:
             if self.nodes.get(vertex) is node:  # otherwise the engine itself ended this life
                 self.failures.setdefault(vertex, error)
 
-    def _collect(self, running: list[int]) -> Sent:
+    def _collect(self, running: list[int]) -> None:
         """Take each vertex's outbox, and note what it waits for."""
-        sent: Sent = {}
+        if self.cuts or self.just_cut:
+            self._settle_cuts(running)
+        sent = self.sent = {}
         awake = self._awake = []
         nodes = self.nodes
         for vertex in running:
@@ -234,7 +240,7 @@ class Network:
                 sent[vertex] = node._outbox
                 node._outbox = None
             if node._decision:
-                self.decisions[vertex], self._announced[vertex] = node._decision[0], node._decision
+                self.decided[vertex] = node._decision
                 self.unfinished.discard(vertex)
             if node._wait is None:
                 self._retire(vertex)
@@ -243,10 +249,18 @@ class Network:
             elif vertex not in self.failures:
                 self.asleep[vertex], node._alarm = node._alarm, None
                 self._set_alarm(vertex)
-        return sent
+        if self.after_steps is not None:
+            self.after_steps()
+
+    def _settle_cuts(self, running: list[int]) -> None:
+        self.just_cut = {v: self.cuts[v] for v in running if v in self.cuts and self.cuts[v].has_struck}
+        for vertex, cut in self.just_cut.items():
+            cut.undo_the_rest(self.nodes[vertex])
+            self.failures.pop(vertex, None)
+            self.outputs.pop(vertex, None)
 
     def _retire(self, vertex: int) -> None:
-        if vertex in self.failures:
+        if vertex in self.failures or vertex in self.just_cut:
             return
         if vertex in self.outputs:
             self.unfinished.discard(vertex)
@@ -292,8 +306,9 @@ class Network:
             mistakes.require_decodable(self.sent, self.labels, round)
             raise
         following = round + 1 if self._awake else min(self.links.next_event(round), self._next_alarm())
-        if self.watch is not None and following != NEVER:
-            following = round + 1  # a property is asked after every round, even one in which all sleep
+        # A property is asked after every round, even one in which all sleep, and sees what a round has left.
+        if self.watch is not None and (following != NEVER or self.sent):
+            following = round + 1
         if not self.unfinished:
             self.ending = "finished"
         elif following == NEVER:

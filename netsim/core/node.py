@@ -7,7 +7,7 @@ sent and what it waits for; whoever runs the program reads those underscored slo
 import copy
 import operator
 import sys
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any, Final, cast
@@ -59,6 +59,7 @@ class Node:
     """
 
     __slots__ = (
+        "_after_send",
         "_alarm",
         "_brief",
         "_caller",
@@ -85,6 +86,7 @@ class Node:
         self._new_wait = new_wait
         self._round = 0
         self._outbox: Outbox | None = None
+        self._after_send: Callable[[Node], None] | None = None  # where a crash may cut the step short
         self._wait: Any = None
         self._alarm: int | None = None
         self._shown: Any = None
@@ -213,12 +215,17 @@ class Node:
             self._outbox = {port: data}
         else:
             outbox[port] = data  # type: ignore[index]
+        if self._after_send is not None:
+            self._after_send(self)
 
     def broadcast(self, message: object) -> None:
         """Send `message` on every port."""
         if self._outbox is not None:
             raise _second_message(min(self._outbox) if isinstance(self._outbox, dict) else 0)
-        if self._brief.degree:
+        if self._after_send is not None:
+            for port in self.ports:
+                self.send(port, message)
+        elif self._brief.degree:
             try:
                 data = self._codec.encode(message)
             except REFUSALS as error:
@@ -289,6 +296,10 @@ class Node:
     def _inherit(self, legacy: "Legacy") -> None:
         self._rng._drawn, self._storage = legacy.drawn, copy.deepcopy(legacy.storage)
 
+    def _readable_slots(self) -> dict[str, Any]:
+        """What a copy needs in order to answer `id`, `storage` and the like. It cannot send or wait."""
+        return {name: getattr(self, name) for name in ("_brief", "_rng", "_round", "_storage")}
+
     def _retire(self) -> None:
         """This life is over. A program that ignores that must not get to go on."""
         self._wait = self._outbox = None
@@ -311,7 +322,7 @@ class Node:
         )
 
 
-def is_new(output: object, earlier: tuple[Any, ...]) -> bool:
+def is_new(output: object, earlier: Sequence[Any]) -> bool:
     """Whether `output` differs from the last of the `earlier` ones, or is the first."""
     if not earlier:
         return True
@@ -324,10 +335,11 @@ def is_new(output: object, earlier: tuple[Any, ...]) -> bool:
 
 def without_repeats(outputs: Iterable[Any]) -> tuple[Any, ...]:
     """Each that differs from the one before."""
-    kept: tuple[Any, ...] = ()
+    kept: list[Any] = []
     for output in outputs:
-        kept += (output,) * is_new(output, kept)
-    return kept
+        if is_new(output, kept):
+            kept.append(output)
+    return tuple(kept)
 
 
 def _second_message(port: int) -> PortError:

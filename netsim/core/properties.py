@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from netsim.core.graph import Graph
+from netsim.core.snapshots import copies_of, copy_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +27,8 @@ class Scene(Protocol):
 
     def outputs(self) -> Mapping[int, Any]: ...
 
-    def variables(self, vertex: int) -> dict[str, Any]: ...
+    def variables(self, vertex: int) -> dict[str, Any]:
+        """A copy."""
 
     def in_flight(self) -> list[Message]: ...
 
@@ -35,7 +37,8 @@ class Moment:
     """The whole network at the end of a round, before that round's faults strike.
 
     The properties `always`, `eventually` and `sometimes` are functions of a moment. It names vertices by their
-    labels, and leaves out those that are down or Byzantine.
+    labels, and leaves out those that are down or Byzantine. What it gives are copies, so a property cannot
+    change the run.
     """
 
     def __init__(
@@ -43,14 +46,19 @@ class Moment:
     ) -> None:
         self.round = round
         self.graph = graph
-        self.params = params
+        self._params = params
         self._inputs = inputs
         self._scene = scene
 
     @cached_property
+    def params(self) -> dict[str, Any]:
+        """The parameters that the program runs with."""
+        return copies_of(self._params)
+
+    @cached_property
     def inputs(self) -> dict[Hashable, Any]:
         """Every vertex's input."""
-        return {label: self._inputs.get(vertex) for vertex, label in enumerate(self.graph.labels)}
+        return {label: copy_of(self._inputs.get(vertex)) for vertex, label in enumerate(self.graph.labels)}
 
     @cached_property
     def shown(self) -> dict[Hashable, Any]:
@@ -72,7 +80,7 @@ class Moment:
         return self._scene.variables(self.graph.index(label))
 
     def _by_label(self, values: Mapping[int, Any]) -> dict[Hashable, Any]:
-        return {self.graph.labels[vertex]: values[vertex] for vertex in sorted(values)}
+        return {self.graph.labels[vertex]: copy_of(values[vertex]) for vertex in sorted(values)}
 
 
 Property = Callable[[Moment], object]

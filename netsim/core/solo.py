@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from netsim.core import mistakes
+from netsim.core.cut import Cut
 from netsim.core.node import Inbox, Node, Outbox
 
 
@@ -40,6 +41,19 @@ class Solo:
         if node._decision:
             self.output = node._decision[0]
         return outbox
+
+    def step_to_cut(self, round: int, inbox: Inbox, cut: Cut) -> Outbox | None:
+        """Like `step`, for the round in which a crash stops the program if it makes enough sends."""
+        cut.attach(self.node)
+        try:
+            outbox = self.step(round, inbox)
+        except BaseException:
+            if not cut.has_struck:
+                raise
+        if not cut.has_struck:
+            return outbox
+        cut.undo_the_rest(self.node)
+        return self.node._outbox
 
     def _resume(self, inbox: Inbox) -> None:
         started, self._started = self._started, True

@@ -1,7 +1,8 @@
 """One run on the asyncio engine, from a `Setup` to a `Tally`."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 from netsim.core.checks import MOST_CULPRITS, Check
 from netsim.core.errors import plural, some
@@ -11,12 +12,12 @@ from netsim.core.interpreter import tuned_for_runs
 from netsim.core.links import Links
 from netsim.core.network import Network
 from netsim.core.options import RunOptions
-from netsim.core.outcome import Fates
 from netsim.engine.judging import Tally
 from netsim.engine.scene import LiveScene
 from netsim.engine.setup import Progress, Setup
 from netsim.engine.watch import Standing, Watch
 from netsim.graphs.build import Limits
+from netsim.model.life import Career, Life, fates_of
 
 # A vertex takes about 4 kB, and an edge 300 bytes.
 LIMITS = Limits(5_000_000, 50_000_000, "For a program with a kernel, --engine vector takes more.")
@@ -30,6 +31,8 @@ class Execution:
         graph = setup.graph
         LIMITS.require(graph.name, graph.n, graph.m)
         self.network = self._make_network()
+        self._lives: Mapping[int, Life] = {}  # of the vertices that faults have touched
+        self._earlier: Mapping[int, tuple[Any, ...]] = {}  # and what they announced in lives that have ended
         self._watch, self._standing = Watch(setup), Standing()
         if self._watch.is_needed:
             self.network.watch = self._look
@@ -43,10 +46,13 @@ class Execution:
         return False
 
     def is_faulty(self, vertex: int) -> bool:
-        return False
+        return vertex in self._lives and self._lives[vertex].is_faulty
+
+    def _showed(self) -> dict[int, tuple[Any, ...]]:
+        return {}
 
     def _look(self) -> bool:
-        scene = LiveScene(self.setup.graph, self.network, self.is_faulty)
+        scene = LiveScene(self.setup, self.network, self.is_faulty, self.network.sent)
         self._standing = self._watch.after(self._standing, self.network.round, scene)
         return self._standing.broken is None
 
@@ -62,23 +68,42 @@ class Execution:
         with tuned_for_runs():
             while self.network.ending is None:
                 await self.step()
+            if (
+                self._watch.is_needed
+                and self.is_disturbed()
+                and self.network.ending in ("finished", "stalled")
+            ):
+                scene = LiveScene(self.setup, self.network, self.is_faulty, unposted={})
+                self._standing = self._watch.settling(self._standing, self.network.round, scene)
             links = self.network.links
             horizon = self.setup.max_rounds if self.network.ending == "round limit" else None
             return Tally(
-                outputs=self.network.decisions | self.network.outputs,
+                outputs=self.network.outputs_so_far(),
                 rounds=self.network.rounds,
                 messages=links.messages,
                 bits=links.bits,
                 max_message_bits=links.max_message_bits,
-                fates=Fates(unfinished=set(self.network.unfinished), decisions=self.network.announcements()),
+                fates=fates_of(self._careers(), self._showed()),
                 disturbed=self.is_disturbed(),
                 shown={v: it for v in range(self.setup.graph.n) if (it := self.network.shown(v)) is not None},
                 checks=[
                     *filter(None, [self._unfinished()]),
                     *self._watch.checks(self._standing, horizon, self.is_disturbed()),
                 ],
-                metrics={} if self._standing.since is None else {"stable_from": self._standing.since},
+                stable_from=self._standing.since,
             )
+
+    def _careers(self) -> dict[int, Career]:
+        network = self.network
+        return {
+            vertex: Career(
+                self._lives.get(vertex, Life()),
+                self._earlier.get(vertex, ()),
+                network.decided.get(vertex, ()),
+                (network.outputs[vertex],) if vertex in network.outputs else (),
+            )
+            for vertex in {*self._lives, *network.unfinished, *network.decided}
+        }
 
     async def close(self) -> None:
         await self.network.close()

@@ -1,4 +1,4 @@
-"""From what an engine observed to a `Result`."""
+"""From what an engine or a search observed to the checker's `Outcome`, and on to a `Result`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from netsim.core.checks import Check
 from netsim.core.outcome import Fates, Outcome
+from netsim.core.snapshots import are_plain, copies_of, copy_of
 from netsim.engine.setup import Setup
 from netsim.engine.verdict import run_checks
 from netsim.result.result import Result
@@ -26,31 +27,42 @@ class Tally:
     disturbed: bool = False
     program_rounds: int | None = None  # under a synchronizer, the rounds as the program counts them
     steps: int | None = None  # of an asynchronous run
+    stable_from: int | None = None  # `eventually` has been true since this round
     checks: list[Check] = field(default_factory=list)
     metrics: dict[str, Any] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
+
+
+def _outcome(setup: Setup, tally: Tally, values: list[Any]) -> Outcome:
+    """It is made of copies, so a checker that changes it changes no result, and no other execution."""
+    fates = tally.fates
+    judged = np.ones(setup.graph.n, bool)
+    judged[list(fates.faulty)] = False
+    return Outcome(
+        graph=setup.graph,
+        params=copies_of(setup.params),
+        values=list(values if setup.program.check is None or are_plain(values) else map(copy_of, values)),
+        inputs=copies_of(setup.inputs),
+        ids=setup.ids.copy(),
+        rounds=tally.rounds if tally.program_rounds is None else tally.program_rounds,
+        judged=judged,
+        disturbed=tally.disturbed,
+        metrics=tally.metrics,
+        fates=Fates(
+            unfinished=set(fates.unfinished),
+            crashed=set(fates.crashed),
+            byzantine=set(fates.byzantine),
+            decisions={vertex: tuple(map(copy_of, made)) for vertex, made in fates.decisions.items()},
+            showed={vertex: tuple(map(copy_of, sights)) for vertex, sights in fates.showed.items()},
+        ),
+    )
 
 
 def judge(setup: Setup, tally: Tally) -> Result:
     graph, faulty = setup.graph, tally.fates.faulty
     kept = {v: output for v, output in tally.outputs.items() if v not in faulty} if faulty else tally.outputs
     values = list(map(kept.get, range(graph.n)))
-    judged = np.ones(graph.n, bool)
-    if faulty:
-        judged[list(faulty)] = False
-    outcome = Outcome(
-        graph,
-        setup.params,
-        values,
-        setup.inputs,
-        setup.ids,
-        tally.rounds if tally.program_rounds is None else tally.program_rounds,
-        judged,
-        tally.disturbed,
-        tally.metrics,
-        tally.remarks,
-        tally.fates,
-    )
+    outcome = _outcome(setup, tally, values)
     checks = list(tally.checks)
     if not any(
         check.name == "always" and check.status == "failed" for check in checks
@@ -64,6 +76,7 @@ def judge(setup: Setup, tally: Tally) -> Result:
         outputs = dict(zip(graph.labels, values, strict=True))
     else:
         outputs = {graph.labels[vertex]: values[vertex] for vertex in sorted(kept)}
+    settled = {} if tally.stable_from is None else {"stable_from": tally.stable_from}
     return Result(
         ok=not failed,
         reason=("\n" if any("\n" in detail for detail in details) else "; ").join(details) or None,
@@ -80,8 +93,8 @@ def judge(setup: Setup, tally: Tally) -> Result:
         bandwidth=setup.bandwidth,
         params=setup.params,
         checks={check.name: check for check in (*checks, *failed)},  # a pass never hides a namesake's failure
-        metrics=outcome.metrics,
-        remarks=outcome.remarks,
+        metrics=settled | outcome.metrics,
+        remarks=tally.remarks | outcome.remarks,
         graph=graph,
         shown={graph.labels[v]: value for v, value in tally.shown.items() if v not in faulty},
         decided_before_crash={

@@ -1,15 +1,21 @@
 """A running network, as a property sees it."""
 
 from collections.abc import Callable, Iterable
+from operator import itemgetter
 from typing import Any
+
+from msgpack import packb
 
 from netsim.core.codec import decode
 from netsim.core.frames import variables_of
 from netsim.core.graph import Graph
 from netsim.core.guest import hosted
+from netsim.core.links import Sent
 from netsim.core.network import Network
 from netsim.core.node import packets_by_port
 from netsim.core.properties import Message
+from netsim.core.snapshots import copy_of
+from netsim.engine.setup import Setup
 
 
 def message(graph: Graph, sender: int, port: int, data: bytes) -> Message:
@@ -17,37 +23,47 @@ def message(graph: Graph, sender: int, port: int, data: bytes) -> Message:
     return Message(graph.labels[sender], graph.labels[receiver], port, decode(data), 8 * len(data))
 
 
+def in_flight(setup: Setup, found: Iterable[tuple[int, int, bytes]]) -> list[Message]:
+    """From the sender, its port and the bytes of each message, with each link's in their order of arrival."""
+    # A garbled message may spell its value in an unusual way, and a link with rounds keeps only the value.
+    plain = [(sender, port, packb(decode(data))) for sender, port, data in found]
+    # An unordered link has no order to tell of, and must not give away the one that the seed has in mind.
+    plain.sort(key=itemgetter(0, 1) if setup.links == "fifo" else None)
+    return [message(setup.graph, *each) for each in plain]
+
+
 class LiveScene:
-    def __init__(self, graph: Graph, network: Network, is_faulty: Callable[[int], bool]) -> None:
-        self._graph, self._network, self._is_faulty = graph, network, is_faulty
+    """`unposted` is what has been sent, and is not yet on the links."""
+
+    def __init__(
+        self, setup: Setup, network: Network, is_faulty: Callable[[int], bool], unposted: Sent
+    ) -> None:
+        self._setup, self._network, self._is_faulty, self._unposted = setup, network, is_faulty, unposted
 
     def _sound(self, vertices: Iterable[int]) -> list[int]:
         return [vertex for vertex in vertices if not self._is_faulty(vertex)]
 
     def shown(self) -> dict[int, Any]:
-        return {vertex: self._network.shown(vertex) for vertex in self._sound(range(self._graph.n))}
+        return {vertex: self._network.shown(vertex) for vertex in self._sound(range(self._setup.graph.n))}
 
     def outputs(self) -> dict[int, Any]:
-        outputs = self._network.decisions | self._network.outputs
+        outputs = self._network.outputs_so_far()
         return {vertex: outputs[vertex] for vertex in self._sound(outputs)}
 
     def variables(self, vertex: int) -> dict[str, Any]:
-        return {} if self._is_faulty(vertex) else variables_of(hosted(self._network.coroutines.get(vertex)))
+        coroutine = None if self._is_faulty(vertex) else self._network.coroutines.get(vertex)
+        variables: dict[str, Any] = copy_of(variables_of(hosted(coroutine)))
+        return variables
 
     def in_flight(self) -> list[Message]:
-        network, links = self._network, self._network.links
-        found = [
-            *links.waiting(),
-            *(
-                (sender, port, data)
-                for sender, outbox in network.sent.items()
-                for port, data in packets_by_port(outbox, len(links.neighbors[sender]))
-            ),
-        ]
-        return [
-            message(self._graph, sender, port, data)
-            for sender, port, data in sorted(found, key=lambda found: found[:2])
-            if not self._is_faulty(sender)
-            and not self._is_faulty(receiver := links.neighbors[sender][port])
-            and receiver not in network.outputs
-        ]
+        links, found = self._network.links, list(self._network.links.waiting())
+        for sender, outbox in self._unposted.items():
+            found += [(sender, *packet) for packet in packets_by_port(outbox, len(links.neighbors[sender]))]
+
+        def can_be_read(sender: int, port: int) -> bool:
+            receiver = links.neighbors[sender][port]
+            return not (
+                self._is_faulty(sender) or self._is_faulty(receiver) or receiver in self._network.outputs
+            )
+
+        return in_flight(self._setup, [each for each in found if can_be_read(*each[:2])])

@@ -19,7 +19,7 @@ from netsim.core.parameters import whole
 from netsim.core.program import Params, Problem, Program, Setting, private_copy
 from netsim.core.randomness import Stream, vertices_key, word
 from netsim.engine.blame import blaming
-from netsim.engine.inputs import assign_inputs
+from netsim.engine.inputs import assign_inputs, choices
 from netsim.engine.naming import assign_ids, directions, number_ports
 
 LEAST_ROUND_LIMIT = 10_000
@@ -59,6 +59,7 @@ class Setup:
     round_budget: int | None  # the problem's
     links: str = "fifo"
     order: tuple[str, ...] = ()
+    input_values: tuple[Any, ...] = ()  # those that the inputs were drawn from, if they were given as "0+1"
 
     @property
     def unit(self) -> str:
@@ -142,6 +143,7 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
         max_rounds=min(whole("max_rounds", limit, least=0), 1 << 62),
         links=options.links,
         order=tuple(" ".join(item.split()) for item in options.order),
+        input_values=tuple(choices(options.inputs) or ()),
     )
 
 

@@ -37,22 +37,31 @@ class Watch:
         return bool(self._program.always or self._program.sometimes)
 
     def after(self, standing: Standing, round: int, scene: Scene) -> Standing:
-        setup, program = self._setup, self._program
-        moment = Moment(round, setup.graph, setup.params, setup.inputs, scene)
-        broken, since, longest, seen = standing
-        if program.always and not self._holds("always", program.always, moment):
-            broken = f"{describe(program.always)} is false after {setup.unit} {round:,}{_sight(moment)}"
-        if program.eventually and self._holds("eventually", program.eventually, moment):
-            since = round if since is None else since
-        elif since is not None:
-            longest = max(longest, round - since)
-            since = None
-        seen = seen or bool(program.sometimes and self._holds("sometimes", program.sometimes, moment))
-        return Standing(broken, since, longest, seen)
+        program = self._program
+        if program.always and not self._holds("always", program.always, round, scene):
+            sight = _sight(self._moment(round, scene))
+            broken = f"{describe(program.always)} is false after {self._setup.unit} {round:,}{sight}"
+            standing = standing._replace(broken=broken)
+        standing = self.settling(standing, round, scene)
+        if program.sometimes and not standing.seen:
+            standing = standing._replace(seen=self._holds("sometimes", program.sometimes, round, scene))
+        return standing
 
-    def _holds(self, kind: str, claim: Property, moment: Moment) -> bool:
-        with blaming(f"the property {kind} of {self._program.name}, in {self._setup.unit} {moment.round},"):
-            answer = claim(moment)
+    def settling(self, standing: Standing, round: int, scene: Scene) -> Standing:
+        """Ask only `eventually`. It alone also looks at what the faults of a run's last step have left."""
+        claim, since = self._program.eventually, standing.since
+        if claim and self._holds("eventually", claim, round, scene):
+            return standing._replace(since=round) if since is None else standing
+        if since is None:
+            return standing
+        return standing._replace(since=None, longest_before=max(standing.longest_before, round - since))
+
+    def _moment(self, round: int, scene: Scene) -> Moment:
+        return Moment(round, self._setup.graph, self._setup.params, self._setup.inputs, scene)
+
+    def _holds(self, kind: str, claim: Property, round: int, scene: Scene) -> bool:
+        with blaming(f"the property {kind} of {self._program.name}, in {self._setup.unit} {round},"):
+            answer = claim(self._moment(round, scene))  # one each, or a property could change the next one's
             if answer is None:
                 raise TypeError("it returned None. Return True or False")
             return truth(answer)

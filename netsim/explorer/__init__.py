@@ -1,1 +1,36 @@
-"""Trying every choice of the adversary and of the inputs."""
+"""Covering every execution on a small graph, and why nothing is left out.
+
+The plain way would be one run for each sequence of choices that `netsim.model` allows. The search gives the same
+verdict because it takes its choices from the model, and because each of its short cuts is safe:
+
+1. **Each history is executed once** (`histories.py`). A vertex's steps are a function of its seed, its brief and
+   its inboxes. The locality audit checks that, a replay that differs is an error, and `sharing.py` refuses a
+   program that passes anything to its checker by the back door. Checkers and properties only ever get copies.
+
+2. **Equal states are followed once.** A state holds all that the future and the verdict depend on: each vertex's
+   history and `Life`, the mail, the budgets, whether a fault has hit, and how the properties stand. Values count
+   as equal only if their `fingerprint`s are. With rounds, histories that look the same from outside travel
+   together in a *cohort* (`cohorts.py`); each is still executed, and they part as soon as they look different. A
+   property that reads variables widens that "look", and the search starts again.
+
+3. **Hits are tried in growing number** (`coverage.py`), until the budgets end or a number has no execution. The
+   first hits of an execution are an execution too, so no larger number can have one.
+
+4. **A partition or pause with `lasts` begins in each round that some execution reaches.** Up to its start, an
+   execution is one in which it never begins, and those have been followed.
+
+5. **A cut is left out only if the next one does all that it can** (`History.is_needless_cut`).
+
+6. **A mimic's messages are a fixed point.** Whenever an honest vertex is seen to send something that the mimic was
+   not offered in that round, the search starts again with it.
+
+7. **Idle rounds are skipped** (`search.py`) only if no property is watching and no crash can fall in them. A run
+   that has stalled, and so failed, is not followed to see what later crashes would do.
+
+8. **Without rounds, one vertex may go first** (`schedules.py`) if no property looks at every moment, it must act
+   before the run can end, and nobody can offer it another event. Its step then commutes with all that others can
+   do before it. There are two exceptions, and both turn the short cut off: a step that could end the run while a
+   vertex that is done can still act, and one whose timing decides whether any fault hits at all.
+
+A failure is then pinned and confirmed by a real run. What the search does not vary, `wording.py` names.
+"""

@@ -1,206 +1,198 @@
-"""What the adversary may choose, given the faults.
-
-What is left of the budgets is one integer with a field for each fault, and field 0 for all hits together. Each
-field has a guard bit on top, which a cost that is too high borrows from. So one test tells what is affordable.
-"""
+"""The model's possible outcomes, with what each costs and the events that would pin it down."""
 
 import copy
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, assert_never
 
-from netsim.asynchronous.adversary import require_supported
-from netsim.core.codec import REFUSALS, Codec, decode
-from netsim.core.errors import InputError, quote
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
+from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
-from netsim.faults.messages import ORDER, garble
-from netsim.faults.spec import Fault, as_list
-from netsim.faults.targets import BoundFault
+from netsim.explorer.budgets import Budgets, cost_of, hits_in
+from netsim.explorer.histories import History
+from netsim.model.crashes import Crash, possible_crashes, possible_steps
+from netsim.model.fault import Fault
+from netsim.model.lies import Lies
+from netsim.model.life import Life
+from netsim.model.messages import Place, chooses_messages, in_striking_order, possible_fates
+from netsim.model.records import Records
+from netsim.model.targets import BoundFault
 
-_WIDTH = 22
-MOST_HITS = (1 << _WIDTH - 1) - 1
-_MOST_FATES = 100_000
-Hits = tuple[FaultEvent, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Fate:
-    """One thing that can become of a message."""
-
-    cost: int = 0
-    data: bytes | None = None  # None if it is lost
-    late: int = 0
-    copies: int = 1
-    hits: Hits = ()
+Events = tuple[FaultEvent, ...]
 
 
-def refusal(fault: Fault, window: range, is_asynchronous: bool) -> str | None:
+def refusal(fault: Fault, is_asynchronous: bool) -> str | None:
     """Why explore cannot take this fault, if it cannot."""
+    window = parse_window(fault.rounds)
     if fault.kind == "delay" and is_asynchronous:
         return "it already tries every order of arrival, so a delay adds nothing. Leave it out"
     if fault.rate is not None:
         return (
             "it tries every choice, so a rate means nothing to it. Give a budget instead, such as at_most=1"
         )
-    if fault.kind == "pause":
-        return "it does not support pause. Use delay, or `netsim hunt`"
-    if fault.kind == "byzantine" and window != range(NEVER):
-        return "it supports byzantine only from the first round to the last. Leave out rounds, or use `netsim hunt`"
-    if fault.kind == "crash" and fault.at_most is None and len(window) > 1 and window.stop != NEVER:
-        return "the round of this crash would be left to chance. Add at_most, or give one round"
+    match fault.family:
+        case "pause":
+            if fault.lasts is None and window == range(NEVER):
+                return (
+                    "this pause would hold a vertex from the first round to the last. Add lasts=2, or rounds"
+                )
+        case "byzantine":
+            if window != range(NEVER):
+                return (
+                    "it supports byzantine only from the first round to the last. Leave out rounds, or use "
+                    "`netsim hunt`"
+                )
+        case "crash":
+            if fault.at_most is None and len(window) > 1 and window.stop != NEVER:
+                return "the round of this crash would be left to chance. Add at_most, or give one round"
+        case "message" | "partition":
+            pass
+        case _:
+            assert_never(fault.family)
     return None
 
 
-def has_choices(fault: Fault) -> bool:
-    """Otherwise the fault does the same in every execution, and a counterexample keeps it as it is."""
-    return (
-        fault.at_most is not None
-        or len(fault.delays) > 1
-        or (fault.kind == "corrupt" and fault.flip is None)
-        or (fault.kind == "byzantine" and fault.program is None and fault.says is None)
-    )
+class Way(NamedTuple):
+    """One fate of a message. `Way()` is no message at all."""
+
+    cost: int = 0
+    data: bytes | None = None
+    late_by: int = 0
+    arrivals: int = 1
+    events: Events = ()
+    disturbs: bool = False
+
+
+class Blow(NamedTuple):
+    """One way for a step to end. `Blow()` is without a crash."""
+
+    cost: int = 0
+    crash: Crash | None = None
+
+    @property
+    def cut(self) -> int | None:
+        return None if self.crash is None else self.crash.cut
+
+
+class Spell(NamedTuple):
+    """Whom a partition or a pause hits and when it begins, as far as its keys leave that open."""
+
+    fault: int
+    vertices: tuple[int, ...] | None
+    start: int | None
+
+
+@dataclass
+class Lessons:
+    """What the searches of one seed have learnt so far."""
+
+    lies: Lies
+    struck: set[int] = field(default_factory=set)  # the faults that have had something to hit
+    latest: int = 0  # the last round, or message number, that any execution has reached
+    offered: dict[tuple[BoundFault, int], list[bytes]] = field(default_factory=dict)  # to a liar, by round
+
+    def lie_options(self, fault: BoundFault, round: int) -> list[bytes]:
+        """They stay the same until `offered` is cleared, whatever is heard meanwhile."""
+        if (fault, round) not in self.offered:
+            self.offered[fault, round] = list(dict.fromkeys(self.lies.options(fault, round)))
+        return self.offered[fault, round]
+
+    def knows_new_lies(self) -> bool:
+        return any(set(self.lies.options(*key)) != set(options) for key, options in self.offered.items())
+
+
+def spells(
+    faults: Sequence[BoundFault], budgets: Budgets, left: int, setup: Setup, latest: int
+) -> Iterator[tuple[int, tuple[Spell, ...]]]:
+    """Each way to place the partitions and pauses among `faults`, with what that leaves."""
+    if not faults:
+        yield left, ()
+        return
+    fault, everyone = faults[0], range(setup.graph.n)
+    for rest, vertices in budgets.groups(fault, everyone, left) if fault.is_optional else [(left, None)]:
+        starts: Sequence[int | None] = [None]
+        if fault.fault.lasts is not None and vertices != ():
+            # One that always strikes can still come too late, and one start stands for all of those.
+            last = latest if fault.is_optional else latest + 1
+            starts = fault.starts(last, is_asynchronous=setup.program.asynchronous)
+        for start in starts:
+            for last_left, others in spells(faults[1:], budgets, rest, setup, latest):
+                yield last_left, (Spell(fault.number, vertices, start), *others)
 
 
 class Choices:
-    def __init__(self, faults: list[Fault], setup: Setup) -> None:
-        self._graph, self._codec = setup.graph, Codec(setup.bandwidth)
-        self.faults: list[BoundFault] = []
-        if setup.program.asynchronous:
-            require_supported(faults)
-        for number, fault in enumerate(faults):
-            try:
-                self.faults.append(BoundFault(fault, number, setup.graph, 0))
-                if reason := refusal(fault, self.faults[-1].window, setup.program.asynchronous):
-                    raise InputError(f"explore cannot take it: {reason}.")
-                self._encoded(fault.lies)
-            except InputError as error:
-                raise InputError(f"fault {number + 1} ({fault}): {error}") from None
-        self._guards = sum(1 << _WIDTH * (field + 1) - 1 for field in range(len(faults) + 1))
-        self.most_hits = sum(fault.at_most or 0 for fault in faults)
-        self.crashes = [fault for fault in self.faults if fault.kind == "crash"]
-        self._fates: dict[tuple[int, int, int, bytes], list[Fate]] = {}
+    """What the adversary may choose during a run, once these spells are placed."""
 
-    def budget(self, hits: int) -> int:
-        fields = [hits, *(min(fault.fault.at_most or 0, hits) for fault in self.faults)]
-        return self._guards + sum(
-            min(count, MOST_HITS) << _WIDTH * field for field, count in enumerate(fields)
-        )
+    def __init__(
+        self, faults: Sequence[BoundFault], placed: Sequence[Spell], setup: Setup, lessons: Lessons
+    ) -> None:
+        self.faults = list(faults)
+        for number, vertices, start in placed:
+            fault = self.faults[number] = copy.copy(faults[number])
+            if vertices is not None:
+                fault.confine_to(vertices)
+            if start is not None:
+                fault.begin_at(start)
+        self.budgets, self.lessons = Budgets(faults), lessons
+        self.records = Records(setup.graph.labels, has_rounds=not setup.program.asynchronous)
+        self.on_messages = in_striking_order(self.faults)
+        self.crashes = [fault for fault in self.faults if fault.family == "crash"]
+        self.pauses = [fault for fault in self.faults if fault.family == "pause"]
+        self._has_rounds = not setup.program.asynchronous
+        program = setup.program
+        self._is_watched = bool(program.always or program.sometimes or program.eventually)
+        self._ways: dict[tuple[Place, bytes], list[Way]] = {}
 
-    def affords(self, left: int) -> bool:
-        return left & self._guards == self._guards
+    def ways(self, place: Place, data: bytes) -> list[Way]:
+        """For a message whose receiver can hear, with fewer hits first."""
+        if (place, data) not in self._ways:
+            self.lessons.latest = max(self.lessons.latest, place.round)
+            ways = []
+            for fate in possible_fates(self.on_messages, place, data):
+                faults = [hit.fault for hit in fate.hits]
+                cost = sum(map(cost_of, filter(chooses_messages, faults)))
+                events = tuple(self.records.hit(hit, place) for hit in fate.hits)
+                ways.append(Way(cost, fate.data, fate.late_by, fate.arrivals, events, disturbs=bool(events)))
+                self.lessons.struck.update(fault.number for fault in faults if fault.fault.at_most != 0)
+            self._ways[place, data] = sorted(ways, key=lambda way: hits_in(way.cost))
+        return self._ways[place, data]
 
-    @staticmethod
-    def hits_left(left: int) -> int:
-        return left & MOST_HITS
+    def crashes_due(self, vertex: int, life: Life, step: int) -> list[BoundFault]:
+        """Those that may strike in this step of the vertex or, without rounds, right after it."""
+        due = []
+        for fault in self.crashes:
+            if fault.fault.is_mid_round:
+                is_time = step in possible_steps(fault)
+            else:
+                is_time = not self._has_rounds and step + 1 in possible_steps(fault)
+            if is_time and fault.picks(vertex) and life.can_crash_by(fault):
+                due.append(fault)
+        return due
 
-    @staticmethod
-    def cost(fault: BoundFault) -> int:
-        return 0 if fault.fault.at_most is None else 1 + (1 << _WIDTH * (fault.number + 1))
+    def blows(self, due: Sequence[BoundFault], life: Life, step: History | None) -> list[Blow]:
+        """How a step can end, with the free ways first. It is None for a vertex that did not run."""
+        sends, has_returned = (0, False) if step is None else (len(step.sends), step.has_returned)
+        crashes = possible_crashes(due, sends, has_returned)
+        blows = [
+            Blow() if crash is None else Blow(cost_of(crash.fault), crash)
+            for crash in crashes
+            if crash is None or step is None or not self._is_needless(crash, crashes, life, step)
+        ]
+        return sorted(blows, key=lambda blow: hits_in(blow.cost))
 
-    def event(
-        self, fault: BoundFault, round: int, ends: tuple[int, ...], *amount: int, kind: str = ""
-    ) -> FaultEvent:
-        vertex, receiver = self._graph.labels[ends[0]], self._graph.labels[ends[1]] if ends[1:] else None
-        return FaultEvent(round, kind or fault.kind, vertex, receiver, "", fault.number, amount)
+    def _is_needless(self, crash: Crash, others: list[Crash | None], life: Life, step: History) -> bool:
+        fault, cut = crash
+        if cut is None or fault.fault.cut is not None or Crash(fault) not in others:
+            return False
+        if cut == len(step.sends):
+            # Otherwise it is a crash at the end, but for going down early. A property sees that. So does the
+            # mail to a Byzantine vertex, which is deaf while it is down.
+            if self._is_watched or life.was_byzantine:
+                return False
+        elif not self._has_rounds and fault.fault.restart_after and self._counts_messages():
+            return False  # the sends that never happen change the numbers of those in its next life
+        return step.is_needless_cut(cut)
 
-    def victims(
-        self, faults: list[BoundFault], open_to: list[int], left: int
-    ) -> Iterator[tuple[int, dict[int, BoundFault]]]:
-        """Each way to give some of these vertices one of these faults each, and the budget that it leaves."""
-        if not faults:
-            yield left, {}
-            return
-        fault, cost = faults[0], self.cost(faults[0])
-        targets = [vertex for vertex in open_to if fault.vertices is None or vertex in fault.vertices]
-        for count in range(len(targets) + 1) if cost else [len(targets)]:
-            if not self.affords(left - count * cost):
-                return
-            for chosen in combinations(targets, count):
-                others = [vertex for vertex in open_to if vertex not in chosen]
-                for rest, more in self.victims(faults[1:], others, left - count * cost):
-                    yield rest, dict.fromkeys(chosen, fault) | more
-
-    def partitions(self, left: int, first: int = 0) -> Iterator[tuple[int, "Choices", Hits]]:
-        """Each way to place the partitions that have a budget: what is left, the choices then, and the hits."""
-        fault = next((f for f in self.faults[first:] if f.kind == "partition" and self.cost(f)), None)
-        if fault is None:
-            yield left, self, ()
-            return
-        for rest, side in self.victims([fault], list(range(self._graph.n)), left):
-            placed, confined = copy.copy(self), BoundFault(fault.fault, fault.number, self._graph, 0)
-            confined.confine_to(side)
-            placed.faults, placed._fates = [confined if f is fault else f for f in self.faults], {}
-            hits = tuple(self.event(fault, 0, (vertex,), kind="cut") for vertex in side)
-            for last, choices, more in placed.partitions(rest, fault.number + 1):
-                yield last, choices, hits + more
-
-    @cached_property
-    def lies(self) -> list[list[bytes]]:
-        """By fault."""
-        return [self._encoded(fault.fault.lies) for fault in self.faults]
-
-    def _encoded(self, values: list[Any]) -> list[bytes]:
-        try:
-            encoded = list(dict.fromkeys(map(self._codec.encode, values)))
-        except REFUSALS as error:
-            raise InputError(f"a liar cannot send its values: {error}.") from None
-        for data in encoded:
-            if len(data) > self._codec.most_bytes:
-                raise InputError(
-                    f"the value {quote(decode(data))} is over the bandwidth, which holds for liars too."
-                )
-        return encoded
-
-    def fates(self, round: int, sender: int, receiver: int, data: bytes) -> list[Fate]:
-        """With fewer hits first."""
-        place = round, sender, receiver, data
-        if place not in self._fates:
-            fates = [Fate(data=data)]
-            on_messages = [fault for fault in self.faults if fault.kind in ORDER]
-            for fault in sorted(on_messages, key=lambda fault: ORDER.index(fault.kind)):
-                if round in fault.window and fault.aims_at(sender, receiver):
-                    is_optional = fault.kind != "partition" and self.cost(fault)
-                    spared = [fate for fate in fates if is_optional or fate.data is None]
-                    fates = spared + [
-                        hit for fate in fates for hit in self._hit(fault, fate, round, (sender, receiver))
-                    ]
-            self._fates[place] = sorted(fates, key=lambda fate: self.hits_left(fate.cost))
-        return self._fates[place]
-
-    def _hit(self, fault: BoundFault, fate: Fate, round: int, ends: tuple[int, int]) -> Iterator[Fate]:
-        if fate.data is None:
-            return
-        if fault.kind == "partition":
-            yield Fate(fate.cost, hits=fate.hits)
-            return
-        for count, (amount, data, late, extra) in enumerate(_effects(fault, fate.data)):
-            if count > _MOST_FATES:
-                raise InputError(
-                    f"{fault.fault} can hit one message in over {_MOST_FATES:,} ways. Narrow it."
-                )
-            hits = (self.event(fault, round, ends, *amount),) * has_choices(fault.fault)
-            yield Fate(
-                fate.cost + self.cost(fault), data, fate.late + late, fate.copies + extra, fate.hits + hits
-            )
-
-
-def _effects(fault: BoundFault, data: bytes) -> Iterator[tuple[tuple[int, ...], bytes | None, int, int]]:
-    """What was chosen, the bytes that travel, the delay and the extra copies."""
-    if fault.kind == "drop":
-        yield (), None, 0, 0
-    elif fault.kind == "delay":
-        yield from (((by,), data, by, 0) for by in fault.delays)
-    elif fault.kind == "duplicate":
-        yield (), data, 0, fault.fault.copies or 1
-    else:
-        size, flip = 8 * len(data), fault.fault.flip
-        pinned = tuple(sorted({position for position in as_list(flip) if position < size}))
-        for positions in (
-            combinations(range(size), min(fault.fault.bits or 1, size)) if flip is None else [pinned]
-        ):
-            if positions or fault.fault.at_most is None:
-                yield positions, garble(data, positions), 0, 0
+    def _counts_messages(self) -> bool:
+        return any(fault.window != range(NEVER) for fault in self.on_messages)

@@ -8,84 +8,152 @@ The search branches only where they part.
 
 import math
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from operator import itemgetter
+from typing import NamedTuple
 
 from netsim.core.node import NEVER
-from netsim.explorer.choices import Choices, Fate, Hits
-from netsim.explorer.histories import Forest, History, Mail, fingerprint
-from netsim.faults.targets import BoundFault
+from netsim.explorer.choices import Blow, Choices, Events, Way
+from netsim.explorer.histories import NOTHING, Forest, History, Kept, Mail
+from netsim.model.crashes import Crash, possible_reaches
+from netsim.model.life import Career, Life, is_paused_for_good, pausing
+from netsim.model.messages import Place
+from netsim.model.targets import BoundFault
 
 _COHORT_BYTES, _MEMBER_BYTES = 1200, 400
-Queue = tuple[tuple[int, int, bytes], ...]  # port, round due and bytes, by port and then in order of sending
-# On a port: nothing, a message, a liar (its fault's number), or a crashing sender's message (with its fault's).
-Offer = bytes | int | tuple[bytes, int] | None
+Queue = tuple[tuple[int, int, bytes], ...]  # port, round due and bytes; by port, and then in order of arrival
 
 
-class Standing(NamedTuple):
+class Unsettled(NamedTuple):
+    """What is on a port while the adversary has yet to say what is sent, or whether it gets out."""
+
+    data: bytes | None  # None for a liar's choice
+    liar: BoundFault | None = None
+    crash: BoundFault | None = None
+
+
+Offer = bytes | Unsettled | None
+
+
+class Status(NamedTuple):
     """What a cohort has besides its histories."""
 
-    ran: bool = False  # in the last round
+    life: Life = Life()
+    earlier: Kept = NOTHING  # what it announced in earlier lives
+    restarts_in: int = NEVER
     queue: Queue = ()
-    down_until: int = 0
-    crashed_by: tuple[int, ...] = ()  # the numbers of the faults, each of which can crash it once
-    earlier: tuple[Any, ...] = ()  # its outputs in earlier lives
-    fault: BoundFault | None = None  # that makes it Byzantine
+    ran: bool = False  # in the last round
+    frozen_in: int | None = None  # the last round, if it then had something to do and is paused for good
 
 
 class Cohort:
+    """Its `face` is any one of its histories."""
+
     __slots__ = (
-        "face",
-        "is_done",
-        "is_gone",
-        "is_liar",
-        "members",
-        "moves",
-        "offers",
-        "standing",
-        "total",
-        "wakes",
+        *("adds_a_round", "blows", "face", "is_awaited", "is_deaf", "members", "moves", "offers", "status"),
+        *("total", "wakes"),
     )
 
-    def __init__(self, members: dict[History, int], standing: Standing, degree: int) -> None:
-        self.members, self.standing, self.total = members, standing, sum(members.values())
+    def __init__(self, members: dict[History, int], status: Status, degree: int) -> None:
+        self.members, self.status, self.total = members, status, sum(members.values())
         self.face = face = next(iter(members))
         self.moves: dict[Hashable, list[Move]] = {}
-        fault = standing.fault
-        self.is_liar = fault is not None and fault.fault.program is None and fault.fault.says is None
-        self.is_gone = face.returned or standing.down_until == NEVER  # nobody would read its mail
-        self.is_done = (
-            self.is_gone or bool(face.decisions) or fault is not None
-        )  # the run does not wait for it
-        sent = dict(face.outbox if standing.ran else ())
-        self.offers: list[Offer] = [
-            fault.number if fault and self.is_liar else sent.get(p) for p in range(degree)
+        self.blows: dict[int, list[Blow]] = {}  # by round
+        life, sent = status.life, dict(face.sends if status.ran else ())
+        self.is_deaf = life.is_deaf(face.has_returned, has_rounds=True)
+        self.is_awaited = life.is_awaited(has_output=bool(face.end.outputs))
+        self.adds_a_round = bool(sent) and not life.is_liar
+        self.offers: list[Offer] = [sent.get(port) for port in range(degree)]
+        if life.lies_freely and status.ran:
+            self.offers = [Unsettled(None, liar=life.possessed_by)] * degree
+        # The next round in which something happens to it by itself, or an earlier one for the very next.
+        self.wakes = 0 if sent else self._next_need()
+
+    def _next_need(self) -> int:
+        face, status = self.face, self.status
+        if status.life.is_down:
+            alarm = status.restarts_in
+        elif face.has_returned:
+            alarm = NEVER
+        else:
+            alarm = face.alarm or 0
+        if status.frozen_in is not None:
+            return alarm if alarm > status.frozen_in else NEVER
+        return min([alarm, *(due for _, due, _ in status.queue)])
+
+    def career(self) -> Career:
+        end = self.face.end
+        return Career(self.status.life, self.status.earlier.value, end.decided.value, end.returned.value)
+
+    def last_words(self, crash: Crash) -> list[Offer]:
+        """Its offers in a round in which it crashes."""
+        if self.status.life.lies_freely:
+            return [
+                offer._replace(crash=crash.fault) if isinstance(offer, Unsettled) else None
+                for offer in self.offers
+            ]
+        sent = dict(self.face.sends[: crash.cut] if self.status.ran else ())
+        return [
+            Unsettled(sent[port], crash=crash.fault) if port in sent else None
+            for port in range(len(self.offers))
         ]
-        # The next round in which something happens to it by itself; 0 for the very next.
-        alarm = NEVER if self.is_gone or self.is_liar else max(face.alarm or 0, standing.down_until)
-        self.wakes = 0 if sent else min([alarm, *(due for _, due, _ in standing.queue)])
 
 
 class Move(NamedTuple):
     cost: int
     cohort: Cohort
     ways: int
-    via: dict[History, tuple[History, Hits]]  # for each member, one way to it
+    disturbs: bool
+    via: dict[History, tuple[History, Events]]  # for each member, one way to it
+
+
+class _Arrival(NamedTuple):
+    """One choice of the adversary about a round's messages for one vertex."""
+
+    cost: int
+    queue: Queue
+    events: Events
+    disturbs: bool
+
+
+@dataclass(slots=True)
+class _Group:
+    """A move in the making."""
+
+    cost: int
+    status: Status
+    disturbs: bool
+    counts: dict[History, int] = field(default_factory=dict)
+    via: dict[History, tuple[History, Events]] = field(default_factory=dict)
 
 
 class Cohorts:
     """Equal cohorts are one object, so that equal states merge and each move is worked out once."""
 
     def __init__(self, forest: Forest, choices: Choices, neighbors: list[list[int]]) -> None:
-        self._forest, self._choices, self._neighbors = forest, choices, neighbors
+        self.choices = choices
+        self._forest, self._neighbors = forest, neighbors
         self._known: dict[Hashable, Cohort] = {}
-        self._settled: dict[tuple[int, int], History] = {}
+        self._settled: dict[Hashable, History] = {}
 
-    def get(self, vertex: int, members: dict[History, int], standing: Standing) -> Cohort:
-        key = frozenset(members.items()), standing._replace(earlier=(fingerprint(standing.earlier or None),))
+    def first(self, root: History, life: Life) -> Cohort:
+        return self._get(root.birth.vertex, {root: 1}, Status(life))
+
+    def _get(self, vertex: int, members: dict[History, int], status: Status) -> Cohort:
+        key = frozenset(members.items()), status
         if key not in self._known:
             self._forest.limits.kept_bytes += _COHORT_BYTES + _MEMBER_BYTES * len(members)
-            self._known[key] = Cohort(members, standing, len(self._neighbors[vertex]))
+            self._known[key] = Cohort(members, status, len(self._neighbors[vertex]))
         return self._known[key]
+
+    def blows(self, vertex: int, cohort: Cohort, round: int) -> list[Blow]:
+        """How this round can end for the vertex."""
+        if round not in cohort.blows:
+            life, ran = cohort.status.life, cohort.status.ran
+            has_left = cohort.face.has_returned and not ran
+            due = [] if has_left else self.choices.crashes_due(vertex, life, round)
+            cohort.blows[round] = self.choices.blows(due, life, cohort.face if ran else None)
+        return cohort.blows[round]
 
     def moves(
         self,
@@ -94,114 +162,128 @@ class Cohorts:
         round: int,
         offers: tuple[Offer, ...],
         left: int,
-        crash: BoundFault | None,
+        crash: Crash | None,
         is_last: bool,
     ) -> list[Move]:
         """From the end of `round` to the end of the next. If `is_last`, the faults strike but no round follows."""
-        groups: dict[
-            Hashable, tuple[int, Standing, dict[History, int], dict[History, tuple[History, Hits]]]
-        ] = {}
-        members, before = self._crashed(vertex, cohort, round, crash)
-        for cost, queue, hits in self._arrivals(vertex, cohort, round, offers, left):
+        groups: dict[Hashable, _Group] = {}
+        members, before = self._survivors(cohort, round, crash, is_last)
+        for cost, queue, events, disturbs in self._arrivals(vertex, cohort, round, offers, left):
             self._forest.limits.tick(len(members))
-            mail, standing = _serve(cohort, before, queue, round + 1, is_last)
+            mail: Mail = ()
+            status = before._replace(queue=tuple(sorted(queue, key=itemgetter(0, 1))))
+            if not is_last:
+                mail, status, pause = self._begin_round(vertex, members[0][1], status, round + 1)
+                events, disturbs = events + pause, disturbs or bool(pause)
             for origin, history in members:
-                history = history.after(round + 1, mail) if standing.ran else history
-                look = history.look if history.parent else None
-                _, _, counts, via = groups.setdefault((cost, look, standing[:2]), (cost, standing, {}, {}))
-                counts[history] = counts.get(history, 0) + cohort.members[origin]
-                via.setdefault(history, (origin, hits))
-        moves = []
-        for cost, standing, counts, via in groups.values():
-            ways = math.gcd(*counts.values())
-            reduced = {history: count // ways for history, count in counts.items()}
-            moves.append(Move(cost, self.get(vertex, reduced, standing), ways, via))
-            self._forest.limits.kept_bytes += _MEMBER_BYTES * (1 + len(via))
-        return moves
+                history = history.after(round + 1, mail) if status.ran else history
+                key = cost, disturbs, history.look, status.queue, status.ran
+                group = groups.get(key) or groups.setdefault(key, _Group(cost, status, disturbs))
+                group.counts[history] = group.counts.get(history, 0) + cohort.members[origin]
+                group.via.setdefault(history, (origin, events))
+        return [self._move(vertex, group) for group in groups.values()]
 
-    def _crashed(
-        self, vertex: int, cohort: Cohort, round: int, crash: BoundFault | None
-    ) -> tuple[list[tuple[History, History]], Standing]:
-        """Each member with what is left of it after any crash, and the standing then."""
-        face, standing = cohort.face, cohort.standing
-        if crash is not None:
-            pause = crash.fault.restart_after
-            standing = standing._replace(
-                down_until=NEVER if pause is None else round + 1 + pause,
-                crashed_by=(*standing.crashed_by, crash.number),
-                earlier=standing.earlier + face.decisions,
+    def _move(self, vertex: int, group: _Group) -> Move:
+        ways = math.gcd(*group.counts.values())
+        reduced = {history: count // ways for history, count in group.counts.items()}
+        self._forest.limits.kept_bytes += _MEMBER_BYTES * (1 + len(group.via))
+        return Move(group.cost, self._get(vertex, reduced, group.status), ways, group.disturbs, group.via)
+
+    def _survivors(
+        self, cohort: Cohort, round: int, crash: Crash | None, is_last: bool
+    ) -> tuple[list[tuple[History, History]], Status]:
+        """Each member with what is left of it after any crash, and the status then."""
+        face, status = cohort.face, cohort.status._replace(ran=False, frozen_in=None)
+        if status.restarts_in == round + 1 and not is_last:
+            status = status._replace(life=status.life.restarted(), restarts_in=NEVER)
+        if crash is None:
+            if not face.has_returned:
+                return [(old, old) for old in cohort.members], status
+            # How it got there no longer matters.
+            outward = face.birth.vertex, face.end.decided, face.end.returned, face.shown
+            settled = self._settled.setdefault(outward, face)
+            return [(old, settled) for old in cohort.members], status
+        stop, life = face.stop_at(crash.cut), status.life.crashed(crash.fault)
+        announced = status.life.announced(stop.decided.value, stop.returned.value)
+        restarts = life.restart_after is not None
+        return [
+            (old, self._forest.after_crash(old, old.stop_at(crash.cut), restarts=restarts))
+            for old in cohort.members
+        ], status._replace(
+            life=life,
+            earlier=self._forest.keep(status.earlier.value + announced),
+            restarts_in=NEVER if life.restart_after is None else round + 1 + life.restart_after,
+        )
+
+    def _begin_round(
+        self, vertex: int, face: History, status: Status, round: int
+    ) -> tuple[Mail, Status, Events]:
+        """The inbox, the status with whether the vertex runs and what stays queued, and the event of any pause."""
+        if status.life.is_down:
+            return (), status._replace(queue=tuple(entry for entry in status.queue if entry[1] > round)), ()
+        if face.has_returned:
+            return (), status._replace(queue=()), ()
+        mail: dict[int, bytes] = {}
+        kept, has_begun = [], face.parent is not None
+        for port, due, data in status.queue:
+            if has_begun and due <= round and port not in mail:
+                mail[port] = data
+            else:
+                kept.append((port, due, data))
+        if not mail and face.alarm is not None and face.alarm > round:
+            return (), status, ()
+        pauses = self.choices.pauses
+        if pauses and (fault := pausing(pauses, vertex, round)):
+            self.choices.lessons.struck.add(fault.number)
+            frozen_in = round if is_paused_for_good(pauses, vertex, round) else None
+            return (
+                (),
+                status._replace(frozen_in=frozen_in),
+                (self.choices.records.pause(fault, round, vertex),),
             )
-            blank = self._forest.root("down", face.life)
-            return [
-                (old, blank if pause is None else self._forest.reborn(old)) for old in cohort.members
-            ], standing
-        if face.returned:  # how it got there no longer matters
-            settled = self._settled.setdefault((vertex, face.outcome), face)
-            return [(old, settled) for old in cohort.members], standing
-        return [(old, old) for old in cohort.members], standing
+        inbox = () if status.life.is_liar else tuple(mail.items())  # which a liar never reads
+        return inbox, status._replace(ran=True, queue=tuple(kept)), ()
 
     def _arrivals(
         self, vertex: int, cohort: Cohort, round: int, offers: tuple[Offer, ...], left: int
-    ) -> list[tuple[int, Queue, Hits]]:
-        """Each choice of the adversary about this round's messages for the vertex, and the queue it leaves."""
-        found: list[tuple[int, Queue, Hits]] = [(0, cohort.standing.queue, ())]
+    ) -> list[_Arrival]:
+        found, affords = [_Arrival(0, cohort.status.queue, (), False)], self.choices.budgets.affords
         for port, offer in enumerate(offers):
             if offer is not None:
-                fates = list(self._fates(round, self._neighbors[vertex][port], vertex, offer))
-                self._forest.limits.foresee(
-                    _MEMBER_BYTES * len(found) * sum(self._choices.affords(left - f.cost) for f in fates)
-                )
+                place = Place(round, self._neighbors[vertex][port], vertex)
+                ways = [way for way in self._ways(place, offer) if affords(left - way.cost)]
+                self._forest.limits.foresee(_MEMBER_BYTES * len(found) * len(ways))
                 found = [
-                    (cost + fate.cost, queue + _copies(port, round, fate), hits + fate.hits)
-                    for cost, queue, hits in found
-                    for fate in fates
-                    if self._choices.affords(left - cost - fate.cost)
+                    _Arrival(
+                        cost + way.cost,
+                        queue + _entries(port, round, way),
+                        events + way.events,
+                        disturbs or way.disturbs,
+                    )
+                    for cost, queue, events, disturbs in found
+                    for way in ways
+                    if affords(left - cost - way.cost)
                 ]
         return found
 
-    def _fates(
-        self, round: int, sender: int, receiver: int, offer: bytes | int | tuple[bytes, int]
-    ) -> Iterator[Fate]:
-        choices = self._choices
+    def _ways(self, place: Place, offer: bytes | Unsettled) -> Iterator[Way]:
+        choices = self.choices
         if isinstance(offer, bytes):
-            yield from choices.fates(round, sender, receiver, offer)
+            yield from choices.ways(place, offer)
             return
-        fault = choices.faults[offer if isinstance(offer, int) else offer[1]]
-        if fault.reaches is None or receiver not in fault.reaches:
-            yield Fate()  # silence
-        if fault.reaches is None or receiver in fault.reaches:
-            for data in choices.lies[offer] if isinstance(offer, int) else [offer[0]]:
-                kind, amount = ("lie", tuple(data)) if isinstance(offer, int) else ("reach", ())
-                said = choices.event(fault, round, (sender, receiver), *amount, kind=kind)
-                for fate in choices.fates(round, sender, receiver, data):
-                    yield Fate(fate.cost, fate.data, fate.late, fate.copies, (said, *fate.hits))
+        reaches = (True,) if offer.crash is None else possible_reaches(offer.crash, place.receiver)
+        if offer.liar is not None:
+            yield Way()
+            for data in choices.lessons.lie_options(offer.liar, place.round) if True in reaches else ():
+                said = choices.records.lie(offer.liar, place, data)
+                yield from (way._replace(events=(said, *way.events)) for way in choices.ways(place, data))
+            return
+        assert offer.crash is not None and offer.data is not None
+        if False in reaches:
+            yield Way(events=(choices.records.unsent(offer.crash, place, offer.data),))
+        if True in reaches:
+            yield from choices.ways(place, offer.data)
 
 
-def _copies(port: int, round: int, fate: Fate) -> Queue:
-    return () if fate.data is None else ((port, round + 1 + fate.late, fate.data),) * fate.copies
-
-
-def _serve(
-    cohort: Cohort, standing: Standing, queue: Queue, round: int, is_last: bool
-) -> tuple[Mail, Standing]:
-    """The inbox at the start of `round`, whether the vertex then runs, and what stays queued."""
-    face, is_unborn = cohort.face, cohort.face.parent is None
-    if (
-        is_last
-        or cohort.is_liar
-        or standing.down_until == NEVER
-        or (face.returned and standing.down_until <= round)
-    ):
-        return (), standing._replace(ran=False, queue=())
-    waiting = sorted(queue, key=lambda entry: entry[:2])
-    if round < standing.down_until:
-        return (), standing._replace(ran=False, queue=tuple(entry for entry in waiting if entry[1] > round))
-    mail: dict[int, bytes] = {}
-    kept = []
-    for port, due, data in waiting:
-        if due <= round and port not in mail and not is_unborn:
-            mail[port] = data
-        else:
-            kept.append((port, due, data))
-    ran = bool(mail) or face.alarm is None or face.alarm <= round
-    return tuple(mail.items()), standing._replace(ran=ran, queue=tuple(kept), down_until=0)
+def _entries(port: int, round: int, way: Way) -> Queue:
+    return () if way.data is None else ((port, round + 1 + way.late_by, way.data),) * way.arrivals

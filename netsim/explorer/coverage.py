@@ -1,33 +1,42 @@
-"""The whole search: fewer hits first, and for each number of hits every seed, input and Byzantine vertex."""
+"""The executions of one seed: for a number of hits, every partition, pause, Byzantine vertex and input."""
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterator, Sequence, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from netsim.asynchronous.adversary import require_supported
+from netsim.core.errors import InputError
 from netsim.core.events import FaultEvent
-from netsim.engine.judging import Tally, judge
 from netsim.engine.setup import Setup, require_precondition
-from netsim.explorer.choices import Choices, has_choices
-from netsim.explorer.cohorts import Cohort, Cohorts, Standing
-from netsim.explorer.histories import Forest, Life
+from netsim.explorer.budgets import Budgets, hits_in
+from netsim.explorer.choices import Choices, Lessons, Spell, refusal, spells
+from netsim.explorer.cohorts import Cohorts
+from netsim.explorer.histories import Birth, Forest, History
+from netsim.explorer.judge import Ending, Judge
 from netsim.explorer.limits import Limits
 from netsim.explorer.schedules import ScheduleSearch
 from netsim.explorer.search import Search
-from netsim.explorer.spots import Spot, Spots
-from netsim.faults.spec import Fault
-from netsim.faults.targets import BoundFault
-from netsim.faults.vertices import impostor
-from netsim.runner.attached import compare_with_plain, plain_tally
+from netsim.explorer.sharing import SharedState
+from netsim.explorer.spots import Spots
+from netsim.faults.binding import Binding, bind
+from netsim.faults.pilots import input_pool, other_inputs, overhear
+from netsim.model.fault import Fault
+from netsim.model.lies import Lies
+from netsim.model.life import Life
+from netsim.model.targets import BoundFault
+
+Traitors = dict[int, BoundFault]  # by vertex
 
 
 @dataclass(frozen=True)
 class Counterexample:
     setup: Setup
-    hits: list[FaultEvent]
-    size: int  # the hits that count against a budget
+    faults: list[BoundFault]  # with the partitions and pauses placed
+    events: list[FaultEvent]
     order: list[str]  # in an asynchronous run, each event in turn
+    size: int  # the hits that count against a budget
 
 
 @dataclass
@@ -43,92 +52,150 @@ class Coverage:
     counterexample: Counterexample | None = None
 
 
-@dataclass
+def bind_to_explore(faults: list[Fault], setup: Setup) -> Binding:
+    if setup.program.asynchronous:
+        require_supported(faults)
+    for number, fault in enumerate(faults, 1):
+        if reason := refusal(fault, setup.program.asynchronous):
+            raise InputError(f"fault {number} ({fault}): explore cannot take it: {reason}.")
+    return bind(faults, setup)
+
+
 class Space:
-    """The executions of one seed. `values` are the inputs that each vertex may have, if those vary."""
+    """`needs` are those of `StartAgain`."""
 
-    setup: Setup
-    faults: list[Fault]
-    values: Sequence[Any] | None
-    limits: Limits
-    needs: Set[str]  # see `StartAgain`
-    _tables: dict[Hashable, Any] = field(default_factory=dict)  # `Cohorts` or `Spots`, by partition
+    def __init__(
+        self, setup: Setup, faults: list[Fault], limits: Limits, needs: Set[str], shared: SharedState
+    ) -> None:
+        self._setup, self._limits, self._needs, self._shared = setup, limits, needs, shared
+        self._binding = bind_to_explore(faults, setup)
+        self._budgets = Budgets(self._binding.faults)
+        self._values = input_pool(setup) if setup.input_values else None
+        self._tables: dict[tuple[Spell, ...], Cohorts | Spots] = {}
+        self.lessons = Lessons(Lies(faults, setup.bandwidth))
+        self.forest = Forest(
+            limits,
+            self._note_step,
+            keeps_cuts=any(fault.is_mid_round for fault in faults),
+            keeps_legacies=any(fault.restart_after for fault in faults),
+            keeps_variables="variables" in needs,
+        )
+        if self.lessons.lies.has_mimic:
+            overhear(setup, self._pilot_inputs(), self.lessons.lies)
 
-    def __post_init__(self) -> None:
-        self.choices = Choices(self.faults, self.setup)
-        restarts = any(fault.restart_after for fault in self.faults)
-        self.forest = Forest(self.limits, keeps_legacies=restarts, keeps_variables="variables" in self.needs)
+    def _pilot_inputs(self) -> Iterator[dict[int, Any]]:
+        """At least those of any plain run's pilots. With a budget, the search begins with the rest anyway."""
+        yield from other_inputs(self._setup)
+        if not all(fault.is_optional for fault in self._binding.faults):
+            for setup, _ in self._assignments():
+                self._limits.tick(setup.graph.n * 64)
+                yield setup.inputs
+
+    def _note_step(self, history: History) -> None:
+        self._shared.require_unchanged()
+        if history.birth.is_honest and self.lessons.lies.is_listening:
+            self.lessons.lies.hear(history.round, (data for _, data in history.sends))
+
+    def offer_new_lies(self) -> None:
+        """Forget all that was worked out from the old ones. The histories stay."""
+        self.lessons.offered.clear()
+        self._tables.clear()
 
     def cover(self, coverage: Coverage, *, stop_at_first: bool) -> None:
         """Add the executions with exactly `coverage.hits` hits."""
-        graph, byzantine = self.setup.graph, [f for f in self.choices.faults if f.kind == "byzantine"]
-        byzantine.sort(key=self.choices.cost)
-        can_strike = any(f.at_most and f.kind not in ("byzantine", "partition") for f in self.faults)
-        is_disturbed = bool(coverage.hits) or any(fault.at_most is None for fault in self.faults)
-        for rest, choices, cuts in self.choices.partitions(self.choices.budget(coverage.hits)):
-            if cuts not in self._tables:
-                self._tables[cuts] = (
-                    Spots(self.forest, choices, self.setup)
-                    if self.setup.program.asynchronous
-                    else Cohorts(self.forest, choices, graph.port_lists[0])
-                )
-            for left, traitors in choices.victims(byzantine, list(range(graph.n)), rest):
-                if choices.hits_left(left) and not can_strike:
-                    continue
-                taken = [choices.event(f, 0, (v,)) for v, f in traitors.items() if has_choices(f.fault)]
-                for setup, roles in self._assignments(traitors):
-                    search = self._search(setup, choices, self._tables[cuts], is_disturbed)
-                    start = tuple(
-                        self._first(setup, v, roles[v], traitors.get(v), cuts) for v in range(graph.n)
-                    )
-                    for state, passed in search.endings(start, left):
-                        coverage.executions += (executions := state.executions)
-                        coverage.most_hits = coverage.hits
-                        if not passed:
-                            coverage.failing += executions
-                            if coverage.counterexample is None:
-                                hits = [*cuts, *taken, *search.hits_to(state)]
-                                coverage.counterexample = Counterexample(
-                                    setup, hits, coverage.hits, search.order_to(state)
-                                )
-                            if stop_at_first:
-                                return
-                    coverage.saw_sometimes |= search.saw_sometimes
-                    coverage.judged_someone |= search.judged_someone
+        for left, table, traitors in self._openings(self._budgets.allowing(coverage.hits)):
+            choices = table.choices
+            self.lessons.struck.update(fault.number for fault in traitors.values())
+            for setup, picks in self._assignments():
+                judge = Judge(setup)
+                for ending in self._endings(judge, table, picks, traitors, left):
+                    coverage.executions += ending.executions
+                    coverage.most_hits = coverage.hits
+                    if not ending.passes:
+                        coverage.failing += ending.executions
+                        if coverage.counterexample is None:
+                            events, order = ending.account()
+                            takeovers = [
+                                choices.records.takeover(f, 0, v) for v, f in sorted(traitors.items())
+                            ]
+                            coverage.counterexample = Counterexample(
+                                setup, choices.faults, takeovers + events, order, coverage.hits
+                            )
+                        if stop_at_first:
+                            return
+                coverage.saw_sometimes |= judge.saw_sometimes
+                coverage.judged_someone |= judge.judged_someone
 
-    def _search(self, setup: Setup, choices: Choices, table: Any, is_disturbed: bool) -> Any:
-        given = setup, choices, table, self.limits, _judge(setup), is_disturbed
-        return ScheduleSearch(*given, "caution" in self.needs) if isinstance(table, Spots) else Search(*given)
+    def _openings(self, budget: int) -> Iterator[tuple[int, Cohorts | Spots, Traitors]]:
+        """Each choice that the adversary makes before the run, with what it leaves."""
+        faults = self._binding.faults
+        can_strike_later = any(f.fault.at_most and f.family in ("message", "crash") for f in faults)
+        # Of two takeovers the last wins, so it chooses first.
+        byzantine = [fault for fault in reversed(faults) if fault.family == "byzantine"]
+        for rest, placed in self._placements(budget):
+            for left, traitors in self._traitors(byzantine, range(self._setup.graph.n), rest):
+                if can_strike_later or not hits_in(left):
+                    yield left, self._table(placed), traitors
 
-    def _assignments(self, traitors: dict[int, BoundFault]) -> Iterator[tuple[Setup, Sequence[int]]]:
-        """Each choice of inputs, and which value each vertex has in it. A liar makes no use of its own."""
-        setup, n = self.setup, self.setup.graph.n
-        if self.values is None:
+    def _placements(self, budget: int) -> Iterator[tuple[int, tuple[Spell, ...]]]:
+        """Following them may show that runs get further than was known, and so that there are more."""
+        placeable = [fault for fault in self._binding.faults if fault.family in ("partition", "pause")]
+        tried, latest = set(), -1
+        while latest < self.lessons.latest:
+            latest = self.lessons.latest
+            for left, placed in spells(placeable, self._budgets, budget, self._setup, latest):
+                if placed not in tried:
+                    tried.add(placed)
+                    yield left, placed
+
+    def _traitors(
+        self, faults: list[BoundFault], open_to: Sequence[int], left: int
+    ) -> Iterator[tuple[int, Traitors]]:
+        if not faults:
+            yield left, {}
+            return
+        for rest, chosen in self._budgets.groups(faults[0], open_to, left):
+            others = [vertex for vertex in open_to if vertex not in chosen]
+            for last, more in self._traitors(faults[1:], others, rest):
+                yield last, dict.fromkeys(chosen, faults[0]) | more
+
+    def _table(self, placed: tuple[Spell, ...]) -> Cohorts | Spots:
+        if placed not in self._tables:
+            setup = self._setup
+            choices = Choices(self._binding.faults, placed, setup, self.lessons)
+            if setup.program.asynchronous:
+                self._tables[placed] = Spots(self.forest, choices, setup)
+            else:
+                self._tables[placed] = Cohorts(self.forest, choices, setup.graph.port_lists[0])
+        return self._tables[placed]
+
+    def _assignments(self) -> Iterator[tuple[Setup, Sequence[int]]]:
+        """Each choice of inputs, and which value each vertex has in it. A checker can read even a liar's."""
+        setup, n = self._setup, self._setup.graph.n
+        if self._values is None:
             yield setup, [0] * n
             return
-        liars = {vertex for vertex, fault in traitors.items() if fault.fault.program is None}
-        for picks in product(*(range(1 if vertex in liars else len(self.values)) for vertex in range(n))):
-            inputs = {vertex: self.values[pick] for vertex, pick in enumerate(picks)}
+        for picks in product(range(len(self._values)), repeat=n):
+            inputs = {vertex: self._values[pick] for vertex, pick in enumerate(picks)}
             require_precondition(setup.program, setup.graph, setup.params, inputs)
             yield dataclasses.replace(setup, inputs=inputs), picks
 
-    def _first(
-        self, setup: Setup, vertex: int, role: int, fault: BoundFault | None, cuts: Hashable
-    ) -> Cohort | Spot:
-        behaviour = setup.start if fault is None else impostor(fault, setup)(vertex)
-        root = self.forest.root((role, fault), Life(self.forest, setup, vertex, behaviour))
-        table: Cohorts | Spots = self._tables[cuts]
-        if isinstance(table, Spots):
-            return table.first(root, is_traitor=fault is not None)
-        return table.get(vertex, {root: 1}, Standing(fault=fault))
+    def _endings(
+        self, judge: Judge, table: Cohorts | Spots, picks: Sequence[int], traitors: Traitors, left: int
+    ) -> Iterator[Ending]:
+        starts = [
+            self._start(judge.setup, vertex, pick, traitors.get(vertex)) for vertex, pick in enumerate(picks)
+        ]
+        if isinstance(table, Cohorts):
+            return Search(judge, table, self._limits).endings(
+                tuple(table.first(*each) for each in starts), left
+            )
+        search = ScheduleSearch(judge, table, self._limits, is_cautious="caution" in self._needs)
+        return search.endings(tuple(table.first(*each) for each in starts), left)
 
-
-def _judge(setup: Setup) -> Callable[[Tally], bool]:
-    plain = plain_tally(setup) if setup.program.wraps else None
-
-    def passes(tally: Tally) -> bool:
-        if plain is not None:
-            compare_with_plain(tally, plain, setup)
-        return judge(setup, tally).ok
-
-    return passes
+    def _start(self, setup: Setup, vertex: int, pick: int, fault: BoundFault | None) -> tuple[History, Life]:
+        life = Life() if fault is None else Life().taken_over(fault)
+        birth = Birth(
+            self.forest, setup, vertex, self._binding.behaviour(vertex, fault), is_honest=fault is None
+        )
+        return self.forest.root((None if life.is_liar else pick, fault), birth), life

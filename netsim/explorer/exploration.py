@@ -2,8 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -17,20 +17,22 @@ from netsim.core.interpreter import tuned_for_runs
 from netsim.core.options import Options
 from netsim.core.parameters import is_finite_number, whole
 from netsim.core.program import Program
-from netsim.engine import inputs
 from netsim.engine.setup import Setup, prepare
 from netsim.engine.watch import describe
-from netsim.explorer.choices import Choices, has_choices
-from netsim.explorer.coverage import Counterexample, Coverage, Space
-from netsim.explorer.histories import NOT_LOCAL, fingerprint
+from netsim.explorer import wording
+from netsim.explorer.budgets import Budgets
+from netsim.explorer.coverage import Counterexample, Coverage, Space, bind_to_explore
+from netsim.explorer.histories import NOT_LOCAL
 from netsim.explorer.limits import Exhausted, Limits, StartAgain
-from netsim.faults.adversary import listed_faults
+from netsim.explorer.sharing import SharedState
 from netsim.faults.horizon import fitted
-from netsim.faults.spec import Fault
+from netsim.faults.spec import listed_faults
 from netsim.files.values import jsonable
 from netsim.hunt.orderings import shrink_schedule, told
-from netsim.hunt.pinning import pinned, simplified
+from netsim.hunt.simplifying import simplified
 from netsim.hunt.trial import Trial, as_scenario, attempt
+from netsim.model.fault import Fault
+from netsim.model.pinning import has_choices, pinned
 from netsim.scenario.scenario import Scenario
 
 MOST_SEEDS = 100_000
@@ -62,7 +64,7 @@ class Exploration:
     reason: str | None = None
     """Why it fails, or why the search ended early."""
     covered: str
-    """What was covered, in words."""
+    """What was covered and what was held fixed, in words."""
     caveats: tuple[str, ...] = ()
     scenario: Scenario | None = field(default=None, repr=False)
     """The counterexample, as a scenario that can be run."""
@@ -146,10 +148,11 @@ class _Job:
         self.scenario, self.seeds, self._progress = scenario, seeds, progress
         self.program: Program[Any] = scenario.load_program()
         self.graph: Graph = scenario.load_graph()
-        values = inputs.choices(scenario.inputs)
-        self.values: Sequence[Any] | None = values and list({fingerprint(v): v for v in values}.values())
-        self.budget = Choices(scenario.faults, prepare(self.program, self.graph, scenario)).most_hits
+        setup = prepare(self.program, self.graph, scenario)
+        self.budget = Budgets(bind_to_explore(scenario.faults, setup).faults).most_hits
         self.coverage = Coverage()
+        self._shared = SharedState(self.program)
+        self._spaces: dict[int, Space] = {}  # by seed
 
     def set_up(self, seed: int) -> tuple[list[Fault], Setup]:
         setup = prepare(self.program, self.graph, msgspec.structs.replace(self.scenario, seed=seed))
@@ -162,37 +165,54 @@ class _Job:
 
     def search(self, limits: Limits, needs: set[str], *, stop_at_first: bool) -> str | None:
         """Why it was cut short, if it was."""
-        coverage = self.coverage = Coverage()
-        spaces: dict[int, Space] = {}
-        limits.kept_bytes = 0
-        with ExitStack() as stack:
-            stack.enter_context(tuned_for_runs())
-            try:
-                # An execution's first hits are an execution too, so once some number has none, no more have.
-                while coverage.hits <= min(self.budget, coverage.most_hits + 1):
-                    for seed in self.seeds:
-                        if seed not in spaces:
-                            faults, setup = self.set_up(seed)
-                            spaces[seed] = Space(setup, faults, self.values, limits, needs)
-                            stack.callback(spaces[seed].forest.close)
-                        spaces[seed].cover(coverage, stop_at_first=stop_at_first)
-                        if stop_at_first and coverage.counterexample:
-                            return None
-                    coverage.hits += 1
-            except Exhausted as shortfall:
-                return str(shortfall)
-        coverage.hits = self.budget + 1
+        self._spaces, limits.histories = {}, 0
+        try:
+            with tuned_for_runs():
+                while not self._cover(limits, needs, stop_at_first):
+                    for space in self._spaces.values():
+                        space.offer_new_lies()
+        except Exhausted as shortfall:
+            return str(shortfall)
+        finally:
+            for space in self._spaces.values():
+                space.forest.close()
+        self._shared.require_unchanged(now=True)
         return None
+
+    def _cover(self, limits: Limits, needs: set[str], stop_at_first: bool) -> bool:
+        """Whether its findings stand. They do not if a mimic has learnt more since it was last asked."""
+        coverage = self.coverage = Coverage()
+        limits.keep_only_histories()
+        has_lied_before = False  # with fewer hits
+        # An execution's first hits are an execution too, so once some number has none, no more have.
+        while coverage.hits <= min(self.budget, coverage.most_hits + 1):
+            for seed in self.seeds:
+                if seed not in self._spaces:
+                    faults, setup = self.set_up(seed)
+                    self._spaces[seed] = Space(setup, faults, limits, needs, self._shared)
+                self._spaces[seed].cover(coverage, stop_at_first=stop_at_first)
+                if stop_at_first and coverage.counterexample:
+                    return not (has_lied_before and self._knows_new_lies())  # or fewer hits might do now
+            if self._knows_new_lies():
+                return False
+            has_lied_before = any(space.lessons.offered for space in self._spaces.values())
+            coverage.hits += 1
+        coverage.hits = self.budget + 1
+        return True
+
+    def _knows_new_lies(self) -> bool:
+        return any(space.lessons.knows_new_lies() for space in self._spaces.values())
 
     def conclude(self, shortfall: str | None) -> Exploration:
         coverage, program = self.coverage, self.program
         is_complete = coverage.hits > self.budget
+        faults, setup = self.set_up(self.seeds[0])
         facts: dict[str, Any] = {
             "executions": coverage.executions,
             "failing": coverage.failing,
             "complete": is_complete,
             "complete_up_to": coverage.hits - 1 if coverage.hits else None,
-            "covered": self._covered(),
+            "covered": wording.covered(self.scenario, faults, setup, self.seeds),
         }
         if coverage.counterexample is not None:
             found, trial = self._confirm(coverage.counterexample)
@@ -209,32 +229,28 @@ class _Job:
                 **facts,
             )
         if shortfall:
-            return Exploration(
-                verdict="incomplete", reason=shortfall, caveats=(_ENDLESS,) * program.asynchronous, **facts
-            )
+            advice = (_ENDLESS,) if program.asynchronous else ()
+            return Exploration(verdict="incomplete", reason=shortfall, caveats=advice, **facts)
         if program.sometimes and not coverage.saw_sometimes:
             reason = f"{describe(program.sometimes)} should be true sometimes, but is in no execution"
             return Exploration(verdict="fails", reason=reason, **facts)
         if not coverage.judged_someone:
             raise InputError("every vertex is faulty in every execution, so nothing was judged. Spare some.")
-        return Exploration(verdict="holds", caveats=tuple(self._caveats()), **facts)
+        lessons = [space.lessons for space in self._spaces.values()]
+        return Exploration(verdict="holds", caveats=tuple(wording.caveats(faults, setup, lessons)), **facts)
 
     def _confirm(self, found: Counterexample) -> tuple[Scenario, Trial]:
-        scenario, setup = self.scenario, found.setup
-        given = (
-            scenario.inputs
-            if self.values is None
-            else {self.graph.labels[v]: x for v, x in setup.inputs.items()}
-        )
-        scenario = msgspec.structs.replace(scenario, seed=setup.seed, inputs=given)
-        if self.program.eventually:
-            scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
+        setup, inputs = found.setup, self.scenario.inputs
+        if setup.input_values:
+            inputs = {self.graph.labels[vertex]: value for vertex, value in setup.inputs.items()}
+        scenario = msgspec.structs.replace(self.scenario, seed=setup.seed, inputs=inputs)
 
         def run(faults: list[Any], order: list[str] = found.order) -> Trial:
             return attempt(self.program, self.graph, scenario, setup.seed, faults, order)
 
-        fixed = [fault for fault in scenario.faults if not has_choices(fault)]
-        faults = fixed + pinned(found.hits, scenario.faults, self.graph)
+        faults = self._pinned(found)
+        if self.program.eventually or not run(faults).failures:
+            scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
         if not (failures := run(faults).failures):
             raise InputError(
                 f"a failure that the search found does not happen in a real run. {NOT_LOCAL}, and a checker or a "
@@ -246,25 +262,10 @@ class _Job:
         trial = run(faults, scenario.order)
         return as_scenario(scenario, setup.seed, faults, trial, "explore"), trial
 
-    def _covered(self) -> str:
-        parts = [f"every choice of {fault}" for fault in self.set_up(self.seeds[0])[0]] or ["no faults"]
-        if self.program.asynchronous:
-            parts.insert(0, f"every order of arrivals and timeouts on {self.scenario.links} links")
-        if self.values is not None and len(self.values) > 1:
-            parts.append(f"every assignment of the inputs {self.scenario.inputs}")
-        first, last = self.seeds[0], self.seeds[-1]
-        seeds = f"seed {first}" if first == last else f"seeds {first} to {last}"
-        return f"{'; '.join(parts)}; the program's own coins, if it has any, as fixed by {seeds}"
-
-    def _caveats(self) -> list[str]:
-        program, caveats = self.program, []
-        if not (program.check or program.always or program.eventually):
-            caveats.append(
-                "Nothing checks the outputs, so only an error or a run that never ends would have failed."
-            )
-        if self.budget and not self.coverage.most_hits:
-            caveats.append("The faults found nothing to hit, so this says nothing about them.")
-        if program.eventually and not program.asynchronous:
-            horizon = self.set_up(self.seeds[0])[1].max_rounds
-            caveats.append(f"Runs were followed up to the horizon, round {horizon:,}.")
-        return caveats
+    def _pinned(self, found: Counterexample) -> list[Fault]:
+        """In the order of the list, which settles ties between faults."""
+        faults = []
+        for fault in found.faults:
+            own = [event for event in found.events if event.fault == fault.number]
+            faults += pinned(own, found.faults, self.graph) if has_choices(fault) else [fault.fault]
+        return faults

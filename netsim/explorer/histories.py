@@ -5,11 +5,9 @@ executed once, however many executions share it. A coroutine cannot be copied: i
 longer history, and any other gets a new one that replays the way there.
 """
 
-import copy
-import pickle
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from netsim.core.codec import decode
 from netsim.core.errors import InputError
@@ -17,161 +15,210 @@ from netsim.core.frames import variables_of
 from netsim.core.guest import hosted
 from netsim.core.interpreter import current_vertex
 from netsim.core.network import Behaviour
-from netsim.core.node import Legacy, packets_by_port
+from netsim.core.node import Node, Outbox, packets_by_port
+from netsim.core.snapshots import Snapshot, fingerprint, frozen_variables
 from netsim.core.solo import Solo, Suspension
 from netsim.engine.setup import Setup
 from netsim.explorer.limits import Limits
 
-Mail = tuple[tuple[int, bytes], ...]  # an inbox, in port order
+Mail = tuple[tuple[int, bytes], ...]  # each message's port and bytes
 NOT_LOCAL = "explore needs a program that is local: each vertex may use only its own variables, its inbox and node.rng"
 
 
-def fingerprint(value: object) -> Hashable:
-    """Equal only for values that nothing can tell apart. If that is unknown, it equals no other."""
-    if value is None or type(value) in (int, str):
-        return value
-    try:
-        return pickle.dumps(value)
-    except Exception:
-        return object()
+@dataclass(frozen=True, slots=True, eq=False)
+class Kept:
+    """A user's value, which may be neither hashable nor equal to itself. Those that are alike are one `Kept`."""
+
+    value: Any
+
+
+NOTHING = Kept(())
+_NO_LEGACY = Kept(None)
+
+
+class Stop(NamedTuple):
+    """What a life leaves behind if it ends at some point."""
+
+    decided: Kept = NOTHING
+    returned: Kept = NOTHING  # (output,), if it has
+    legacy: Kept = _NO_LEGACY
+
+    @property
+    def outputs(self) -> tuple[Any, ...]:
+        """The first of them, if there is any, is the one that counts."""
+        found: tuple[Any, ...] = self.decided.value or self.returned.value
+        return found
 
 
 @dataclass(frozen=True, eq=False)
-class Life:
-    """A vertex from a start or a restart on."""
+class Birth:
+    """How a vertex starts or restarts."""
 
     forest: "Forest"
     setup: Setup
     vertex: int
     behaviour: Behaviour
-    legacy: Legacy | None = None
+    is_honest: bool
+    legacy: Kept = _NO_LEGACY
 
     def begin(self) -> Solo:
         node = self.setup.make_node(self.vertex, Suspension)
-        if self.legacy is not None:
-            node._inherit(self.legacy)
+        if self.legacy.value is not None:
+            node._inherit(self.legacy.value)
         return Solo(node, self.behaviour)
 
 
 class History:
-    """A life, up to the end of some round. `look` is all that the rest of the world can see of it."""
+    """A life, up to the end of some step. `look` is a number for all that the rest of the world can see of it."""
 
     __slots__ = (
-        *("_children", "_solo", "alarm", "decisions", "has_failed", "legacy", "life", "look"),
-        *("mail", "outbox", "outcome", "parent", "returned", "round", "shown", "sights", "variables"),
+        *("_children", "_solo", "alarm", "birth", "cuts", "end", "has_failed", "has_returned", "look"),
+        *("mail", "parent", "round", "sends", "shown", "sights", "variables"),
     )
 
-    def __init__(self, life: Life, parent: "History | None" = None, round: int = -1, mail: Mail = ()) -> None:
-        self.life, self.parent, self.round, self.mail = life, parent, round, mail
+    def __init__(
+        self, birth: Birth, parent: "History | None" = None, round: int = -1, mail: Mail = ()
+    ) -> None:
+        self.birth, self.parent, self.round, self.mail = birth, parent, round, mail
         self._children: dict[tuple[int, Mail], History] = {}
         self._solo: Solo | None = None
-        self.outbox: Mail = ()
+        self.sends: Mail = ()  # those of its last step, in the order of sending
+        self.cuts: tuple[Stop, ...] = ()  # just after each of them
+        self.end = Stop(legacy=birth.legacy)
         self.alarm: int | None = None
-        self.returned = self.has_failed = False
-        self.decisions: tuple[Any, ...] = ()
-        self.shown: Any = None
-        self.sights: tuple[Any, ...] = ()
-        self.legacy = life.legacy
-        self.variables: dict[str, Any] = {}
-        self.outcome = self.look = -1  # numbers that stand for what it has output and shown, and for all
+        self.has_returned = self.has_failed = False
+        self.shown = Kept(None)
+        self.sights = NOTHING
+        self.variables: Snapshot | None = None
+        self.look = -1
 
     def after(self, round: int, mail: Mail) -> "History":
         child = self._children.get((round, mail))
         if child is None:
-            child = self._children[round, mail] = History(self.life, self, round, mail)
+            child = self._children[round, mail] = History(self.birth, self, round, mail)
             child._execute()
         return child
 
+    def stop_at(self, cut: int | None) -> Stop:
+        return self.end if cut is None else self.cuts[cut - 1]
+
+    def is_needless_cut(self, cut: int) -> bool:
+        """Whether stopping a little later leaves the same behind, and can let out just the same messages."""
+        if cut == len(self.sends):
+            return self.stop_at(cut) == self.end and not self.has_failed
+        ports = [port for port, _ in self.sends]
+        return self.stop_at(cut) == self.stop_at(cut + 1) and ports[cut] not in ports[:cut]
+
     def _execute(self) -> None:
-        forest = self.life.forest
+        forest, cuts = self.birth.forest, []
         forest.limits.spend_on_history()
         assert self.parent is not None
         solo, self.parent._solo = self.parent._solo or self.parent._replay(), None
         forest.live.add(solo)
-        self.outbox, self.has_failed = self._step(solo)
         node = solo.node
-        self.alarm, self.returned, self.shown = solo.alarm, solo.returned, node._shown
-        self.decisions = node._decision or ((solo.output,) if solo.returned else ())
-        if forest.keeps_legacies:
-            self.legacy = node._legacy()
+        if forest.keeps_cuts:
+            node._after_send = lambda node: cuts.append(forest.stop(node, ()))
+        self.sends, self.has_failed = self._step(solo)
+        self.cuts, self.end = tuple(cuts), forest.stop(node, (solo.output,) if solo.returned else ())
+        self.alarm, self.has_returned = solo.alarm, solo.returned
+        self.shown, self.sights = forest.keep(node._shown), forest.keep(node._sights)
         if forest.keeps_variables:
-            self.variables = _snapshot(variables_of(hosted(solo.coroutine)))
-        self.sights = node._sights
-        told = (self.decisions or None, self.shown, self.sights or None)
-        self.outcome = forest.number(tuple(map(fingerprint, told)))
-        seen = (self.outcome, self.outbox, self.alarm, self.returned, self.has_failed)
-        self.look = forest.number((*seen, fingerprint(self.variables or None)))
-        if self.returned or self.has_failed:
+            self.variables = frozen_variables(variables_of(hosted(solo.coroutine)))
+        self.look = forest.number(self._appearance())
+        forest.on_step(self)
+        if self.has_returned or self.has_failed:
             forest.live.remove(solo)
             solo.close()
         else:
             self._solo = solo
 
+    def _appearance(self) -> Hashable:
+        """A legacy is no part of it: that shows only in the next life, which each history gets for itself."""
+        cuts = tuple((stop.decided, self.is_needless_cut(cut)) for cut, stop in enumerate(self.cuts, 1))
+        outputs = self.end.decided, self.end.returned
+        return outputs, self.shown, self.sights, self.sends, cuts, self.alarm, self.has_failed, self.variables
+
     def _step(self, solo: Solo) -> tuple[Mail, bool]:
-        """What it sends in this history's last round, and whether it fails."""
+        """What it sends in this history's last step, and whether it fails."""
         slips: dict[int, BaseException] = {}  # such as a coroutine that was never awaited
         token = current_vertex.set((slips, 0))
         try:
             outbox = solo.step(self.round, {port: decode(data) for port, data in self.mail})
         except (Exception, SystemExit):
-            return (), True
+            return _as_sent(solo.node._outbox, solo.node.degree), True
         finally:
             current_vertex.reset(token)
-        return tuple(packets_by_port(outbox, solo.node.degree)), bool(slips)
+        return _as_sent(outbox, solo.node.degree), bool(slips)
 
     def _replay(self) -> Solo:
         path, history = [], self
         while history.parent is not None:
             path.append(history)
             history = history.parent
-        solo = self.life.begin()
+        solo = self.birth.begin()
         for history in reversed(path):
-            if history._step(solo) != (history.outbox, False) or solo.returned:
+            if history._step(solo) != (history.sends, False) or solo.returned:
                 solo.close()
-                label = self.life.setup.graph.labels[self.life.vertex]
-                unit = "its event" if self.life.setup.program.asynchronous else "round"
+                setup = self.birth.setup
+                unit = "its event" if setup.program.asynchronous else "round"
                 raise InputError(
-                    f"vertex {label!r} did something else in {unit} {history.round} when it was given the same "
-                    f"inboxes again. {NOT_LOCAL}."
+                    f"vertex {setup.graph.labels[self.birth.vertex]!r} did something else in {unit} "
+                    f"{history.round} when it was given the same inboxes again. {NOT_LOCAL}."
                 )
         return solo
 
 
-def _snapshot(variables: dict[str, Any]) -> dict[str, Any]:
-    kept = {}
-    for name, value in variables.items():
-        try:
-            kept[name] = copy.deepcopy(value)
-        except Exception:
-            kept[name] = value  # such as a generator
-    return kept
+def _as_sent(outbox: Outbox | None, degree: int) -> Mail:
+    return tuple(outbox.items() if isinstance(outbox, dict) else packets_by_port(outbox, degree))
 
 
 class Forest:
-    """The trees of all vertices, for one seed."""
+    """The trees of all vertices, for one seed. `on_step` is told of each new history."""
 
-    def __init__(self, limits: Limits, *, keeps_legacies: bool, keeps_variables: bool) -> None:
-        self.limits = limits
-        self.keeps_legacies = keeps_legacies
-        self.keeps_variables = keeps_variables
+    def __init__(
+        self,
+        limits: Limits,
+        on_step: Callable[[History], None],
+        *,
+        keeps_cuts: bool,
+        keeps_legacies: bool,
+        keeps_variables: bool,
+    ) -> None:
+        self.limits, self.on_step = limits, on_step
+        self.keeps_cuts, self.keeps_variables = keeps_cuts, keeps_variables
         self.live: set[Solo] = set()
+        self._keeps_legacies = keeps_legacies
         self._roots: dict[Hashable, History] = {}
         self._numbers: dict[Hashable, int] = {}
+        self._kept: dict[Hashable, Kept] = {}
 
     def number(self, key: Hashable) -> int:
         return self._numbers.setdefault(key, len(self._numbers))
 
-    def root(self, role: Hashable, life: Life) -> History:
+    def keep(self, value: object) -> Kept:
+        if type(value) is tuple and not value:
+            return NOTHING
+        if (key := fingerprint(value)) not in self._kept:
+            self._kept[key] = Kept(value)
+        return self._kept[key]
+
+    def stop(self, node: Node, returned: tuple[Any, ...]) -> Stop:
+        legacy = self.keep(node._legacy()) if self._keeps_legacies else _NO_LEGACY
+        return Stop(self.keep(node._decision), self.keep(returned), legacy)
+
+    def root(self, role: Hashable, birth: Birth) -> History:
         """`role` tells apart the lives that a vertex can begin: by its input, its program or its legacy."""
-        key = life.vertex, role
+        key = birth.vertex, role
         if key not in self._roots:
-            self._roots[key] = History(life)
+            self._roots[key] = History(birth)
         return self._roots[key]
 
-    def reborn(self, history: History) -> History:
-        life, legacy = history.life, history.legacy
-        role = life, legacy and (legacy.drawn, fingerprint(legacy.storage))
-        return self.root(role, Life(self, life.setup, life.vertex, life.behaviour, legacy))
+    def after_crash(self, history: History, stop: Stop, *, restarts: bool) -> History:
+        """The life that has yet to begin, or the one that stands for all that never will."""
+        birth = history.birth
+        if not restarts:
+            return self.root("down", birth)
+        return self.root((birth, stop.legacy), replace(birth, legacy=stop.legacy))
 
     def close(self) -> None:
         while self.live:

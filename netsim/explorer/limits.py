@@ -27,6 +27,9 @@ class Limits:
         self._report = report
         self._countdown = 0
 
+    def keep_only_histories(self) -> None:
+        self.kept_bytes = self.histories * _HISTORY_BYTES
+
     def spend_on_history(self) -> None:
         self.histories += 1
         self.kept_bytes += _HISTORY_BYTES

@@ -1,50 +1,45 @@
-"""A state of the search, as a property sees it."""
+"""A state of a search, as a property sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from netsim.core.graph import Graph
 from netsim.core.properties import Message
-from netsim.engine.scene import message
-from netsim.explorer.cohorts import Cohort
+from netsim.engine.scene import in_flight
+from netsim.engine.setup import Setup
 from netsim.explorer.histories import History
 from netsim.explorer.limits import StartAgain
 
-
-def variables_at(history: History) -> dict[str, Any]:
-    if not history.life.forest.keeps_variables:  # so those that differ only in them were taken as alike
-        raise StartAgain("variables")
-    return dict(history.variables)
-
-
-def is_faulty(cohort: Cohort) -> bool:
-    return bool(cohort.standing.down_until) or cohort.standing.fault is not None
+Inbound = Callable[[int], Iterable[tuple[int, bytes]]]
 
 
 class StateScene:
-    def __init__(self, graph: Graph, cohorts: Sequence[Cohort]) -> None:
-        self._graph = graph
-        self._sound = {vertex: cohort for vertex, cohort in enumerate(cohorts) if not is_faulty(cohort)}
+    """`sound` has the vertices that are not faulty. `inbound` gives the port and bytes of the mail for each."""
+
+    def __init__(self, setup: Setup, sound: Mapping[int, History], inbound: Inbound) -> None:
+        self._setup, self._sound, self._inbound = setup, sound, inbound
 
     def shown(self) -> dict[int, Any]:
-        return {vertex: cohort.face.shown for vertex, cohort in self._sound.items()}
+        return {vertex: history.shown.value for vertex, history in self._sound.items()}
 
     def outputs(self) -> dict[int, Any]:
-        return {v: cohort.face.decisions[0] for v, cohort in self._sound.items() if cohort.face.decisions}
+        return {
+            vertex: history.end.outputs[0] for vertex, history in self._sound.items() if history.end.outputs
+        }
 
     def variables(self, vertex: int) -> dict[str, Any]:
-        return variables_at(self._sound[vertex].face) if vertex in self._sound else {}
+        if (history := self._sound.get(vertex)) is None:
+            return {}
+        if not history.birth.forest.keeps_variables:  # so those that differ only in them were taken as alike
+            raise StartAgain("variables")
+        return {} if history.variables is None else history.variables.copy()
 
     def in_flight(self) -> list[Message]:
-        neighbors, far_ports = self._graph.port_lists
-        found = []
-        for sender, cohort in self._sound.items():
-            for port, (receiver, far) in enumerate(zip(neighbors[sender], far_ports[sender], strict=True)):
-                if receiver in self._sound and not self._sound[receiver].is_gone:
-                    queued = [data for at, _, data in self._sound[receiver].standing.queue if at == far]
-                    found += [
-                        message(self._graph, sender, port, data)
-                        for data in (*queued, cohort.offers[port])
-                        if isinstance(data, bytes)
-                    ]
-        return found
+        neighbors, far_ports = self._setup.graph.port_lists
+        found = (
+            (neighbors[receiver][port], far_ports[receiver][port], data)
+            for receiver, history in self._sound.items()
+            if not history.has_returned
+            for port, data in self._inbound(receiver)
+            if neighbors[receiver][port] in self._sound
+        )
+        return in_flight(self._setup, found)

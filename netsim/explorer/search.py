@@ -1,25 +1,37 @@
-"""Every execution with a given number of hits, from one start, a round at a time."""
+"""Every execution with a given number of hits, from one start, a round at a time.
+
+`_expand` follows the model's order within a step: cuts, the moment, the other crashes, the messages' fates.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
 from math import prod
+from typing import NamedTuple
 
 from netsim.core.events import FaultEvent
-from netsim.core.node import NEVER, without_repeats
-from netsim.core.outcome import Fates
-from netsim.engine.judging import Tally
-from netsim.engine.setup import Setup
-from netsim.engine.watch import Standing, Watch
-from netsim.explorer.choices import Choices, has_choices
+from netsim.core.node import NEVER
+from netsim.engine.watch import Standing
+from netsim.explorer.budgets import cost_of, hits_in
+from netsim.explorer.choices import Blow
 from netsim.explorer.cohorts import Cohort, Cohorts, Move, Offer
+from netsim.explorer.judge import Account, Ending, Judge
 from netsim.explorer.limits import Limits
 from netsim.explorer.scene import StateScene
-from netsim.faults.targets import BoundFault
+from netsim.model.crashes import Crash, possible_steps
+from netsim.model.targets import BoundFault
 
 _STATE_BYTES, _BYTES_PER_VERTEX = 500, 20
+Crashes = dict[int, Crash]  # by vertex
+
+
+class Looming(NamedTuple):
+    """A crash that is still to come, and is all that keeps a quiet run going."""
+
+    fault: BoundFault
+    vertex: int
+    round: int
 
 
 @dataclass(slots=True, eq=False)
@@ -29,250 +41,269 @@ class State:
     round: int
     cohorts: tuple[Cohort, ...]
     left: int  # of the budgets
-    standing: Standing
-    ways: int
+    is_disturbed: bool
+    standing: Standing = field(default_factory=Standing)
+    ways: int = 1
+    crashes: Crashes = field(default_factory=dict)  # those that have been chosen for this round so far
+    looming: Looming | None = None
     # One way here, for telling a counterexample.
     parent: "State | None" = None
     moves: tuple[Move, ...] = ()
-    crashes: dict[int, BoundFault] | None = None
-
-    @property
-    def executions(self) -> int:
-        return self.ways * prod(cohort.total for cohort in self.cohorts)
-
-
-def _fails() -> bool:
-    return False
 
 
 class Search:
-    """`passes` judges a run that has ended."""
-
-    def __init__(
-        self,
-        setup: Setup,
-        choices: Choices,
-        cohorts: Cohorts,
-        limits: Limits,
-        passes: Callable[[Tally], bool],
-        is_disturbed: bool,
-    ) -> None:
-        self._is_disturbed = is_disturbed
-        self.saw_sometimes = self.judged_someone = False
-        self._setup, self._choices, self._cohorts, self._limits = setup, choices, cohorts, limits
-        self._passes, self._watch = passes, Watch(setup)
-        neighbors, far_ports = setup.graph.port_lists
+    def __init__(self, judge: Judge, cohorts: Cohorts, limits: Limits) -> None:
+        self._judge, self._cohorts, self._limits = judge, cohorts, limits
+        self._setup, self._watch, self._choices = judge.setup, judge.watch, cohorts.choices
+        self._budgets, self._lessons = cohorts.choices.budgets, cohorts.choices.lessons
+        neighbors, far_ports = judge.setup.graph.port_lists
         self._arcs = [list(zip(*rows, strict=True)) for rows in zip(neighbors, far_ports, strict=True)]
         self._verdicts: dict[Hashable, bool] = {}
         self._frontier: defaultdict[int, dict[Hashable, State]] = defaultdict(dict)  # by round
-        self._certain_crashes = [fault for fault in choices.crashes if fault.fault.at_most is None]
+        self._between_rounds = [fault for fault in self._choices.crashes if not fault.fault.is_mid_round]
 
-    def endings(self, start: tuple[Cohort, ...], left: int) -> Iterator[tuple[State, bool]]:
-        """Each state in which executions end that have used up the hits, and whether they pass."""
+    def endings(self, start: tuple[Cohort, ...], left: int) -> Iterator[Ending]:
+        """The executions that use up the hits."""
         self._limits.passing_bytes = 0
-        self._follow(State(-1, start, left, Standing(), 1), -1, left, {}, self._frontier[0], is_last=False)
+        has_traitor = any(cohort.status.life.was_byzantine for cohort in start)
+        self._follow(State(-1, start, left, has_traitor), 0, self._frontier[0])
         while self._frontier:
-            for state in self._frontier.pop(min(self._frontier)).values():
+            round = min(self._frontier)
+            self._lessons.latest = max(self._lessons.latest, round)
+            for state in self._frontier.pop(round).values():
                 self._limits.tick(len(start))
-                for end, passed in self._expand(state):
-                    if not self._choices.hits_left(end.left):
-                        yield end, passed()
+                yield from self._expand(state)
 
-    def _expand(self, state: State) -> Iterator[tuple[State, Callable[[], bool]]]:
-        round, cohorts, limit = state.round, state.cohorts, self._setup.max_rounds
-        has_sent = any(cohort.standing.ran and cohort.face.outbox for cohort in cohorts)
-        if any(cohort.face.has_failed for cohort in cohorts):
-            yield state, _fails
+    def _expand(self, state: State) -> Iterator[Ending]:
+        limit = self._setup.max_rounds
+        rounds = state.round + any([cohort.adds_a_round for cohort in state.cohorts])  # noqa: C419 (quicker)
+        for seen in self._with_crashes(state, cuts=True):
+            if not self._survives_its_moment(seen):
+                yield from self._ending(seen, None)
+            elif rounds > limit:
+                yield from self._last_round(seen, limit, is_cut_off=True, has_mail=False)
+            else:
+                for struck in self._with_crashes(seen, cuts=False):
+                    yield from self._go_on(struck, rounds)
+
+    def _with_crashes(self, state: State, *, cuts: bool) -> Iterator[State]:
+        """The state with each choice of the vertices that are cut, or else of those that crash at the end."""
+        if not self._choices.crashes:
+            yield state
             return
+        options = [self._blows(state, vertex, cuts) for vertex in range(len(state.cohorts))]
+        for left, blows in self._budgets.selections(options, state.left):
+            crashes = {vertex: blow.crash for vertex, blow in enumerate(blows) if blow.crash is not None}
+            self._lessons.struck.update(crash.fault.number for crash in crashes.values())
+            if crashes:
+                crashes |= state.crashes
+                yield replace(state, left=left, crashes=crashes, is_disturbed=True, looming=None)
+            else:
+                yield replace(state) if cuts and self._watch.is_needed else state  # its standing will change
+
+    def _blows(self, state: State, vertex: int, cuts: bool) -> list[Blow]:
+        if vertex in state.crashes:
+            return [Blow()]
+        blows = self._cohorts.blows(vertex, state.cohorts[vertex], state.round)
+        at_the_end = [blow for blow in blows if not blow.cut]
+        if not cuts:
+            return at_the_end
+        return [Blow() for _ in at_the_end[:1]] + [blow for blow in blows if blow.cut]
+
+    def _survives_its_moment(self, state: State) -> bool:
+        """Whether no program has failed and `always` holds. It brings the state's standing up to date."""
+        if any(cohort.face.has_failed and v not in state.crashes for v, cohort in enumerate(state.cohorts)):
+            return False
         if self._watch.is_needed:
-            standing = self._watch.after(state.standing, round, StateScene(self._setup.graph, cohorts))
-            self.saw_sometimes |= standing.seen
+            standing = self._watch.after(state.standing, state.round, self._scene(state))
+            self._judge.saw_sometimes |= standing.seen
             state.standing = standing._replace(seen=False)
-            if standing.broken:
-                yield state, _fails
-                return
-        if round + has_sent > limit:
-            yield state, lambda: self._judge(state, limit, horizon=limit)
+        return state.standing.broken is None
+
+    def _scene(self, state: State) -> StateScene:
+        cohorts = state.cohorts
+
+        def inbound(vertex: int) -> Iterator[tuple[int, bytes]]:
+            yield from ((port, data) for port, _, data in cohorts[vertex].status.queue)
+            for port, (sender, far_port) in enumerate(self._arcs[vertex]):
+                if isinstance(offer := cohorts[sender].offers[far_port], bytes):
+                    yield port, offer
+
+        sound = {
+            vertex: cohort.face
+            for vertex, cohort in enumerate(cohorts)
+            if not cohort.status.life.is_faulty and vertex not in state.crashes
+        }
+        return StateScene(self._setup, sound, inbound)
+
+    def _go_on(self, state: State, rounds: int) -> Iterator[Ending]:
+        """All crashes of this round have been chosen. `rounds` is the run's length, should it end here."""
+        if not self._awaits_anyone(state):
+            yield from self._last_round(state, rounds, is_cut_off=False)
             return
-        for left, crashes in self._crashes(state):
-            is_finished = all(
-                crashes[v].fault.restart_after is None or cohort.standing.fault
-                if v in crashes
-                else cohort.is_done
-                for v, cohort in enumerate(cohorts)
-            )
-            following = self._following(state, left, crashes)
-            if not is_finished and following <= limit:
-                self._follow(state, following - 1, left, crashes, self._frontier[following], is_last=False)
-                continue
-            ends: dict[Hashable, State] = {}
-            self._follow(state, round, left, crashes, ends, is_last=True)
-            horizon = None if is_finished or following == NEVER else limit
-            for end in ends.values():
-                yield end, partial(self._judge, end, horizon or round + has_sent, horizon)
+        following, state.looming = self._following(state)
+        if following <= self._setup.max_rounds:
+            self._follow(state, following, self._frontier[following])
+        elif following == NEVER:
+            yield from self._last_round(state, rounds, is_cut_off=False)
+        else:
+            yield from self._last_round(state, self._setup.max_rounds, is_cut_off=True)
 
-    def _crashes(self, state: State) -> Iterator[tuple[int, dict[int, BoundFault]]]:
-        """Each set of vertices that can crash at the end of this round."""
-        round = state.round
-        faults = [
-            fault
-            for fault in self._choices.crashes
-            if fault.fault.is_mid_round
-            and (round in fault.window if fault.fault.at_most is not None else round == fault.window.start)
-        ]
-        able = [
-            vertex
-            for vertex, cohort in enumerate(state.cohorts if faults else ())
-            if not (cohort.standing.down_until or cohort.is_liar)
-            and (cohort.standing.ran or not cohort.is_gone)
-        ]
-        faults.sort(key=self._choices.cost)
-        for left, crashes in self._choices.victims(faults, able, state.left):
-            if not any(f.number in state.cohorts[v].standing.crashed_by for v, f in crashes.items()):
-                yield left, crashes
+    @staticmethod
+    def _awaits_anyone(state: State) -> bool:
+        for vertex, cohort in enumerate(state.cohorts):
+            if (crash := state.crashes.get(vertex)) is None:
+                if cohort.is_awaited:
+                    return True
+            elif cohort.status.life.crashed(crash.fault).is_awaited(has_output=False):
+                return True
+        return False
 
-    def _following(self, state: State, left: int, crashes: dict[int, BoundFault]) -> int:
+    def _following(self, state: State) -> tuple[int, Looming | None]:
         """The next round in which anything can happen."""
-        round, cohorts = state.round, state.cohorts
-        soonest = min(cohort.wakes for cohort in cohorts)
-        if crashes or soonest <= round + 1:
-            return round + 1
-        planned = [fault.window.start for fault in self._certain_crashes if fault.window.start > round]
-        soonest = min([soonest, *planned])
-        has_liar = any(cohort.is_liar for cohort in cohorts)
-        if soonest == NEVER and not self._setup.program.eventually:
-            return NEVER  # it has stalled, since the adversary need not act
-        openings = [
-            max(round + 1, fault.window.start)
-            for fault in self._choices.crashes
-            if fault.window.stop > round + 1
-            and (cost := self._choices.cost(fault))
-            and self._choices.affords(left - cost)
-        ]
-        soonest = min([soonest, *openings])
-        return round + 1 if has_liar or (self._watch.is_needed and soonest != NEVER) else soonest
+        round, soonest = state.round, min([cohort.wakes for cohort in state.cohorts])
+        if state.crashes or soonest <= round + 1:
+            return round + 1, None
+        for fault in self._choices.crashes:
+            if not fault.is_optional and fault.vertices and fault.window.start > round:
+                soonest = min(soonest, fault.window.start)
+        looming = min(self._looming(state), key=lambda crash: crash.round, default=None)
+        if soonest == NEVER:
+            # The adversary need not act, so this is a stall. Only one that may pass is worth following further.
+            if looming is None or self._setup.program.eventually is None:
+                return NEVER, None
+            return round + 1, looming
+        if self._watch.is_needed:
+            return round + 1, None
+        return (soonest if looming is None else min(soonest, looming.round)), None
+
+    def _looming(self, state: State) -> Iterator[Looming]:
+        for fault in self._choices.crashes:
+            round = max(state.round + 1, fault.window.start)
+            if (
+                fault.is_optional
+                and round in fault.window
+                and self._budgets.affords(state.left - cost_of(fault))
+            ):
+                for vertex, cohort in enumerate(state.cohorts):
+                    life = cohort.status.life
+                    is_gone = life.is_gone(cohort.face.has_returned)
+                    if fault.picks(vertex) and not is_gone and fault.number not in life.crashed_by:
+                        yield Looming(fault, vertex, round)
 
     def _follow(
-        self,
-        state: State,
-        round: int,
-        left: int,
-        crashes: dict[int, BoundFault],
-        into: dict[Hashable, State],
-        *,
-        is_last: bool,
+        self, state: State, following: int | None, into: dict[Hashable, State], *, has_mail: bool = True
     ) -> None:
-        """Add the states that can come after the end of `round`, which is the state's or a later idle one."""
-        cohorts = state.cohorts
-        # Before round 0 not even a liar has spoken.
-        offers: list[Sequence[Offer]] = [
-            cohort.offers if round >= 0 else [None] * len(cohort.offers) for cohort in cohorts
-        ]
-        for vertex, fault in crashes.items():
-            offers[vertex] = [
-                (data, fault.number) if isinstance(data, bytes) else None for data in offers[vertex]
-            ]
-        stops = (
-            crashes
-            if is_last or not self._certain_crashes
-            else self._stopped_before(round + 1, cohorts) | crashes
-        )
+        """Add the states at the end of the `following` round or, if there is none, once the faults have struck."""
+        cohorts, left, is_last = state.cohorts, state.left, following is None
+        round = state.round if following is None else following - 1
+        crashes = state.crashes if is_last else self._crashing_before(round + 1, cohorts) | state.crashes
+        offers: list[Sequence[Offer]] = [cohort.offers for cohort in cohorts]
+        for vertex, crash in state.crashes.items():
+            offers[vertex] = cohorts[vertex].last_words(crash)
         options = []
         for vertex, cohort in enumerate(cohorts):
-            mail: tuple[Offer, ...] = (
-                () if cohort.is_gone else tuple([offers[v][port] for v, port in self._arcs[vertex]])
+            own, is_deaf = crashes.get(vertex), cohort.is_deaf
+            if own is not None and own.cut:  # it is down already, and did not get as far as returning
+                is_deaf = cohort.status.life.crashed(own.fault).is_deaf(False, has_rounds=True)
+            mail = (
+                tuple([offers[v][port] for v, port in self._arcs[vertex]]) if has_mail and not is_deaf else ()
             )
-            key = round, mail, left, stops.get(vertex), is_last
+            key = round, mail, left, own, is_last
             if (moves := cohort.moves.get(key)) is None:
                 moves = cohort.moves[key] = self._cohorts.moves(vertex, cohort, *key)
             options.append(moves)
-        for rest, chosen in self._combinations(options, left):
+        was_disturbed, standing, looming = state.is_disturbed or bool(crashes), state.standing, state.looming
+        for rest, chosen in self._budgets.selections(options, left):
             after = tuple([move.cohort for move in chosen])
             ways = state.ways * prod([move.ways for move in chosen])
-            if (known := into.get(place := (after, rest, state.standing))) is not None:
+            is_disturbed = was_disturbed or any(move.disturbs for move in chosen)
+            if (known := into.get(place := (after, rest, is_disturbed, standing, looming))) is not None:
                 known.ways += ways
             else:
                 into[place] = State(
-                    round + 1, after, rest, state.standing, ways, state, tuple(chosen), crashes
+                    round + 1, after, rest, is_disturbed, standing, ways, {}, looming, state, tuple(chosen)
                 )
                 self._limits.passing_bytes += _STATE_BYTES + _BYTES_PER_VERTEX * len(after)
             self._limits.tick()
 
-    def _stopped_before(self, round: int, cohorts: tuple[Cohort, ...]) -> dict[int, BoundFault]:
-        return {
-            vertex: fault
-            for fault in reversed(self._certain_crashes)
-            if fault.window.start == round and not fault.fault.is_mid_round
-            for vertex in fault.vertices or ()
-            if not cohorts[vertex].is_gone and cohorts[vertex].standing.down_until <= round
-        }
+    def _crashing_before(self, round: int, cohorts: tuple[Cohort, ...]) -> Crashes:
+        found: Crashes = {}
+        for fault in self._between_rounds:
+            for vertex in fault.vertices or () if round in possible_steps(fault) else ():
+                status = cohorts[vertex].status
+                is_up = not status.life.is_down or status.restarts_in == round
+                if is_up and not cohorts[vertex].face.has_returned and vertex not in found:
+                    found[vertex] = Crash(fault)
+                    self._lessons.struck.add(fault.number)
+        return found
 
-    def _combinations(self, options: list[list[Move]], left: int) -> Iterator[tuple[int, list[Move]]]:
-        """One move for each vertex, in every way that the budget affords. The list is reused."""
-        chosen, affords = [moves[0] for moves in options], self._choices.affords
-        open_vertices = [vertex for vertex, moves in enumerate(options) if len(moves) > 1]
+    def _last_round(
+        self, state: State, rounds: int, *, is_cut_off: bool, has_mail: bool = True
+    ) -> Iterator[Ending]:
+        ends: dict[Hashable, State] = {}
+        self._follow(state, None, ends, has_mail=has_mail)
+        for end in ends.values():
+            yield from self._ending(end, _Close(state.round, rounds, is_cut_off))
 
-        def vary(first: int, left: int) -> Iterator[tuple[int, list[Move]]]:
-            # The first move of each is free, so only the vertices that make another need be chosen.
-            yield left, chosen
-            for position in range(first, len(open_vertices)):
-                vertex = open_vertices[position]
-                for move in options[vertex][1:]:
-                    if affords(left - move.cost):
-                        chosen[vertex] = move
-                        yield from vary(position + 1, left - move.cost)
-                chosen[vertex] = options[vertex][0]
+    def _ending(self, state: State, close: "_Close | None") -> Iterator[Ending]:
+        """`close` is None for a run that a failure has stopped. A crash that it was waiting for counts as a hit."""
+        left = state.left if state.looming is None else state.left - cost_of(state.looming.fault)
+        if not hits_in(left):
+            executions = state.ways * prod([cohort.total for cohort in state.cohorts])
+            yield Ending(
+                executions, close is not None and self._passes(state, close), partial(self._account, state)
+            )
 
-        return vary(0, left)
-
-    def _judge(self, state: State, rounds: int, horizon: int | None) -> bool:
-        cohorts = state.cohorts
-        is_cut_off = horizon is not None or not all(cohort.is_done for cohort in cohorts)
-        if is_cut_off and not self._setup.program.eventually:
-            return False
-        fates = tuple(
-            [(c.face.outcome, c.standing.down_until > 0, c.standing.crashed_by and c) for c in cohorts]
-        )
-        if (key := (fates, rounds, horizon, state.standing)) not in self._verdicts:
+    def _passes(self, state: State, close: "_Close") -> bool:
+        cohorts, standing = state.cohorts, state.standing
+        if self._setup.program.eventually is None:
+            if close.is_cut_off or any([cohort.is_awaited for cohort in cohorts]):  # noqa: C419
+                return False
+        elif state.is_disturbed and not close.is_cut_off:
+            standing = self._watch.settling(standing, close.round, self._scene(state))
+        careers = [
+            (c.status.life, c.status.earlier, c.face.end.decided, c.face.end.returned) for c in cohorts
+        ]
+        if (
+            key := (*careers, close.rounds, close.is_cut_off, standing, state.is_disturbed)
+        ) not in self._verdicts:
             self._limits.passing_bytes += _STATE_BYTES + 4 * _BYTES_PER_VERTEX * len(cohorts)
-            tally = self._tally(cohorts, rounds)
-            tally.disturbed = self._is_disturbed
-            tally.checks += self._watch.checks(state.standing, horizon, self._is_disturbed)
-            self.judged_someone |= len(tally.fates.faulty) < len(cohorts)
-            self._verdicts[key] = self._passes(tally)
+            checks = self._watch.checks(
+                standing, close.rounds if close.is_cut_off else None, state.is_disturbed
+            )
+            self._verdicts[key] = self._judge.passes(
+                map(Cohort.career, cohorts), {}, close.rounds, state.is_disturbed, checks
+            )
         return self._verdicts[key]
 
-    @staticmethod
-    def _tally(cohorts: tuple[Cohort, ...], rounds: int) -> Tally:
-        decisions = {
-            v: without_repeats(chain(c.standing.earlier, c.face.decisions)) for v, c in enumerate(cohorts)
-        }
-        fates = Fates(
-            unfinished={vertex for vertex, cohort in enumerate(cohorts) if not cohort.is_done},
-            crashed={vertex for vertex, cohort in enumerate(cohorts) if cohort.standing.down_until},
-            byzantine={vertex for vertex, cohort in enumerate(cohorts) if cohort.standing.fault},
-            decisions=decisions,
-        )
-        outputs = {v: cohort.face.decisions[0] for v, cohort in enumerate(cohorts) if cohort.face.decisions}
-        return Tally(outputs=outputs, rounds=rounds, messages=0, bits=0, max_message_bits=0, fates=fates)
-
-    def order_to(self, state: State) -> list[str]:
-        """With rounds there is no order to choose."""
-        return []
-
-    def hits_to(self, state: State) -> list[FaultEvent]:
+    def _account(self, state: State) -> Account:
         """The adversary's choices in one of the executions that end here."""
-        histories, hits = [cohort.face for cohort in state.cohorts], list[FaultEvent]()
+        histories, events = [cohort.face for cohort in state.cohorts], self._crash_events(state, [])
+        if state.looming is not None:
+            fault, vertex, round = state.looming
+            events.append(self._choices.records.crash(Crash(fault), round, vertex))
         while state.parent is not None:
             ways = [move.via[history] for move, history in zip(state.moves, histories, strict=True)]
-            histories, found = [origin for origin, _ in ways], [hit for _, made in ways for hit in made]
-            crashes = [(v, fault) for v, fault in (state.crashes or {}).items() if has_choices(fault.fault)]
+            histories, found = [origin for origin, _ in ways], [event for _, made in ways for event in made]
             state = state.parent
-            for vertex, fault in crashes:
-                label, index = self._setup.graph.labels[vertex], self._setup.graph.index
-                reached = [
-                    index(hit.receiver) for hit in found if hit.kind == "reach" and hit.vertex == label
-                ]
-                found.append(self._choices.event(fault, state.round, (vertex,), *sorted(reached)))
-            hits = [hit for hit in found if hit.kind != "reach"] + hits
-        return hits
+            events = found + self._crash_events(state, found) + events
+        return Account(events, [])
+
+    def _crash_events(self, state: State, on_messages: list[FaultEvent]) -> list[FaultEvent]:
+        labels, events = self._setup.graph.labels, []
+        unsent = {(event.vertex, event.receiver) for event in on_messages if event.kind == "unsent"}
+        for vertex, crash in sorted(state.crashes.items()):
+            offers = zip(state.cohorts[vertex].last_words(crash), self._arcs[vertex], strict=True)
+            told = [receiver for offer, (receiver, _) in offers if offer is not None]
+            reached = sorted(other for other in told if (labels[vertex], labels[other]) not in unsent)
+            events.append(
+                self._choices.records.crash(crash, state.round, vertex, has_sent=bool(told), reached=reached)
+            )
+        return events
+
+
+class _Close(NamedTuple):
+    round: int  # the last that was run
+    rounds: int  # the run's length
+    is_cut_off: bool  # by the limit on rounds

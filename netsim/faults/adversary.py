@@ -1,40 +1,19 @@
-"""The seam for faults: links that correct what the perfect ones do, and act on the network between rounds."""
+"""The faults of a run with rounds: links that correct what the perfect ones do, and act on the network."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
-
-from netsim.core.codec import decode
-from netsim.core.errors import InputError, quote
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
 from netsim.core.node import NEVER, Inbox, packets_by_port
-from netsim.core.randomness import root_key, word
 from netsim.engine.setup import Setup
+from netsim.faults.binding import bind
 from netsim.faults.budget import spend_budgets
+from netsim.faults.lives import Lives
 from netsim.faults.log import Log
 from netsim.faults.messages import MessageFaults
-from netsim.faults.spec import Fault, to_fault
-from netsim.faults.targets import BoundFault
-from netsim.faults.vertices import VertexFaults, impostor
-
-
-def listed_faults(given: Iterable[object] | None) -> list[Fault]:
-    is_one = isinstance(given, Fault | Mapping | str) or not isinstance(given, Iterable | None)
-    items = [given] if is_one else given or []
-    return [to_fault(item, f"fault {number}") for number, item in enumerate(items, 1)]
-
-
-def bind(faults: list[Fault], setup: Setup) -> tuple[list[BoundFault], dict[int, Any]]:
-    """The faults on this graph and seed, and the impostor of each Byzantine one by its number."""
-    bound, impostors, key = [], {}, root_key(setup.seed, "fault")
-    for number, fault in enumerate(faults):
-        try:
-            bound.append(BoundFault(fault, number, setup.graph, word(key, number)))
-            if fault.kind == "byzantine":
-                impostors[number] = impostor(bound[-1], setup)
-        except InputError as error:
-            raise InputError(f"fault {number + 1} ({fault}): {error}") from None
-    return bound, impostors
+from netsim.faults.pilots import fly, other_inputs, overhear
+from netsim.faults.vertices import LastWords, VertexFaults
+from netsim.model.fault import Fault
+from netsim.model.lies import Lies, drawn_lie
+from netsim.model.messages import Place
 
 
 class Adversary(Links):
@@ -44,70 +23,108 @@ class Adversary(Links):
         super().__init__(
             network.links.neighbors, network.links.far_ports, sorted_ports=setup.graph.sorted_ports
         )
-        bound, impostors = bind(faults, setup)
-        spend_budgets(bound, setup)
-        self.log = Log(bound, setup.graph.labels)
-        self.vertices = VertexFaults(bound, impostors, setup, self.log)
-        self._messages = MessageFaults(bound, setup.graph, self, self.log)
+        binding = bind(faults, setup)
+        self.faults = binding.faults
+        spend_budgets(self.faults, setup, fly)
+        self.lies = Lies(faults, setup.bandwidth)
+        if self.lies.has_mimic:
+            overhear(setup, other_inputs(setup), self.lies)
+        self.log = Log(self.faults, setup.graph.labels)
+        self.lives = Lives(network, binding, self.log, has_rounds=True)
+        self._vertices = VertexFaults(self.faults, setup, network, self.lives, self.log)
+        self._messages = MessageFaults(self.faults, setup.graph, self, self.log)
         self._network = network
-        self.faults, self.down, self.byzantine = bound, self.vertices.down, self.vertices.byzantine
-        network.links, network.uncounted = self, self.vertices.liars
-        if any(fault.kind == "pause" for fault in faults):
-            network.is_paused = self.vertices.is_paused
+        self._crashing: dict[int, LastWords] = {}  # in this round
+        network.links, network.uncounted, network.after_steps = self, self.lives.liars, self._after_steps
+        if self._vertices.pauses:
+            network.is_paused = self._vertices.is_paused
 
-    def _is_gone(self, vertex: int) -> bool:
-        """Nobody would read a message to it, so no fault can be said to hit one."""
+    def _after_steps(self) -> None:
         network = self._network
-        return vertex in network.outputs or (
-            vertex in self.vertices.down and vertex not in network.unfinished
-        )
+        if self.lies.is_listening:
+            for sender, outbox in network.sent.items():
+                if not self.lives[sender].was_byzantine:
+                    self.lies.hear(network.round, (data for _, data in packets_by_port(outbox, 1)))
+        if self.lives.liars:
+            self._speak_for_liars()
+        self._crashing = self._vertices.crash_the_cut()
+
+    def _speak_for_liars(self) -> None:
+        """They speak last, so that a mimic can repeat what it has heard in this very round."""
+        network, round, said = self._network, self._network.round, {}
+        for vertex, fault in self.lives.liars.items():
+            has_run = vertex in network.nodes and vertex not in network.postponed
+            if fault.fault.lies_freely and has_run:
+                options = self.lies.options(fault, round)
+                drawn = (drawn_lie(fault, options, vertex, round, other) for other in self.neighbors[vertex])
+                if outbox := {port: data for port, data in enumerate(drawn) if data is not None}:
+                    said[vertex] = outbox
+        network.sent = dict(sorted((network.sent | said).items()))
 
     def accept(self, round: int, sent: Sent) -> None:
         super().accept(round, sent)
-        is_gone = self._is_gone if self.vertices.down else self._network.outputs.__contains__
-        self.vertices.note_lies(round, sent, self)
-        crashes = self.vertices.last_words(round, self._network, is_gone)
-        for vertex, (fault, reached) in crashes.items():
-            said = list(packets_by_port(sent.get(vertex), len(self.neighbors[vertex])))
-            arcs = {port: (self.neighbors[vertex][port], self.far_ports[vertex][port]) for port, _ in said}
-            self.withheld += [arc for arc in arcs.values() if arc[0] not in reached]
-            for port, data in said:
-                if (receiver := arcs[port][0]) not in reached and not is_gone(receiver):
-                    self.log.unsent(fault, round, vertex, receiver, quote(decode(data)))
-            sent = sent | {vertex: {port: data for port, data in said if arcs[port][0] in reached}}
-        self._messages.strike(round, sent, is_gone)
-        for vertex, (fault, reached) in crashes.items():
-            self.vertices.crash_after(round, self._network, fault, vertex, reached)
+        self._note_lies(round, sent)
+        at_the_end = self._vertices.about_to_crash()
+        self._crashing |= at_the_end
+        for vertex, last_words in self._crashing.items():
+            sent = sent | {vertex: self._getting_out(round, vertex, sent, last_words)}
+        is_deaf = self.lives.is_deaf if self.lives.down else self._network.outputs.__contains__
+        self._messages.strike(round, sent, is_deaf)
+        for vertex, last_words in at_the_end.items():
+            self._vertices.crash_at_the_end(vertex, last_words)
+
+    def _note_lies(self, round: int, sent: Sent) -> None:
+        for vertex, fault in self.lives.liars.items():
+            for port, data in packets_by_port(sent.get(vertex), len(self.neighbors[vertex])):
+                self.log.add(
+                    self.log.records.lie(fault, Place(round, vertex, self.neighbors[vertex][port]), data)
+                )
+
+    def _getting_out(self, round: int, vertex: int, sent: Sent, last_words: LastWords) -> dict[int, bytes]:
+        """What is left of a crashing vertex's messages. The others are withheld."""
+        outbox = {}
+        for port, data in packets_by_port(sent.get(vertex), len(self.neighbors[vertex])):
+            if (receiver := self.neighbors[vertex][port]) in last_words.reached:
+                outbox[port] = data
+                continue
+            self.withheld.append((receiver, self.far_ports[vertex][port]))
+            if not self.lives.is_deaf(receiver):
+                self.log.add(
+                    self.log.records.unsent(last_words.crash.fault, Place(round, vertex, receiver), data)
+                )
+        return outbox
 
     def next_event(self, round: int) -> int:
-        frozen = self.vertices.is_paused_for_good
-        if not all(map(frozen, self._network.postponed)):
+        is_frozen = self._vertices.is_frozen
+        if self._crashing and self._network.watch is not None:
+            return round + 1  # for the properties to see what the crash has left
+        if not all(map(is_frozen, self._network.postponed)):
             return round + 1
-        if any(not self._is_gone(receiver) and not frozen(receiver) for receiver, _ in self.arcs()):
+        if any(not self.lives.is_deaf(receiver) and not is_frozen(receiver) for receiver, _ in self.arcs()):
             return round + 1
         dues = (
-            q[0][0]
+            queue[0][0]
             for receiver, queues in self.backlog.items()
-            if not frozen(receiver)
-            for q in queues.values()
+            if not is_frozen(receiver)
+            for queue in queues.values()
         )
-        return max(round + 1, min(min(dues, default=NEVER), self.vertices.next_round))
+        return max(round + 1, min(min(dues, default=NEVER), self._vertices.next_round()))
 
     def deliver(self, round: int) -> dict[int, Inbox]:
-        network, vertices, sent_in = self._network, self.vertices, self._messages.round
+        network, down = self._network, self.lives.down
         inboxes = super().deliver(round)
-        for vertex in vertices.down | vertices.byzantine:  # those that may be about to start afresh
-            if self._is_gone(vertex):
+        for vertex in self.lives.touched:  # those that may be about to start afresh
+            if self.lives.is_deaf(vertex):
                 inboxes.pop(vertex, None)
-        vertices.begin_round(round, network)
-        for vertex in vertices.down:
+        self._vertices.begin_round(round)
+        for vertex in down:
             inboxes.pop(vertex, None)
             self._lose_backlog(vertex, round)
         waiting = {*network.unborn, *self._paused(round, inboxes)}
         for vertex in waiting:
             for port, message in inboxes.pop(vertex, {}).items():
-                self.enqueue(vertex, port, sent_in + 1, message)
-        for vertex in self.backlog.keys() - waiting - vertices.down:
+                self.enqueue(vertex, port, self.heads_sent_in + 1, message)
+        for vertex in self.backlog.keys() - waiting - down:
             if vertex in network.outputs:
                 del self.backlog[vertex]
             else:
@@ -120,12 +137,10 @@ class Adversary(Links):
 
     def _paused(self, round: int, inboxes: dict[int, Inbox]) -> list[int]:
         """Those with mail that is due, who cannot take it."""
-        network, vertices = self._network, self.vertices
-        if not vertices.active_pauses:
+        network = self._network
+        if not self._vertices.active_pauses:
             return []
         due = {vertex for vertex, inbox in inboxes.items() if inbox}
         due |= {v for v, queues in self.backlog.items() if any(q[0][0] <= round for q in queues.values())}
-        able = (
-            v for v in due if v not in network.outputs and v not in vertices.down and v not in network.unborn
-        )
-        return [vertex for vertex in sorted(able) if vertices.is_paused(vertex)]
+        able = due.difference(network.outputs, self.lives.down, network.unborn)
+        return [vertex for vertex in sorted(able) if self._vertices.is_paused(vertex)]

@@ -1,72 +1,96 @@
-"""Spending a fault's `at_most` by the seed.
+"""Making, by the seed, the choices that `at_most`, `lasts` and `cut=any` leave open.
 
 To spread the hits over a whole run, one must know how long it is and where its messages are. So the run is
 first made without faults, as a pilot, and the hits are drawn from what happened in it.
 """
 
-import io
+import dataclasses
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import assert_never
 
-from netsim.core.errors import VertexError
-from netsim.core.interpreter import tuned_for_runs
-from netsim.core.links import Links, Sent
-from netsim.core.network import Network
-from netsim.core.node import packets_by_port
-from netsim.core.options import RunOptions
-from netsim.core.randomness import Stream, word
-from netsim.engine.execution import Execution
-from netsim.engine.private_loop import PrivateLoop
+from netsim.core.node import NEVER
+from netsim.core.randomness import Stream
 from netsim.engine.setup import Setup
-from netsim.faults.targets import BoundFault
+from netsim.faults.horizon import last_step_to_hit
+from netsim.faults.pilots import Pilot
+from netsim.model.fault import ANY_CUT
+from netsim.model.messages import chooses_messages
+from netsim.model.targets import BoundFault
 
 _WHILE_SENDING = 0.75  # the share of crashes that are put in a round in which the vertex sends
+_BUDGET, _START, _CUT = -2, -3, -4  # places in a fault's random numbers that no vertex or round has
+Fly = Callable[[Setup, Sequence[BoundFault]], Pilot]
 
 
-@dataclass
-class Pilot:
-    last_round: int = 0
-    returns: dict[int, int] = field(default_factory=dict)  # the round, by vertex
-    sending: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))  # the rounds, by vertex
-    exposed: dict[int, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))  # by fault
+class _Pilots:
+    """Each is flown only if it is asked for."""
+
+    def __init__(self, faults: Sequence[BoundFault], setup: Setup, fly: Fly) -> None:
+        self._setup, self._fly = setup, fly
+        self._on_messages = list(filter(chooses_messages, faults))
+        self._flown: dict[int, Pilot] = {}
+
+    def whole(self) -> Pilot:
+        return self._until(self._setup.max_rounds)
+
+    def early(self, fault: BoundFault) -> Pilot | None:
+        """The part of the run in which the fault leaves time to recover, unless that is all of it."""
+        last = last_step_to_hit(fault.fault, self._setup)
+        return self._until(last) if last < self.whole().length else None
+
+    def _until(self, limit: int) -> Pilot:
+        if limit not in self._flown:
+            self._flown[limit] = self._fly(
+                dataclasses.replace(self._setup, max_rounds=limit), self._on_messages
+            )
+        return self._flown[limit]
 
 
-def exposed(fault: BoundFault, round: int, sent: Sent, links: Links) -> Iterator[tuple[int, int]]:
-    """The sender and receiver of each message that the fault would hit if it had no budget."""
-    for sender, outbox in sent.items() if round in fault.window else ():
-        receivers = links.neighbors[sender]
-        for port, _ in packets_by_port(outbox, len(receivers)):
-            if fault.aims_at(sender, receivers[port]) and fault.strikes(round, sender, receivers[port]):
-                yield sender, receivers[port]
+def spend_budgets(faults: Sequence[BoundFault], setup: Setup, fly: Fly) -> None:
+    pilots = _Pilots(faults, setup, fly)
+    for fault in faults:
+        if fault.is_optional:
+            _spend(fault, setup.graph.n, pilots)
+        if fault.fault.lasts is not None:
+            _begin(fault, pilots, is_asynchronous=setup.program.asynchronous)
 
 
-def spend_budgets(
-    faults: Sequence[BoundFault], setup: Setup, fly: Callable[[Setup, list[BoundFault]], Pilot] | None = None
-) -> None:
-    budgeted = [fault for fault in faults if fault.fault.at_most is not None]
-    if any(fault.kind == "crash" or fault.fault.is_on_messages for fault in budgeted):
-        pilot = (fly or _fly)(setup, [fault for fault in budgeted if fault.fault.is_on_messages])
-    for fault in budgeted:
-        rng = Stream(word(fault.key(), -2))  # no vertex or round has this place
-        if fault.fault.is_on_messages:
-            rounds, counts = zip(*pilot.exposed[fault.number] or [(fault.window.start, 1)], strict=True)
-            ends = list(accumulate(counts))
-            places = rng.sample(range(ends[-1]), _count(fault, ends[-1], rng))
-            fault.plan = Counter(rounds[bisect_right(ends, place)] for place in places)
-            continue
-        open_to = [v for v in range(setup.graph.n) if _is_open(fault, v)]
-        chosen = rng.sample(open_to, _count(fault, len(open_to), rng))
-        fault.confine_to(chosen)
-        if fault.kind == "crash":
-            fault.plan = {vertex: _crash_round(fault, vertex, pilot, rng) for vertex in chosen}
+def _spend(fault: BoundFault, n: int, pilots: _Pilots) -> None:
+    rng = Stream(fault.key(_BUDGET))
+    match fault.family:
+        case "message":
+            fault.plan = _rounds_of_hits(fault, pilots.whole(), rng)
+            early = pilots.early(fault)
+            if early is not None and not fault.plan.keys() <= early.exposed[fault.number].keys():
+                fault.plan = _rounds_of_hits(fault, early, rng)
+        case "crash":
+            for vertex in _confine(fault, n, rng):
+                _plan_crash(fault, vertex, pilots, rng)
+        case "partition" | "pause" | "byzantine":
+            _confine(fault, n, rng)
+        case _:
+            assert_never(fault.family)
+
+
+def _rounds_of_hits(fault: BoundFault, pilot: Pilot, rng: Stream) -> Counter[int]:
+    targets = pilot.exposed[fault.number] or {fault.window.start: 1}
+    rounds, ends = list(targets), list(accumulate(targets.values()))
+    places = rng.sample(range(ends[-1]), _count(fault, ends[-1], rng))
+    return Counter(rounds[bisect_right(ends, place)] for place in places)
+
+
+def _confine(fault: BoundFault, n: int, rng: Stream) -> list[int]:
+    open_to = [vertex for vertex in range(n) if _is_open(fault, vertex)]
+    chosen = rng.sample(open_to, _count(fault, len(open_to), rng))
+    fault.confine_to(chosen)
+    return chosen
 
 
 def _is_open(fault: BoundFault, vertex: int) -> bool:
-    if fault.kind == "pause":  # its rate is for each round, and acts then
+    if fault.family == "pause":  # its rate is for each round, and acts then
         return fault.vertices is None or vertex in fault.vertices
     return fault.picks(vertex)
 
@@ -77,44 +101,28 @@ def _count(fault: BoundFault, available: int, rng: Stream) -> int:
     return most if not most or fault.fault.rate is not None or rng.random() < 0.5 else rng.randint(1, most)
 
 
+def _plan_crash(fault: BoundFault, vertex: int, pilots: _Pilots, rng: Stream) -> None:
+    round = _crash_round(fault, vertex, pilots.whole(), rng)
+    if (early := pilots.early(fault)) is not None and round > early.returns[vertex]:
+        round = _crash_round(fault, vertex, early, Stream(fault.key(_BUDGET, vertex)))
+    fault.plan[vertex] = round
+    if fault.fault.cut == ANY_CUT:
+        sends = pilots.whole().sends[vertex][round]
+        fault.cuts[vertex] = Stream(fault.key(_CUT, vertex)).randint(1, max(sends, 1))
+
+
 def _crash_round(fault: BoundFault, vertex: int, pilot: Pilot, rng: Stream) -> int:
-    sending = [round for round in pilot.sending[vertex] if round in fault.window]
+    sending = [round for round in pilot.sends[vertex] if round in fault.window]
     if sending and rng.random() < _WHILE_SENDING:
         return rng.choice(sending)
     last = min(pilot.returns.get(vertex, pilot.last_round), fault.window[-1])
     return rng.randint(fault.window.start, max(last, fault.window.start))
 
 
-def _fly(setup: Setup, on_messages: list[BoundFault]) -> Pilot:
-    pilot, network = Pilot(), Execution(setup, RunOptions()).network
-
-    def note(round: int) -> None:
-        pilot.returns |= dict.fromkeys(network.just_returned, round)
-        for vertex in network.sent:
-            pilot.sending[vertex].append(round)
-        for fault in on_messages:
-            arcs = exposed(fault, round, network.sent, network.links)
-            if count := sum(receiver not in network.outputs for _, receiver in arcs):
-                pilot.exposed[fault.number].append((round, count))
-
-    run_silently(network, note)
-    pilot.last_round = network.round
-    return pilot
-
-
-def run_silently(network: Network, after_round: Callable[[int], None] = lambda round: None) -> None:
-    """To its end or its first error, with nothing printed or judged."""
-    loop = PrivateLoop()
-
-    async def observe() -> None:
-        while network.ending is None:
-            round = network.round
-            await network.step()
-            after_round(round)
-
-    try:
-        with tuned_for_runs(), redirect_stdout(io.StringIO()), suppress(VertexError):
-            loop.run(observe())
-    finally:
-        network.retire()
-        loop.close(network.close())
+def _begin(fault: BoundFault, pilots: _Pilots, *, is_asynchronous: bool) -> None:
+    latest = pilots.whole().last_round
+    if (early := pilots.early(fault)) is not None:
+        duration = fault.fault.duration
+        latest = early.last_round - (0 if duration == NEVER else duration - 1)
+    starts = fault.starts(latest, is_asynchronous=is_asynchronous)
+    fault.begin_at(Stream(fault.key(_START)).choice(starts))

@@ -7,7 +7,7 @@ import msgspec
 from netsim.core.node import NEVER
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
-from netsim.faults.spec import Fault
+from netsim.model.fault import Fault
 
 
 def fitted(faults: list[Fault], setup: Setup, *, is_limit_given: bool) -> tuple[list[Fault], Setup]:
@@ -23,14 +23,32 @@ def fitted(faults: list[Fault], setup: Setup, *, is_limit_given: bool) -> tuple[
     return faults, setup
 
 
+def last_step_to_hit(fault: Fault, setup: Setup) -> int:
+    """Without rounds, a window cannot name the first half of the run. So the engine is given this limit."""
+    must_settle = setup.program.asynchronous and setup.program.eventually is not None
+    return (
+        setup.max_rounds // 2 if must_settle and _chooses_its_time(fault) and fault.rounds is None else NEVER
+    )
+
+
+def _chooses_its_time(fault: Fault) -> bool:
+    return fault.lasts is not None or (fault.at_most is not None and fault.family in ("message", "crash"))
+
+
+def _lasts(fault: Fault) -> int:
+    """For how long it goes on after its window, if it ever ends."""
+    return 0 if fault.duration == NEVER else fault.duration - 1
+
+
 def _wait(fault: Fault) -> int:
     window = parse_window(fault.rounds)
-    return (window.stop if window.stop != NEVER else 0) + (fault.restart_after or 0) + fault.delays.stop - 2
+    end = window.stop if window.stop != NEVER else 0
+    return end + _lasts(fault) + (fault.restart_after or 0) + fault.delays.stop - 2
 
 
 def _early(fault: Fault, middle: int) -> Fault:
     window = parse_window(fault.rounds)
-    is_brief = fault.at_most is not None and (fault.is_on_messages or fault.kind == "crash")
-    if is_brief and window.stop == NEVER and window.start < middle:
-        return msgspec.structs.replace(fault, rounds=f"{window.start}..{middle - 1}")
+    if _chooses_its_time(fault) and window.stop == NEVER and window.start < middle:
+        last = max(window.start, middle - 1 - _lasts(fault))
+        return msgspec.structs.replace(fault, rounds=f"{window.start}..{last}")
     return fault

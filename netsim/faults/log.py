@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from netsim.core.checks import Check
 from netsim.core.events import FaultCount, FaultEvent
-from netsim.faults.targets import BoundFault
+from netsim.model.records import Records
+from netsim.model.targets import BoundFault
 
 MOST_EVENTS = 500_000
 _MOST_CONFLICTS = 2
@@ -17,43 +18,21 @@ class Log:
     def __init__(
         self, faults: Sequence[BoundFault], labels: Sequence[Hashable], clock: Callable[[], int] | None = None
     ) -> None:
-        self.clock = clock
+        self.records = Records(labels, has_rounds=clock is None)
+        self._clock = clock
         self.counts = [FaultCount(str(bound.fault), bound.kind) for bound in faults]
         self.events: list[FaultEvent] = []
         self._unsent: list[FaultEvent] = []
         self.listener: Callable[[FaultEvent], None] | None = None
-        self._labels = list(labels)  # a range is slower to index
 
-    def hit(
-        self,
-        fault: BoundFault,
-        round: int,
-        vertex: int,
-        receiver: int | None,
-        effect: str,
-        amount: tuple[int, ...] = (),
-        *,
-        kind: str | None = None,
-    ) -> None:
-        """With `kind`, the event is the sequel of an earlier hit, such as a restart, and is not counted."""
-        self.counts[fault.number].hits += kind is None
-        other = None if receiver is None else self._labels[receiver]
-        event = FaultEvent(
-            round, kind or fault.kind, self._labels[vertex], other, effect, fault.number, amount
-        )
-        self._keep(event, self.events)
-
-    def unsent(self, fault: BoundFault, round: int, sender: int, receiver: int, message: str) -> None:
-        """A message that a crash kept in. It explains a trace or a conflict, but is no hit of its own."""
-        effect = f"{message} did not get out before the crash"
-        event = FaultEvent(
-            round, "unsent", self._labels[sender], self._labels[receiver], effect, fault.number
-        )
-        self._keep(event, self._unsent)
-
-    def _keep(self, event: FaultEvent, kept: list[FaultEvent]) -> None:
-        if self.clock is not None:
-            event.round, event.count = self.clock(), event.round
+    def add(self, event: FaultEvent) -> None:
+        if self._clock is not None:
+            event.round, event.count = self._clock(), event.round
+        count = self.counts[event.fault]
+        count.hits += event.kind == count.kind
+        count.discarded += event.garbled and event.lost
+        # A message that a crash kept in explains a trace or a conflict, but is not listed with the hits.
+        kept = self._unsent if event.kind == "unsent" else self.events
         if len(kept) < MOST_EVENTS:
             kept.append(event)
         if self.listener is not None:

@@ -1,239 +1,169 @@
-"""What the faults do to vertices at the start of a round: crashes, restarts, takeovers and pauses."""
+"""When the faults on vertices strike, in a run with rounds."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Coroutine, Sequence
-from functools import partial
-from typing import Any
+from enum import IntEnum
+from typing import NamedTuple, assert_never
 
-from netsim.core.codec import REFUSALS, Codec, decode
-from netsim.core.errors import InputError, quote, some
-from netsim.core.links import Links, Sent
-from netsim.core.network import Behaviour, Network
-from netsim.core.node import NEVER, Node, packets_by_port
-from netsim.core.randomness import Stream
-from netsim.engine.catalog import find_program
-from netsim.engine.setup import Setup, resolve
+from netsim.core.network import Network
+from netsim.core.node import NEVER
+from netsim.engine.setup import Setup
+from netsim.faults.lives import Lives
 from netsim.faults.log import Log
-from netsim.faults.spec import Fault, as_list
-from netsim.faults.targets import BoundFault
-
-# Within a round: what ends first, then what begins.
-_RESTART, _RELEASE, _TAKEOVER, _CRASH = range(4)
+from netsim.model.crashes import Crash, drawn_crash, drawn_step, earliest_cut, first_to_strike
+from netsim.model.life import is_paused_for_good, pausing
+from netsim.model.targets import BoundFault
 
 
-SILENCE = object()
+class Action(IntEnum):
+    """In their order between two rounds: what ends first, then what begins."""
+
+    RESTART = 0
+    RELEASE = 1
+    TAKEOVER = 2
+    CRASH = 3
 
 
-async def lie(node: Node, told: Callable[[int, int], object], last: int) -> None:
-    """The liar without a program."""
-    while True:
-        for port in node.ports:
-            if (value := told(node.round, port)) is not SILENCE:
-                node.send(port, value)
-        if node.round >= last:
-            return
-        await node.next_round()
+class Appointment(NamedTuple):
+    round: int
+    action: Action
+    vertex: int
+    fault: int
 
 
-def _lie_to(fault: BoundFault, vertex: int, neighbors: list[int], round: int, port: int) -> object:
-    if fault.fault.says is not None:
-        return fault.says.get((round, neighbors[port]), SILENCE)
-    return Stream(fault.key(vertex, round, neighbors[port])).choice([*fault.fault.lies, SILENCE])
-
-
-def _last_lie(fault: BoundFault) -> int:
-    return NEVER if fault.fault.says is None else max((round for round, _ in fault.says), default=0)
-
-
-def _require_sendable(fault: Fault, bandwidth: int | None) -> None:
-    """Checked beforehand, or the error would depend on the seed and point into netsim."""
-    codec = Codec(bandwidth)
-    for value in [*fault.lies, *(said[2] for said in as_list(fault.says))]:
-        try:
-            decode(data := codec.encode(value))
-        except REFUSALS as error:
-            raise InputError(f"a liar cannot send {quote(value)}: {error}.") from None
-        if len(data) > codec.most_bytes:
-            raise InputError(
-                f"a liar is held to the bandwidth of {bandwidth:,} bits, and {quote(value)} takes "
-                f"{8 * len(data):,}. Choose a smaller value, or raise --bandwidth."
-            )
-
-
-def impostor(fault: BoundFault, setup: Setup) -> Any:
-    """A function from a vertex to its Byzantine behaviour. It gets the run's parameters that it names."""
-    if fault.fault.program is None:
-        _require_sendable(fault.fault, setup.bandwidth)
-        return lambda vertex: partial(
-            lie, told=partial(_lie_to, fault, vertex, setup.graph.neighbors(vertex)), last=_last_lie(fault)
-        )
-    program = find_program(fault.fault.program)
-    if program.asynchronous and not setup.program.asynchronous:
-        raise InputError(f"{program.name} is asynchronous, and this run has rounds.")
-    inherited = {name: value for name, value in setup.params.items() if name in program.parameters}
-    params, _ = resolve(program, setup.setting, {**inherited, **(fault.fault.params or {})})
-
-    def behaviour_of(vertex: int) -> Behaviour:
-        def start(node: Node) -> Coroutine[Any, Any, Any]:
-            node._brief.id = None if program.anonymous else setup.ids.item(vertex)
-            node._brief.id_bound = None if program.anonymous else setup.setting.id_bound
-            node._brief.neighbor_ids = setup.neighbor_ids(vertex) if program.knows_neighbors else None
-            return program.start(node, params)
-
-        return start
-
-    return behaviour_of
-
-
-def reaches(fault: BoundFault, vertex: int, receiver: int) -> bool:
-    return bool(fault.key(vertex, receiver) & 1) if fault.reaches is None else receiver in fault.reaches
-
-
-def first_round(fault: BoundFault, vertex: int) -> int:
-    if vertex in fault.plan:
-        return fault.plan[vertex]
-    if fault.kind == "crash" and fault.window.stop != NEVER:
-        return Stream(fault.key(vertex)).choice(fault.window)
-    return fault.window.start
-
-
-def last_words_effect(reached: list[Any]) -> str:
-    whom = f"{'vertices' if reached[1:] else 'vertex'} {some(reached, len(reached))}"
-    return f"crashed while sending, and reached {whom if reached else 'nobody'}"
-
-
-def restart_effect(network: Network, vertex: int) -> str:
-    return f"restarted with {'only its storage' if network.has_storage(vertex) else 'no state'}"
+class LastWords(NamedTuple):
+    crash: Crash
+    reached: list[int]
 
 
 class VertexFaults:
     def __init__(
-        self, faults: Sequence[BoundFault], impostors: dict[int, Any], setup: Setup, log: Log
+        self, faults: list[BoundFault], setup: Setup, network: Network, lives: Lives, log: Log
     ) -> None:
-        self.down: set[int] = set()
-        self.byzantine: set[int] = set()  # at any time so far
-        self._faults, self._impostors, self._setup, self._log = faults, impostors, setup, log
-        self._possessed: dict[int, Behaviour] = {}
-        self._pauses = [fault for fault in faults if fault.kind == "pause"]
+        self.pauses: list[BoundFault] = []
         self.active_pauses: list[BoundFault] = []
-        self._paused_now: dict[int, bool] = {}
+        self._faults, self._setup, self._network, self._lives, self._log = faults, setup, network, lives, log
         self._round = 0
-        self._agenda = [
-            (
-                first_round(fault, vertex),
-                _CRASH if fault.kind == "crash" else _TAKEOVER,
-                vertex,
-                fault.number,
-            )
-            for fault in faults
-            if fault.kind in ("crash", "byzantine")
-            for vertex in (range(setup.graph.n) if fault.vertices is None else fault.vertices)
-            if fault.picks(vertex)
-        ]
-        # A crash in mid-round is on the agenda only so that its round is not skipped.
-        self._doomed: defaultdict[int, list[tuple[int, BoundFault]]] = defaultdict(list)
-        for round, _, vertex, number in sorted(self._agenda):
-            if faults[number].fault.is_mid_round:
-                self._doomed[round].append((vertex, faults[number]))
-        self.liars: dict[int, BoundFault] = {}  # those without a program
+        self._paused_now: dict[int, bool] = {}
+        self._agenda: list[Appointment] = []
+        # By round and vertex: the crashes within a step. They are on the agenda too, so that no round is skipped.
+        self._doomed: defaultdict[int, dict[int, list[Crash]]] = defaultdict(dict)
+        for fault in faults:
+            self._schedule(fault)
         heapq.heapify(self._agenda)
 
-    @property
+    def _schedule(self, fault: BoundFault) -> None:
+        candidates = range(self._setup.graph.n) if fault.vertices is None else fault.vertices
+        match fault.family:
+            case "crash":
+                for vertex in filter(fault.picks, candidates):
+                    round = drawn_step(fault, vertex)
+                    self._agenda.append(Appointment(round, Action.CRASH, vertex, fault.number))
+                    if fault.fault.is_mid_round:
+                        self._doomed[round].setdefault(vertex, []).append(drawn_crash(fault, vertex))
+            case "byzantine":
+                for vertex in filter(fault.picks, candidates):
+                    self._agenda.append(
+                        Appointment(fault.window.start, Action.TAKEOVER, vertex, fault.number)
+                    )
+            case "pause":
+                self.pauses.append(fault)
+            case "message" | "partition":
+                pass
+            case _:
+                assert_never(fault.family)
+
     def next_round(self) -> int:
-        return self._agenda[0][0] if self._agenda else NEVER
+        """The next in which something is on the agenda."""
+        while self._agenda and self._is_in_vain(self._agenda[0]):
+            heapq.heappop(self._agenda)
+        return self._agenda[0].round if self._agenda else NEVER
 
-    def begin_round(self, round: int, network: Network) -> None:
+    def _is_in_vain(self, appointment: Appointment) -> bool:
+        """A run that passes by falling quiet must not be drawn out by a budget that is never spent."""
+        is_budgeted = appointment.action is Action.CRASH and self._faults[appointment.fault].is_optional
+        may_fall_quiet = self._setup.program.eventually is not None
+        return is_budgeted and may_fall_quiet and self._lives.is_gone(appointment.vertex)
+
+    def begin_round(self, round: int) -> None:
         self._round, self._paused_now = round, {}
-        self.active_pauses = [fault for fault in self._pauses if round in fault.window]
-        while self.next_round <= round:
+        self.active_pauses = [fault for fault in self.pauses if round in fault.window]
+        while self._agenda and self._agenda[0].round <= round:
             _, action, vertex, number = heapq.heappop(self._agenda)
-            if vertex not in network.outputs or action == _RELEASE:
-                act = (self._restart, self._release, self._take_over, self._crash)[action]
-                act(network, self._faults[number], vertex)
+            if vertex not in self._network.outputs or action is Action.RELEASE:
+                self._act(action, self._faults[number], vertex)
+        for vertex, due in self._doomed.get(round, {}).items():
+            self._lives.prepare_cut(vertex, due)
 
-    def _crash(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        if vertex not in self.down and not fault.fault.is_mid_round:
-            self._log.hit(fault, self._round, vertex, None, "crashed")
-            self._take_down(network, fault, vertex, self._round)
+    def _act(self, action: Action, fault: BoundFault, vertex: int) -> None:
+        lives, round = self._lives, self._round
+        match action:
+            case Action.RESTART:
+                lives.restart(fault, vertex, round)
+            case Action.RELEASE:
+                lives.release(fault, vertex, round)
+            case Action.TAKEOVER:
+                lives.take_over(fault, vertex, round)
+                if fault.window.stop != NEVER:
+                    self._book(fault.window.stop, Action.RELEASE, vertex, fault)
+            case Action.CRASH:
+                if lives[vertex].can_crash_by(fault) and not fault.fault.is_mid_round:
+                    self._log.add(self._log.records.crash(Crash(fault), round, vertex))
+                    self._take_down(fault, vertex, first_missed=round)
+            case _:
+                assert_never(action)
 
-    def last_words(
-        self, round: int, network: Network, is_gone: Callable[[int], bool]
-    ) -> dict[int, tuple[BoundFault, list[int]]]:
-        """For each vertex that crashes at the end of this round: its fault, and whom its messages reach."""
-        found: dict[int, tuple[BoundFault, list[int]]] = {}
-        for vertex, fault in self._doomed.pop(round, ()):
-            has_left = vertex in network.outputs and vertex not in network.just_returned
-            if not (has_left or vertex in self.down or vertex in found):
-                neighbors = network.links.neighbors[vertex]
-                told = (
-                    neighbors[port] for port, _ in packets_by_port(network.sent.get(vertex), len(neighbors))
-                )
-                found[vertex] = (
-                    fault,
-                    sorted(v for v in told if not is_gone(v) and reaches(fault, vertex, v)),
-                )
+    def _book(self, round: int, action: Action, vertex: int, fault: BoundFault) -> None:
+        heapq.heappush(self._agenda, Appointment(round, action, vertex, fault.number))
+
+    def _take_down(self, fault: BoundFault, vertex: int, *, first_missed: int) -> None:
+        self._lives.crash(fault, vertex)
+        if fault.fault.restart_after is not None:
+            self._book(first_missed + fault.fault.restart_after, Action.RESTART, vertex, fault)
+
+    def crash_the_cut(self) -> dict[int, LastWords]:
+        """Take down those that have stopped in the middle of this round."""
+        due = self._doomed.get(self._round, {})
+        crashes = {vertex: crash for vertex in self._network.just_cut if (crash := earliest_cut(due[vertex]))}
+        for vertex, crash in crashes.items():
+            self._take_down(crash.fault, vertex, first_missed=self._round + 1)
+        found = {
+            vertex: LastWords(crash, self._lives.reached(crash, vertex)) for vertex, crash in crashes.items()
+        }
+        for vertex, last_words in found.items():
+            self._note(vertex, last_words)
         return found
 
-    def crash_after(
-        self, round: int, network: Network, fault: BoundFault, vertex: int, reached: list[int]
-    ) -> None:
-        labels = [self._setup.graph.labels[other] for other in reached]
-        effect = last_words_effect(labels) if vertex in network.sent else "crashed at the end of the round"
-        self._log.hit(fault, round, vertex, None, effect, tuple(reached))
-        self._take_down(network, fault, vertex, round + 1)
+    def about_to_crash(self) -> dict[int, LastWords]:
+        """Those that crash at the end of this round."""
+        network, lives, found = self._network, self._lives, {}
+        for vertex, due in sorted(self._doomed.pop(self._round, {}).items()):
+            has_returned = vertex in network.outputs
+            if lives[vertex].is_down or (has_returned and vertex not in network.just_returned):
+                continue
+            if crash := first_to_strike(due, len(lives.receivers(vertex)), has_returned):
+                found[vertex] = LastWords(crash, lives.reached(crash, vertex))
+        return found
 
-    def note_lies(self, round: int, sent: Sent, links: Links) -> None:
-        for vertex, fault in self.liars.items():
-            for port, data in packets_by_port(sent.get(vertex), len(links.neighbors[vertex])):
-                effect = f"the liar said {quote(decode(data))}"
-                self._log.hit(
-                    fault, round, vertex, links.neighbors[vertex][port], effect, tuple(data), kind="lie"
-                )
+    def crash_at_the_end(self, vertex: int, last_words: LastWords) -> None:
+        self._note(vertex, last_words)
+        self._take_down(last_words.crash.fault, vertex, first_missed=self._round + 1)
 
-    def _take_down(self, network: Network, fault: BoundFault, vertex: int, round: int) -> None:
-        self.down.add(vertex)
-        network.stop(vertex)
-        if fault.fault.restart_after is None:
-            network.unfinished.discard(vertex)
-        else:
-            heapq.heappush(self._agenda, (round + fault.fault.restart_after, _RESTART, vertex, fault.number))
-            if vertex not in self.byzantine:
-                network.unfinished.add(vertex)  # even if it had decided: that is lost too
-
-    def _restart(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        self.down.discard(vertex)
-        network.start(vertex, self._possessed.get(vertex, self._setup.start))
-        self._log.hit(fault, self._round, vertex, None, restart_effect(network, vertex), kind="restart")
-
-    def _take_over(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        self.byzantine.add(vertex)
-        network.unfinished.discard(vertex)
-        self._possessed[vertex] = self._impostors[fault.number](vertex)
-        if fault.fault.program is None:
-            self.liars[vertex] = fault
-        if vertex not in self.down:
-            network.start(vertex, self._possessed[vertex])
-        self._log.hit(fault, self._round, vertex, None, "turned Byzantine")
-        if fault.window.stop != NEVER:
-            heapq.heappush(self._agenda, (fault.window.stop, _RELEASE, vertex, fault.number))
-
-    def _release(self, network: Network, fault: BoundFault, vertex: int) -> None:
-        self.liars.pop(vertex, None)
-        if self._possessed.pop(vertex, None) is not None and vertex not in self.down:
-            self._restart(network, fault, vertex)
+    def _note(self, vertex: int, last_words: LastWords) -> None:
+        (crash, reached), has_sent = last_words, vertex in self._network.sent
+        self._log.add(self._log.records.crash(crash, self._round, vertex, has_sent=has_sent, reached=reached))
 
     def is_paused(self, vertex: int) -> bool:
         """Asked only of a vertex that has something to do, so a yes is a hit."""
         if self.active_pauses and vertex not in self._paused_now:
-            fault = next((fault for fault in self.active_pauses if fault.picks(vertex, self._round)), None)
+            fault = pausing(self.active_pauses, vertex, self._round)
             self._paused_now[vertex] = fault is not None
             if fault is not None:
-                self._log.hit(fault, self._round, vertex, None, "was paused")
+                self._log.add(self._log.records.pause(fault, self._round, vertex))
         return self._paused_now.get(vertex, False)
 
-    def is_paused_for_good(self, vertex: int) -> bool:
-        return self._paused_now.get(vertex, False) and any(
-            fault.window.stop == NEVER and fault.fault.rate in (None, 1) and fault.picks(vertex, self._round)
-            for fault in self.active_pauses
+    def is_frozen(self, vertex: int) -> bool:
+        """Whether it has something to do, and never will be let to."""
+        return self._paused_now.get(vertex, False) and is_paused_for_good(
+            self.active_pauses, vertex, self._round
         )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from netsim.asynchronous.schedulers import AS_SENT, BEFORE
-from netsim.faults.spec import Fault
 from netsim.hunt.shrink import shrink
 from netsim.hunt.trial import Trial
+from netsim.model.fault import Fault
 
 _MOST_STEPS = 1_000_000  # over all runs of one shrinking
 _MOST_TO_WEAKEN = 20

@@ -6,11 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from netsim.core.errors import InputError
-from netsim.faults.spec import Fault
+from netsim.core.graph import Graph
+from netsim.faults.log import MOST_EVENTS
+from netsim.faults.spec import listed_faults
 from netsim.hunt.orderings import Shrunk, shrink_schedule, told
-from netsim.hunt.pinning import SEQUELS, pinned, simplified
 from netsim.hunt.shrink import shrink
+from netsim.hunt.simplifying import simplified
 from netsim.hunt.trial import Trial, as_scenario, attempt
+from netsim.model.crashes import with_cuts
+from netsim.model.fault import Fault
+from netsim.model.lies import UNCONVINCING
+from netsim.model.pinning import pinned
+from netsim.result.result import Result
 from netsim.scenario.scenario import Scenario
 
 _FEW_FAULTS = 2
@@ -28,10 +35,26 @@ class Hunt:
     trial: Trial | None = None  # the run of `found`
     orderings: tuple[str, ...] | None = None  # in an asynchronous run, those of `found` in words
     is_minimal: bool = True
+    doubt: str | None = None  # about a liar's values, if every run had it
+
+    def note(self, trial: Trial) -> None:
+        """The last run of a seed."""
+        self.hits += sum(not event.is_sequel for event in trial.events)
+        doubt = trial.ending.remarks.get(UNCONVINCING) if isinstance(trial.ending, Result) else None
+        self.doubt = doubt if self.doubt or not self.seeds else None
+        self.seeds += 1
 
 
 def _size(found: Scenario) -> int:
     return len(found.faults) + len(found.order)
+
+
+def _pinned(trial: Trial, graph: Graph) -> list[Fault]:
+    if len(trial.events) >= MOST_EVENTS:
+        raise InputError(
+            f"the faults hit over {MOST_EVENTS:,} times, too many to shrink. Use a smaller graph."
+        )
+    return pinned(trial.events, trial.faults, graph)
 
 
 def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Callable[[str], None]) -> Hunt:
@@ -54,23 +77,28 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
             return wanted in failures if wanted else bool(failures)
 
         if program.asynchronous:
-            return shrink_schedule(fired, trial.schedule, rerun)
+            if shrunk := shrink_schedule(fired, trial.schedule, rerun):
+                order = shrunk.order
+                shrunk.faults = simplified(
+                    shrunk.faults, lambda some: trial.failures[0] in rerun(some, order).failures
+                )
+            return shrunk
         if not fails(fired):
             return None
         # Keep to the same failure for as long as possible. Then go on until every fault is needed for any.
         least = shrink(shrink(fired, lambda some: fails(some, trial.failures[0])), fails)
         return Shrunk(simplified(least, fails), [], is_minimal=True)
 
+    cutting = with_cuts(listed_faults(scenario.faults))
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     for seed in range(scenario.seed, scenario.seed + tries):
         trial = run(seed, scenario.faults)
-        state.seeds, state.hits = (
-            state.seeds + 1,
-            state.hits + sum(e.kind not in SEQUELS for e in trial.events),
-        )
+        if cutting is not None and not trial.failures:
+            trial = run(seed, cutting)
+        state.note(trial)
         progress(f"{state.seeds:,} of {tries:,} seeds tried")
         if trial.failures:
-            fired = pinned(trial.cuts + trial.events, scenario.faults, graph)
+            fired = _pinned(trial, graph)
             if (least := minimal(seed, fired, trial)) is None:
                 raise InputError(
                     f"seed {seed} failed once and then passed. Use node.rng, not `random` or shared state."

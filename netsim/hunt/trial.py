@@ -12,7 +12,8 @@ from netsim.core.errors import Notice, VertexError
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
 from netsim.core.program import Program
-from netsim.faults.spec import Fault
+from netsim.model.fault import Fault
+from netsim.model.targets import BoundFault
 from netsim.result.result import Result
 from netsim.runner.simulation import Simulation
 from netsim.scenario.expectation import Expectation
@@ -23,7 +24,7 @@ from netsim.scenario.scenario import Scenario
 class Trial:
     ending: Result | VertexError
     events: list[FaultEvent]
-    cuts: list[FaultEvent]  # the far sides of partitions
+    faults: list[BoundFault]  # with the choices that the seed made for them
     schedule: list[str] = field(default_factory=list)  # in an asynchronous run, each event in turn
     ordered: Ordered | None = None  # and its scheduler, if it was given an order
 
@@ -58,7 +59,7 @@ def attempt(
             ending: Result | VertexError = simulation.finish()
         except VertexError as error:
             ending = error
-        trial = Trial(ending, simulation.fault_events, simulation._execution.cuts(), schedule())
+        trial = Trial(ending, simulation.fault_events, simulation._execution.faults, schedule())
         if isinstance(network, AsyncNetwork):
             scheduler = network.links.scheduler
             trial.ordered = scheduler if isinstance(scheduler, Ordered) else None

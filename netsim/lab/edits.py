@@ -18,11 +18,11 @@ from netsim.core.options import GraphOptions, Options
 from netsim.core.parameters import parse_value
 from netsim.engine.catalog import installed
 from netsim.engine.setup import prepare
-from netsim.faults.spec import Fault
-from netsim.faults.targets import BoundFault
 from netsim.files.values import label_texts
 from netsim.graphs.inline import labelled_inline
 from netsim.graphs.specs import is_spec
+from netsim.model.fault import Fault
+from netsim.model.targets import BoundFault
 from netsim.scenario.scenario import Scenario, bundled, load_scenario
 
 Text = Annotated[str, msgspec.Meta(max_length=2000)]

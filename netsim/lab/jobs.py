@@ -19,10 +19,10 @@ from netsim.core.interpreter import tuned_for_runs
 from netsim.core.parameters import named_parameters, value_text
 from netsim.core.program import Program
 from netsim.explorer.exploration import explore
-from netsim.faults.spec import Fault
 from netsim.files.values import label_texts
 from netsim.hunt.search import hunt
 from netsim.lab.edits import Context, Draft, Length
+from netsim.model.fault import Fault
 from netsim.result import summary
 from netsim.result.result import Result
 from netsim.runner.simulation import Simulation

@@ -9,13 +9,13 @@ from typing import Any
 from netsim.core.errors import inline, plural, printable, quote, some
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
+from netsim.model.fault import traits
 from netsim.result.findings import Findings
 from netsim.result.histogram import histogram
 
 _MOST_OUTPUTS = 8
 _MOST_FAULTS = 5
 _MOST_HITS = 4
-_FAULT_UNITS = dict.fromkeys(("crash", "byzantine"), ("vertex", "vertices")) | {"pause": ("turn", "turns")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,7 +146,7 @@ def _details(result: Findings) -> dict[int, str]:
 def _hits(count: FaultCount) -> str:
     if not count.hits:
         return "hit NOTHING"
-    units = _FAULT_UNITS.get(count.kind, ("message", "messages"))
+    units = traits(count.kind).unit
     return f"hit {plural(count.hits, *units)}" + (
         f", of which {count.discarded:,} no longer decoded" if count.discarded else ""
     )

@@ -1,7 +1,7 @@
 """An execution of an asynchronous program, with its faults and tracing."""
 
-import dataclasses
 import warnings
+from typing import Any
 
 from netsim.asynchronous import stalls
 from netsim.asynchronous.adversary import AsyncAdversary
@@ -11,7 +11,7 @@ from netsim.core.errors import Notice, inline, some
 from netsim.core.options import RunOptions
 from netsim.engine.judging import Tally
 from netsim.engine.setup import Setup, step_limit
-from netsim.faults.spec import Fault
+from netsim.model.fault import Fault
 from netsim.runner.attached import AttachedExecution
 
 
@@ -30,6 +30,9 @@ class AsyncExecution(AttachedExecution):
     def _make_adversary(self, faults: list[Fault]) -> AsyncAdversary:
         return AsyncAdversary(faults, self.setup, self.network)
 
+    def _showed(self) -> dict[int, tuple[Any, ...]]:
+        return self.network.showed()
+
     def _why_unfinished(self, places: list[str]) -> list[str]:
         return [stalls.headline(self.network), *places, *stalls.queues(self.network)]
 
@@ -40,7 +43,6 @@ class AsyncExecution(AttachedExecution):
         self.network.hurry()
         tally = await super().run_to_end()
         tally.steps = self.network.round
-        tally.fates = dataclasses.replace(tally.fates, showed=self.network.showed())
         if isinstance(scheduler := self.network.links.scheduler, Ordered):
             _warn_of_unused(scheduler)
         return tally

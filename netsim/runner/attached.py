@@ -13,10 +13,13 @@ from netsim.engine.execution import Execution
 from netsim.engine.judging import Tally, judge
 from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.setup import Setup, round_limit
-from netsim.faults.adversary import Adversary, listed_faults
+from netsim.faults.adversary import Adversary
 from netsim.faults.horizon import fitted
 from netsim.faults.log import Log
-from netsim.faults.spec import Fault
+from netsim.faults.spec import listed_faults
+from netsim.model.fault import Fault
+from netsim.model.lies import UNCONVINCING
+from netsim.model.targets import BoundFault
 from netsim.result.result import Result
 from netsim.trace.literals import to_text
 from netsim.trace.recorder import Recorder
@@ -34,8 +37,9 @@ class AttachedExecution(Execution):
         self._writer = open_writer(setup, options)
         if self._adversary is not None:
             self._adversary.log.listener = self._writer.add_fault if self._writer else None
+            self._lives, self._earlier = self._adversary.lives.touched, self._adversary.lives.earlier
         if self._writer is not None:
-            self.network.observer = Recorder(self._writer)
+            self.network.observer, self.network.links.origins = Recorder(self._writer), {}
 
     def _make_adversary(self, faults: list[Fault]) -> Adversary | AsyncAdversary:
         return Adversary(faults, self.setup, self.network)
@@ -47,27 +51,14 @@ class AttachedExecution(Execution):
     def is_disturbed(self) -> bool:
         return bool(self.fault_events)
 
-    def is_faulty(self, vertex: int) -> bool:
-        if self._adversary is None:
-            return False
-        return vertex in self._adversary.down or vertex in self._adversary.byzantine
-
     @property
     def fault_events(self) -> list[FaultEvent]:
         return self._adversary.log.events if self._adversary else []
 
-    def cuts(self) -> list[FaultEvent]:
-        """For each partition that chose its own far side and has hit, an event for each vertex there."""
-        if self._adversary is None:
-            return []
-        counts, labels = self._adversary.log.counts, self.setup.graph.labels
-        return [
-            FaultEvent(0, "cut", label, None, "", fault.number)
-            for fault in self._adversary.faults
-            if fault.kind == "partition" and fault.fault.sides is None and counts[fault.number].hits
-            for vertex, label in enumerate(labels)
-            if fault.side(vertex) == "the far side"
-        ]
+    @property
+    def faults(self) -> list[BoundFault]:
+        """With the choices that the seed has made for them."""
+        return self._adversary.faults if self._adversary else []
 
     async def step(self) -> None:
         try:
@@ -79,15 +70,16 @@ class AttachedExecution(Execution):
 
     async def finish(self) -> Result:
         tally = await self.run_to_end()
-        if self._adversary is not None:
-            down, byzantine = self._adversary.down, self._adversary.byzantine
-            tally.fates = dataclasses.replace(tally.fates, crashed=down, byzantine=byzantine)
+        if isinstance(self._adversary, Adversary) and (doubt := self._adversary.lies.doubt()):
+            tally.remarks[UNCONVINCING] = doubt
         if self.setup.program.wraps is not None:
             compare_with_plain(tally, await self.plain(), self.setup)
         result = judge(self.setup, tally)
         if self._adversary is not None:
             result = _with_faults(result, self._adversary.log)
-        return result if self._writer is None else self._writer.finished(result)
+        if self._writer is None:
+            return result
+        return self._writer.finished(result, has_stalled=self.network.ending == "stalled")
 
     async def close(self) -> None:
         try:

@@ -100,7 +100,7 @@ class Simulation:
     @property
     def outputs(self) -> dict[Hashable, Any]:
         """The outputs of the vertices that have returned or decided so far."""
-        so_far = self._network.decisions | self._network.outputs
+        so_far = self._network.outputs_so_far()
         return {self.graph.labels[vertex]: value for vertex, value in sorted(so_far.items())}
 
     @property

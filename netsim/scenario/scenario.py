@@ -13,10 +13,10 @@ from netsim.core.options import Options, parse_bandwidth
 from netsim.core.program import Program
 from netsim.engine import inputs
 from netsim.engine.catalog import split_reference
-from netsim.faults.adversary import listed_faults
-from netsim.faults.spec import Fault, to_fault
+from netsim.faults.spec import listed_faults, to_fault
 from netsim.files.toml import read_toml, to_record
 from netsim.graphs.specs import is_spec
+from netsim.model.fault import Fault
 from netsim.result.result import Result
 from netsim.runner.loading import LOADING_OPTIONS, graph_for, program_for
 from netsim.runner.simulation import run

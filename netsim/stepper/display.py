@@ -10,6 +10,7 @@ from rich.text import Text
 from netsim.asynchronous import alpha
 from netsim.core.errors import inline, plural, printable
 from netsim.core.events import FaultEvent
+from netsim.model.records import crash_words
 from netsim.report.terminal import Cell, text
 from netsim.stepper.changes import Variable, changes, stored, variables
 from netsim.trace.format import Frame
@@ -158,14 +159,14 @@ class Display:
 
     def _fault(self, step: Step, event: FaultEvent) -> str:
         when = f"{self.trace.unit} {event.round}"
-        if event.kind == "crash" and event.effect.startswith("crashed while sending"):
+        if event.time == "while sending":
             neighbors = self.trace.graph.neighbors(self.trace.graph.index(step.vertex))
             ports = [self._port(step, port) for port, other in enumerate(neighbors) if other in event.amount]
             reached = f"port{'s' * (len(ports) > 1)} {', '.join(ports)}" if ports else "nobody"
-            return f"this vertex crashed while sending in {when}, and reached {reached}"
-        if event.effect == "crashed at the end of the round":
+            return f"this vertex {crash_words(event.cut)} in {when}, and reached {reached}"
+        if step.event is None and event.time == "after its step":
             return f"this vertex crashed at the end of round {event.round}"
-        if step.event is not None and event.effect == "crashed":
+        if step.event is not None and event.time is not None:
             return f"this vertex crashed {'after this event' if event.round == step.round else f'in {when}'}"
         if event.receiver is None:
             return f"this vertex {event.effect} in {when}"

@@ -11,7 +11,6 @@ from netsim.audit.trial import Case, Trial, Ungradable
 from netsim.core.errors import InputError, Notice
 from netsim.core.options import Options
 from netsim.core.parameters import value_text
-from netsim.core.window import parse_window
 from netsim.engine.setup import Unsuitable
 from netsim.explorer.choices import refusal
 from netsim.explorer.exploration import Exploration, explore
@@ -26,12 +25,12 @@ _MEGABYTES_WITHOUT_ROUNDS = 100  # schedules often have no end, and this much is
 
 def is_explorable(case: Case, is_asynchronous: bool) -> bool:
     faults, graph = case.options.faults, case.graph
-    if any(refusal(fault, parse_window(fault.rounds), is_asynchronous) for fault in faults):
+    if any(refusal(fault, is_asynchronous) for fault in faults):
         return False
     if is_asynchronous:  # there is always an order to choose, though α makes it irrelevant
         return graph.n <= _MOST_VERTICES and graph.m <= _MOST_EDGES_WITHOUT_ROUNDS and not case.options.alpha
-    most = _MOST_WITH_LIARS if any(fault.kind == "byzantine" for fault in faults) else _MOST_VERTICES
-    return graph.n <= most and any(fault.at_most for fault in faults)
+    most = _MOST_WITH_LIARS if any(fault.family == "byzantine" for fault in faults) else _MOST_VERTICES
+    return graph.n <= most and any(fault.at_most or fault.lasts or fault.lies_freely for fault in faults)
 
 
 def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Exploration | None:

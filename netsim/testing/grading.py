@@ -24,7 +24,7 @@ from netsim.engine.catalog import find_problem, split_reference
 from netsim.engine.setup import LEAST_ROUND_LIMIT
 from netsim.engine.watch import describe
 from netsim.explorer.exploration import Exploration
-from netsim.faults.adversary import listed_faults
+from netsim.faults.spec import listed_faults
 from netsim.scenario.command import run_command
 from netsim.testing.cases import Variation, named_graph, smaller_graphs
 from netsim.testing.exhaustive import explored_case, is_explorable

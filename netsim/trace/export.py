@@ -71,7 +71,7 @@ def _fields(trace: Trace, step: Step) -> dict[str, Any]:
 
 def _event(step: Step) -> dict[str, Any]:
     if (timing := step.record.timing) is None:
-        return {}
+        return {"origins": [transfer.origin for transfer in step.received]}
     return {
         "event": step.event,
         "cause": step.cause,

@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 import msgspec
 
-VERSION = 4
+from netsim.core.events import CrashTime, Kind, Sequel
+
+VERSION = 5
 APPLICATION_ID = int.from_bytes(b"NSim", "big")
 _STEPS = (
     "CREATE TABLE parts (name TEXT NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL)",
@@ -18,9 +20,9 @@ _FAULTS = (
     "CREATE INDEX faults_by_vertex ON faults (vertex, round)",
     "CREATE INDEX faults_by_receiver ON faults (receiver, round)",
 )
-SCHEMAS = {1: _STEPS, 2: _STEPS + _FAULTS, 3: _STEPS + _FAULTS, 4: _STEPS + _FAULTS}
+SCHEMAS = {1: _STEPS} | dict.fromkeys(range(2, VERSION + 1), _STEPS + _FAULTS)
 ALL_PORTS = -1
-State = Literal["waiting", "sleeping", "receiving", "returned", "raised", "lying"]
+State = Literal["waiting", "sleeping", "receiving", "returned", "raised", "lying", "cut"]
 Status = Literal["running", "finished", "raised", "stopped"]
 
 
@@ -62,16 +64,24 @@ class Record(msgspec.Struct, array_like=True, frozen=True):
     shown: str | None = None  # from version 3, as is storage
     storage: list[tuple[str, str]] = []  # each key and its value
     timing: Timing | None = None  # from version 4
+    # From version 5: the port and round of sending of each message received that was not sent a round ago.
+    origins: list[tuple[int, int]] | None = None
 
 
 class Hit(msgspec.Struct, array_like=True, frozen=True):
     """A row of `faults`."""
 
-    kind: str
+    kind: Kind | Sequel
     effect: str
     fault: int
     amount: tuple[int, ...]
     count: int | None = None  # from version 4
+    lost: bool = False  # from version 5, as is the rest. They are those of `FaultEvent`.
+    late_by: int = 0
+    copies: int = 0
+    garbled: bool = False
+    time: CrashTime | None = None
+    cut: int | None = None
 
 
 class Header(msgspec.Struct, kw_only=True):
@@ -93,6 +103,7 @@ class Standing(msgspec.Struct, kw_only=True):
     status: Status
     last_round: int  # the last one saved, or -1
     error: str | None = None
+    has_stalled: bool = False  # from version 5: it ended because nothing more could happen
 
 
 def is_trace(head: bytes) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 
 from netsim.core.errors import InputError, inline
+from netsim.core.events import last_crash
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
-from netsim.trace.timing import destroys
 
 
 def sending(trace: Trace, step: Step) -> Step:
@@ -46,22 +46,20 @@ def arrivals(trace: Trace, step: Step, message: Transfer) -> list[Step]:
         for fault in trace.faults(step.vertex, unsent=True)
         if (fault.vertex, fault.receiver, fault.count) == (step.vertex, receiver, message.number)
     ]
-    name, fatal = f"vertex {inline(receiver)}", list(filter(destroys, hits))
+    name, fatal = f"vertex {inline(receiver)}", [fault for fault in hits if fault.lost]
     is_cut = trace.status in ("running", "stopped") or trace.last_round + 1 >= trace.header.traced_rounds[1]
-    may_have_copy = any(fault.kind == "duplicate" for fault in hits) and (is_cut or not is_traced)
+    may_have_copy = any(fault.copies for fault in hits) and (is_cut or not is_traced)
     if fatal and not may_have_copy:
         raise InputError(f"It never arrived: {inline(fatal[0].effect)} ({inline(fatal[0].kind)}).")
     if not is_traced:
         raise InputError(f"The trace does not say whether it arrived: {name} was not traced.")
-    lives = [fault for fault in trace.faults(receiver) if fault.kind in ("crash", "restart")]
-    last_life = [fault for fault in lives if fault.vertex == receiver][-1:]
-    has_crashed = any(fault.kind == "crash" for fault in last_life)
-    if steps and steps[-1].state == "returned" and not has_crashed:
+    crash = last_crash(trace.faults(receiver))
+    if steps and steps[-1].state == "returned" and crash is None:
         raise InputError(f"It was never read: {name} returned first, in step {steps[-1].round}.")
     if is_cut:
         raise InputError(f"It had not arrived by step {trace.last_round}, where the trace ends.")
-    if has_crashed:
-        raise InputError(f"It never arrived: {name} crashed in step {last_life[0].round}, and stayed down.")
+    if crash is not None:
+        raise InputError(f"It never arrived: {name} crashed in step {crash.round}, and stayed down.")
     if not steps and trace.header.traced_rounds[0] > 0:
         raise InputError(f"It was never read: {name} has no event from step {step.round} to the run's end.")
     raise InputError(

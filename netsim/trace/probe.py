@@ -12,11 +12,12 @@ import msgpack
 
 from netsim.core import mistakes
 from netsim.core.async_node import AsyncNode
+from netsim.core.cut import Cut
 from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
 from netsim.core.node import NEVER, Inbox, Node, Outbox, packets_by_port
 from netsim.core.randomness import Stream
-from netsim.faults.vertices import lie
+from netsim.model.lies import lie
 from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
 from netsim.trace.literals import MOST_ITEMS, to_text
 
@@ -141,6 +142,10 @@ class Probe:
         stack = stack or with_lines(awaiting_frames(self._coroutine) or self._outermost)
         return self._record(received, sent, stack, "raised", mistakes.explain(error, self._node).problem)
 
+    def cut(self, received: list[tuple[int, bytes]], sent: Outbox | None, cut: Cut) -> Record:
+        stack = program_frames(traceback.walk_tb(cut.error.__traceback__))
+        return self._record(received, sent, stack, "cut", "")
+
     def _record(
         self,
         received: list[tuple[int, bytes]],
@@ -159,7 +164,18 @@ class Probe:
         storage = _entries(node._storage) if node._storage else []
         detail = detail.encode(errors="backslashreplace").decode()
         record = Record(
-            received, sent, self._rng.draws, frames, state, detail, self._brief, decision, shown, storage
+            received,
+            sent,
+            self._rng.draws,
+            frames,
+            state,
+            detail,
+            self._brief,
+            decision,
+            shown,
+            storage,
+            None,
+            [],
         )
         self.skip()
         return record

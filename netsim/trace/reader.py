@@ -24,7 +24,7 @@ from netsim.core.graph import Graph
 from netsim.core.node import NEVER
 from netsim.graphs.build import as_weights
 from netsim.result.result import Result
-from netsim.trace import format, timing
+from netsim.trace import format, older, timing
 from netsim.trace.format import ALL_PORTS, Frame, Header, Hit, Record, Standing
 from netsim.trace.literals import from_text
 from netsim.trace.step import Step
@@ -77,6 +77,7 @@ class Trace:
             _require(self.header.links in (None, "fifo", "unordered"), "its links are of no known kind")
             standing = msgspec.msgpack.decode(self._part("standing"), type=Standing)
             self.status, self.last_round, self.error = standing.status, standing.last_round, standing.error
+            self._has_stalled = standing.has_stalled
             self.program, self.seed = self.header.program, int(self.header.seed)
             self.params = {name: from_text(text) for name, text in self.header.params.items()}
             self.graph = self._graph()
@@ -138,6 +139,11 @@ class Trace:
             return self.summary and {**self.summary, "outputs": json.loads(self._part("outputs"))}
 
     @property
+    def has_stalled(self) -> bool:
+        """Whether the run ended because nothing more could happen, with some vertices still waiting."""
+        return self._has_stalled if self.version >= 5 else older.has_stalled(self.summary)
+
+    @property
     def caveat(self) -> str | None:
         """What to tell a reader if the run did not finish."""
         if self.status == "raised":
@@ -194,9 +200,10 @@ class Trace:
         hit, labels = msgspec.msgpack.decode(data, type=Hit), self.graph.labels
         _require((hit.count is not None) == self.asynchronous, "a fault does not fit the kind of run")
         other = None if receiver is None else labels[receiver]
-        return FaultEvent(
-            round, hit.kind, labels[vertex], other, hit.effect, hit.fault, hit.amount, hit.count
-        )
+        event = FaultEvent(round=round, vertex=labels[vertex], receiver=other, **msgspec.structs.asdict(hit))
+        if self.version < 5:
+            older.fill_in(event)
+        return event
 
     def steps_of(self, vertex: int, rounds: range | None = None, most: int = -1) -> list[Step]:
         """Like `history`, by vertex number, and no more than `most` steps."""
@@ -250,6 +257,11 @@ class Trace:
             _require(flaw is None, f"a record of step {round} {flaw}")
         else:
             _require(record.timing is None, "a record has a timing, though the run has rounds")
+            if record.origins:
+                is_earlier = all(0 <= sent_in < round for _, sent_in in record.origins)
+                _require(
+                    is_earlier, f"a record of round {round} receives a message that was not sent before it"
+                )
         return Step(self.graph.labels[vertex], round, degree, record)
 
     def _part(self, name: str) -> bytes:

@@ -42,15 +42,22 @@ class Recorder:
         else:
             for vertex in traced:
                 self._probes[vertex].skip()
+        network.links.origins = {}
 
     def _record(self, network: Network, vertex: int) -> Record:
         record = self._probed(network, vertex)
         if isinstance(network, AsyncNetwork):
             return msgspec.structs.replace(record, timing=_timing(network, vertex, record))
+        if origins := network.links.origins:
+            sent_in = ((port, origins.get((vertex, port), network.round - 1)) for port, _ in record.received)
+            late = [(port, round) for port, round in sent_in if round != network.round - 1]
+            return msgspec.structs.replace(record, origins=late)
         return record
 
     def _probed(self, network: Network, vertex: int) -> Record:
         probe, received, sent = self._probes[vertex], self._received[vertex], network.sent.get(vertex)
+        if vertex in network.just_cut:
+            return probe.cut(received, sent, network.just_cut[vertex])
         if vertex in network.failures:
             return probe.raised(received, sent, network.failures[vertex])
         if vertex in network.outputs:

@@ -10,7 +10,9 @@ from typing import Any
 from netsim.asynchronous.alpha import alpha
 from netsim.core.async_node import AsyncNode
 from netsim.core.codec import Codec
+from netsim.core.cut import Cut
 from netsim.core.errors import InputError, Location, inline, quote
+from netsim.core.events import last_crash
 from netsim.core.node import Brief, Node
 from netsim.core.program import Program
 from netsim.core.randomness import Stream, vertices_key, word
@@ -78,7 +80,7 @@ def replay_steps(
         not steps
         or steps[0].record.brief is None
         or steps[0].event
-        or (trace.header.traced_rounds[0] > 0 and any(event.kind == "restart" for event in steps[0].faults))
+        or (trace.header.traced_rounds[0] > 0 and any(event.condition == "up" for event in steps[0].faults))
     ):
         raise InputError(
             f"replay needs the vertex from its first {'event' if trace.asynchronous else 'round'}, "
@@ -90,7 +92,7 @@ def replay_steps(
             f"{program.name} is {kinds[program.asynchronous]}, but the traced run was "
             f"{kinds[trace.asynchronous]}. Replay a program of the same kind."
         )
-    if any(event.kind == "byzantine" for step in steps for event in step.faults):
+    if any(event.condition == "byzantine" for step in steps for event in step.faults):
         raise InputError(
             f"vertex {inline(label)} was Byzantine, so it did not run the traced program. Replay another."
         )
@@ -113,7 +115,8 @@ def replay_steps(
                 last_life = node
             if before_round is not None:
                 before_round(step.round)
-            again = dataclasses.replace(step, record=rerun.step(step.round, step.record.received))
+            cut = Cut(len(step.sent)) if step.state == "cut" else None
+            again = dataclasses.replace(step, record=rerun.step(step.round, step.record.received, cut))
             if difference := _difference(step, again, with_shown=trace.version >= 3):
                 where = (
                     f"\n  at {rerun.error.location}"
@@ -126,13 +129,12 @@ def replay_steps(
                     f"vertex {step.vertex!r} diverges in {_when(step)}: {difference}{where}",
                 )
     last = steps[-1]
-    lives = [event for event in last.faults if event.kind in ("crash", "restart")]
-    has_crashed = any(event.kind == "crash" for event in lives[-1:])
+    has_crashed_since = last.state != "cut" and last_crash(last.faults) is not None
     return Replay(
         True,
         last.round,
         f"vertex {last.vertex!r} did as recorded up to {_when(last)}, and {last.summary}"
-        + "; then it crashed" * has_crashed,
+        + ("; then it crashed" if has_crashed_since else ""),
     )
 
 

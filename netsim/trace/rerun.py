@@ -4,6 +4,7 @@ from collections.abc import Callable
 from types import FrameType
 
 from netsim.core.codec import decode
+from netsim.core.cut import Cut
 from netsim.core.errors import VertexError
 from netsim.core.network import Behaviour
 from netsim.core.node import Node
@@ -22,13 +23,15 @@ class Rerun:
             node, self.solo.coroutine, name_source or (lambda frame: frame.f_code.co_filename)
         )
 
-    def step(self, round: int, received: list[tuple[int, bytes]]) -> Record:
-        solo = self.solo
+    def step(self, round: int, received: list[tuple[int, bytes]], cut: Cut | None = None) -> Record:
+        solo, inbox = self.solo, {port: decode(data) for port, data in received}
         try:
-            sent = solo.step(round, {port: decode(data) for port, data in received})
+            sent = solo.step(round, inbox) if cut is None else solo.step_to_cut(round, inbox, cut)
         except VertexError as error:
             self.error = error
             return self._probe.raised(received, solo.node._outbox, error)
+        if cut is not None and cut.has_struck:
+            return self._probe.cut(received, sent, cut)
         if solo.returned:
             return self._probe.returned(received, sent, solo.output)
         return self._probe.waiting(received, sent, solo.alarm)

@@ -20,6 +20,8 @@ class Transfer:
     port: int
     data: bytes
     number: int | None = field(default=None, compare=False, repr=False)  # on its link, without rounds
+    # Of one that was received: the round or step of its sending. Old traces with rounds do not have it.
+    origin: int | None = field(default=None, compare=False, repr=False)
 
     @property
     def bits(self) -> int:
@@ -70,10 +72,14 @@ class Step:
 
     @property
     def received(self) -> list[Transfer]:
-        timing, number = self.record.timing, None
-        if timing is not None and self.record.received:
+        timing, received = self.record.timing, self.record.received
+        if timing is not None and timing.origin is not None:
             number = int(timing.name.rpartition("#")[2].partition(".")[0])
-        return [Transfer(port, data, number) for port, data in self.record.received]
+            return [Transfer(port, data, number, timing.origin[0]) for port, data in received]
+        if self.record.origins is None:
+            return [Transfer(port, data) for port, data in received]
+        origins = dict(self.record.origins)
+        return [Transfer(port, data, None, origins.get(port, self.round - 1)) for port, data in received]
 
     @property
     def sent(self) -> list[Transfer]:
@@ -149,6 +155,8 @@ class Step:
         detail = self.record.detail
         if self.record.decision is not None and self.state in ("waiting", "sleeping", "receiving"):
             return f"has decided on {self.record.decision} and stays for its neighbours"
+        if self.state == "cut":
+            return "was stopped by a crash, just after its last send"
         if self.state == "lying":
             return "runs no program; the adversary chooses what it sends"
         if self.state == "receiving":

@@ -35,12 +35,6 @@ def flaw(record: Record, step: int) -> str | None:
     return None if is_named else "has a name that does not fit its event"
 
 
-def destroys(fault: FaultEvent) -> bool:
-    """Whether the message that it hit went no further."""
-    is_discarded = fault.kind == "corrupt" and fault.effect.endswith(" was garbled and discarded")
-    return is_discarded or fault.kind in ("drop", "partition", "unsent", "lost")
-
-
 def with_faults(steps: list[Step], faults: list[FaultEvent], neighbors: Sequence[Hashable]) -> list[Step]:
     """Give a fault on a message to the events that sent and received it.
 
@@ -58,7 +52,7 @@ def with_faults(steps: list[Step], faults: list[FaultEvent], neighbors: Sequence
     felt = defaultdict(list)
     for fault in faults:
         positions = handlers.get((fault.vertex, fault.receiver, fault.count), [])
-        is_missed = fault.receiver == vertex and destroys(fault)
+        is_missed = fault.receiver == vertex and fault.lost
         if is_missed or fault.receiver is None:
             later = bisect_left(steps, fault.round + is_missed, key=lambda step: step.round)
             positions = [min(later, len(steps) - 1)]

@@ -29,7 +29,6 @@ from netsim.trace import format
 from netsim.trace.format import Header, Hit, Record, Standing
 from netsim.trace.literals import public_name, to_text
 from netsim.trace.protection import claiming
-from netsim.trace.timing import destroys
 
 _SAVE_EVERY_SECONDS = 0.25
 _SAVE_EVERY_BYTES = 4 << 20
@@ -141,18 +140,18 @@ class Writer:
         # A message matters both in the round of its sending and in the next.
         in_rounds = event.round in self.rounds or event.round + 1 in self.rounds
         if event.count is not None:  # without rounds, one that survives may arrive at any later step
-            may_arrive = receiver is not None and not destroys(event) and event.round < self.rounds.stop
+            may_arrive = receiver is not None and not event.lost and event.round < self.rounds.stop
             in_rounds = may_arrive or event.round in self.rounds
         if in_rounds and (self.vertices is None or not self.vertices.isdisjoint((vertex, receiver))):
-            data = self._encode(Hit(event.kind, event.effect, event.fault, event.amount, event.count))
+            data = self._encode(Hit(*(getattr(event, name) for name in Hit.__struct_fields__)))
             self._fault_rows.append((vertex, receiver, event.round, data, zlib.crc32(data)))
 
-    def finished(self, result: Result) -> Result:
+    def finished(self, result: Result, *, has_stalled: bool = False) -> Result:
         """Store the result, and return it with its `trace` set."""
         fields = result.to_json()
         self._parts["outputs"] = json.dumps(fields.pop("outputs")).encode()
         self._parts["result"] = self._json_without_folders(fields).encode()
-        self._standing.status = "finished"
+        self._standing.status, self._standing.has_stalled = "finished", has_stalled
         return dataclasses.replace(result, trace=self.path)
 
     def failed(self, error: Exception) -> None:

@@ -58,21 +58,16 @@ def payload(
         ]
 
     def faults(vertex: int) -> list[list[Any]]:
-        """Round, kind, effect, count, and then sender and receiver for a message."""
+        """Round, kind, effect, count, and for a message its sender, its receiver and whether it was lost."""
         found = []
         for event in trace.faults(
             graph.labels[vertex], range(max(0, first_round - 1), selection.last_round + 1), unsent=True
         ):
-            ends = [] if event.receiver is None else [event.vertex, event.receiver]
-            found.append(
-                [
-                    event.round,
-                    texts(event.kind),
-                    texts(event.effect),
-                    event.count,
-                    *(place.get(graph.index(end), -1) for end in ends),
-                ]
-            )
+            packed = [event.round, texts(event.kind), texts(event.effect), event.count]
+            if event.receiver is not None:
+                packed += [place.get(graph.index(end), -1) for end in (event.vertex, event.receiver)]
+                packed.append(int(event.lost))
+            found.append(packed)
         return found
 
     given = None if graph.positions is None else given_layout(graph.positions[shown])

@@ -4,7 +4,7 @@ const ALL_PORTS = -1;
 const SHOWN = "node.show"; // stands where a variable's name would
 
 /** @param {Fault} fault */
-const loses = ({ kind, effect }) => ["drop", "partition", "unsent"].includes(kind) || effect.endsWith("discarded");
+const loses = ({ lost }) => lost;
 
 /** @param {Message} a @param {Message | null} b */
 const sameMessage = (a, b) => b !== null && a.from === b.from && a.to === b.to && a.round === b.round && a.number === b.number;
@@ -127,12 +127,13 @@ class Run {
   /** The faults at a vertex or on its links in one round. One on a message has `from` and `to`.
    * @param {number} vertex @param {number} round @returns {Fault[]} */
   faultsOf(vertex, round) {
-    return (this.faultsByRound[vertex].get(round) ?? []).map(([, kind, effect, count, from, to]) => ({
+    return (this.faultsByRound[vertex].get(round) ?? []).map(([, kind, effect, count, from, to, lost]) => ({
       kind: this.texts[kind],
       effect: this.texts[effect],
       count,
       from,
       to,
+      lost: Boolean(lost),
     }));
   }
 

@@ -5,7 +5,7 @@
  * @typedef {[name: string, count: number, origin: [step: number, place: number] | null, numbers: number[]]} Timing
  * @typedef {[round: number, received: number[], sent: number[], draws: number[], frames: number[][], summary: number,
  *   output: number, shown: number, storage: number[][], state: number, timing: Timing | null]} PackedStep
- * @typedef {[round: number, kind: number, effect: number, count: number | null, from?: number, to?: number]} PackedFault
+ * @typedef {[round: number, kind: number, effect: number, count: number | null, from?: number, to?: number, lost?: number]} PackedFault
  * @typedef {{label: string, name: string, at: number[], ports: number[], id: string | null, input: string | null, faults: PackedFault[],
  *   traced: boolean, steps: PackedStep[]}} Vertex
  * @typedef {{title: string, subtitle: string, verdict: "ok" | "failed" | "unfinished", notices: string[], rounds: number[],
@@ -21,7 +21,7 @@
  * @typedef {{file: string, line: number, name: string, variables: Map<string, string>}} Frame
  * @typedef {{round: number, timing: Timing | null, received: Transfer[], sent: Transfer[], draws: string[], frames: Frame[],
  *   summary: string, output: string | null, shown: string | null, storage: Map<string, string>}} Step
- * @typedef {{kind: string, effect: string, count: number | null, from?: number, to?: number}} Fault
+ * @typedef {{kind: string, effect: string, count: number | null, from?: number, to?: number, lost: boolean}} Fault
  * @typedef {{from: number, to: number, text: string, bits: number, round: number, faults: Fault[], lost: boolean,
  *   arrivals: number[], until: number, unread?: boolean, number?: number, name?: string}} Message
  */

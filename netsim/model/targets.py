@@ -3,26 +3,31 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netsim.core.errors import InputError, inline, quote, some
+from netsim.core.events import Kind
 from netsim.core.graph import Graph, Indices
+from netsim.core.node import NEVER
 from netsim.core.randomness import word, words_at
 from netsim.core.window import parse_window
-from netsim.faults.spec import Fault, as_list
+from netsim.model.fault import Fault, as_list
 
 _SEPARATORS = r"[+,]"
 _CERTAIN = 1 << 64
+_FAR_SIDE, _REST = "the far side", "the rest"
 
 
 class BoundFault:
     def __init__(self, fault: Fault, number: int, graph: Graph, key: int) -> None:
         self.fault = fault
-        self.kind = fault.kind
+        self.kind = cast(Kind, fault.kind)
+        self.family = fault.family
         self.number = number
+        # The rounds in which it acts. With `lasts`, those in which it may begin, until `begin_at` is called.
         self.window = parse_window(fault.rounds)
         self.vertices = _vertices(graph, fault.vertices)
         self.senders = _vertices(graph, fault.sender)
@@ -39,6 +44,7 @@ class BoundFault:
         self._require_neighbors(graph)
         # What a budget has been spent on: each vertex's round, or the number of messages by round.
         self.plan: dict[int, int] = {}
+        self.cuts: dict[int, int] = {}  # likewise, by vertex
         self._graph = graph
         self._odds = _CERTAIN if fault.rate is None else int(fault.rate * _CERTAIN)
         self.delays = fault.delays
@@ -57,7 +63,26 @@ class BoundFault:
         """Keep it from all other vertices."""
         self.vertices = frozenset(vertices)
         if self.kind == "partition":
-            self._sides, self.vertices = dict.fromkeys(self.vertices, "the far side"), None
+            self._sides, self.vertices = dict.fromkeys(self.vertices, _FAR_SIDE), None
+
+    def starts(self, latest: int, *, is_asynchronous: bool) -> range:
+        """Where a fault with `lasts` may begin, in a run that gets no further than `latest`. Never empty."""
+        first = self.window.start
+        if is_asynchronous and 1 in self.window:
+            first = 1  # which is the number of a link's first message
+        return range(first, max(first, min(latest, self.window[-1])) + 1)
+
+    def begin_at(self, start: int) -> None:
+        self.window = range(start, min(start + self.fault.duration, NEVER))
+
+    @property
+    def is_optional(self) -> bool:
+        """Whether it has a budget, so that it may spare any of its targets."""
+        return self.fault.at_most is not None
+
+    def far_side(self) -> list[int]:
+        """Of a partition without `sides`: the vertices that it has cut off."""
+        return [vertex for vertex in range(self._graph.n) if self.side(vertex) == _FAR_SIDE]
 
     def key(self, *place: int) -> int:
         """The coin for one vertex, round or message. It depends on nothing else that happens in the run."""
@@ -71,6 +96,10 @@ class BoundFault:
 
     def picks(self, vertex: int, *place: int) -> bool:
         return (self.vertices is None or vertex in self.vertices) and self.strikes(vertex, *place)
+
+    def covers(self, round: int, sender: int, receiver: int) -> bool:
+        """Whether this message is among its targets."""
+        return round in self.window and self.aims_at(sender, receiver)
 
     def aims_at(self, sender: int, receiver: int) -> bool:
         if self.kind == "partition":
@@ -111,8 +140,8 @@ class BoundFault:
 
     def side(self, vertex: int) -> str:
         if self._sides is None:
-            return "the far side" if self.strikes(vertex) else "the rest"
-        return self._sides.get(vertex, "the rest")
+            return _FAR_SIDE if self.strikes(vertex) else _REST
+        return self._sides.get(vertex, _REST)
 
 
 def _vertices(graph: Graph, value: Any) -> frozenset[int] | None:

@@ -1,0 +1,165 @@
+"""Catching a program that tells its checker things through a global, a closure variable or a class attribute.
+
+The locality audit runs vertices alone, so it sees only shared state that they *read*. If they only write it, and a
+checker or a property reads it, a plain run works. But the search executes each history once and out of order, so
+what the checker finds there means nothing. So whatever the code of both can name is watched while it searches.
+"""
+
+import builtins
+import dis
+import sys
+import sysconfig
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+from netsim.core.errors import InputError
+from netsim.core.program import Program
+from netsim.core.snapshots import Snapshot
+
+_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_CODE = (FunctionType, MethodType, ModuleType, type, partial, staticmethod, classmethod, property, Program)
+_BYTES_PER_STEP = 2000  # a large table is compared only now and then
+
+
+@dataclass(frozen=True)
+class _Place:
+    """A variable that outlives a call."""
+
+    key: Hashable
+    name: str
+    read: Callable[[], object]
+
+
+class SharedState:
+    def __init__(self, program: Program[Any]) -> None:
+        self._name = program.name
+        judges = _places([program.check, program.always, program.eventually, program.sometimes])
+        keys, values = {place.key for place in judges}, {id(place.read()) for place in judges}
+        self._watched: list[tuple[_Place, Snapshot]] = []
+        for place in _places([program]):
+            value = place.read()
+            if place.key in keys or (id(value) in values and not isinstance(value, int | str | None)):
+                with suppress(Exception):  # what cannot be copied cannot be watched
+                    self._watched.append((place, _state(value)))
+        self._interval = 1 + sum(state.size for _, state in self._watched) // _BYTES_PER_STEP
+        self._steps = 0
+
+    def require_unchanged(self, *, now: bool = False) -> None:
+        self._steps += 1
+        if self._watched and (now or self._steps % self._interval == 0):
+            for place, state in self._watched:
+                if _state(place.read()) != state:
+                    raise InputError(
+                        f"{self._name} cannot be explored: its vertices share `{place.name}` with its checker or a "
+                        "property, and it changes during a run. Those must depend only on what they are given: "
+                        "have the vertices return it, or show it with node.show."
+                    )
+
+
+def _state(value: object) -> Snapshot:
+    """A snapshot keeps a module's own objects by reference, so their attributes are added."""
+    return Snapshot((value, object.__getstate__(value) if _is_users(type(value).__module__) else None))
+
+
+def _is_users(module_name: str | None) -> bool:
+    if (module_name or "").partition(".")[0] in ("netsim", *sys.builtin_module_names):
+        return False
+    file = getattr(sys.modules.get(module_name or ""), "__file__", None) or ""
+    return not file.startswith(_LIBRARIES)
+
+
+def _places(roots: Iterable[object]) -> list[_Place]:
+    """Those that these functions can name, and the functions and classes that they use."""
+    found: dict[Hashable, _Place] = {}
+    pending, seen = list(roots), {}
+    while pending:
+        if id(thing := pending.pop()) not in seen:
+            seen[id(thing)] = thing
+            pending += _parts(thing)
+            for place in _own_places(thing):
+                pending.append(place.read())
+                if not isinstance(place.read(), _CODE):
+                    found[place.key] = place
+    return list(found.values())
+
+
+def _parts(thing: object) -> list[object]:
+    match thing:
+        case Program():
+            return [thing.function, thing.wraps]
+        case partial():
+            return [thing.func]
+        case MethodType():
+            return [thing.__func__, thing.__self__]
+        case staticmethod() | classmethod():
+            return [thing.__func__]
+        case property():
+            return [thing.fget, thing.fset]
+        case type():
+            return list(thing.__bases__)
+        case _:
+            return [type(thing)]
+
+
+def _own_places(thing: object) -> Iterator[_Place]:
+    if isinstance(thing, partial):
+        for position, value in enumerate([*thing.args, *thing.keywords.values()]):
+            yield _Place((id(thing), position), "an argument of a partial function", partial(_same, value))
+    elif isinstance(thing, FunctionType):
+        if _is_users(thing.__module__):
+            yield from _named_by(thing)
+    elif _is_users((thing if isinstance(thing, type) else type(thing)).__module__):
+        yield from _attributes(thing, list(getattr(thing, "__dict__", ())))
+
+
+def _named_by(function: FunctionType) -> Iterator[_Place]:
+    codes, module = list(_with_inner(function.__code__)), function.__globals__
+    names = {name for code in codes for name in code.co_names}
+    used = {i.argval for code in codes for i in dis.get_instructions(code) if i.opname.endswith("_GLOBAL")}
+    for name in sorted(name for name in used if name in module or not hasattr(builtins, name)):
+        yield _Place((id(module), name), name, partial(module.get, name))
+        value = module.get(name)
+        if isinstance(value, ModuleType) and _is_users(value.__name__):
+            yield from _attributes(value, names & vars(value).keys())
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        yield _Place(id(cell), name, partial(_contents, cell))
+    yield from _attributes(function, list(vars(function)))
+    for name in ("__defaults__", "__kwdefaults__"):
+        if getattr(function, name):
+            yield _Place(
+                (id(function), name), f"a default of {function.__name__}", partial(getattr, function, name)
+            )
+
+
+def _attributes(owner: object, names: Iterable[str]) -> Iterator[_Place]:
+    prefix = getattr(owner, "__name__", type(owner).__name__)
+    key = id(vars(owner)) if isinstance(owner, ModuleType) else id(owner)  # as its own functions name them
+    for name in names:
+        if not name.startswith("__") or isinstance(vars(owner)[name], FunctionType):
+            yield _Place((key, name), f"{prefix}.{name}", partial(_attribute, owner, name))
+
+
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_inner(constant)
+
+
+def _attribute(owner: object, name: str) -> object:
+    return vars(owner).get(name)
+
+
+def _contents(cell: CellType) -> object:
+    try:
+        return cell.cell_contents
+    except ValueError:  # its variable has no value yet
+        return None
+
+
+def _same(value: object) -> object:
+    return value

@@ -1,0 +1,75 @@
+"""Saying what a search has covered, and what a reader might assume that it has but it has not."""
+
+from collections.abc import Iterator, Sequence
+from typing import assert_never
+
+from netsim.core.errors import plural, some
+from netsim.core.window import parse_window
+from netsim.engine.setup import Setup
+from netsim.explorer.choices import Lessons
+from netsim.model.fault import Fault
+from netsim.scenario.scenario import Scenario
+
+
+def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: range) -> str:
+    varied = [f"every choice of {fault}{_MIMIC if fault.is_mimic else ''}" for fault in faults] or [
+        "no faults"
+    ]
+    if setup.program.asynchronous:
+        varied.insert(0, f"every order of arrivals and timeouts on {setup.links} links")
+    fixed = [_naming(scenario, setup, seeds)]
+    if len(setup.input_values) > 1:
+        varied.append(f"every assignment of the inputs {scenario.inputs}")
+    elif setup.inputs:
+        fixed.append("the inputs")
+    fixed += dict.fromkeys(part for fault in faults for part in _fixed_in(fault, setup.program.asynchronous))
+    seed = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
+    fixed.append(f"the program's own coins, if it has any, as fixed by {seed}")
+    return f"{'; '.join(varied)}. Held fixed: {'; '.join(fixed)}"
+
+
+_MIMIC = ", which may send whatever an honest vertex was seen to send in that round"
+
+
+def _naming(scenario: Scenario, setup: Setup, seeds: range) -> str:
+    names = "one order of ports" if setup.program.anonymous else "one order of ids and of ports"
+    is_drawn = any(how in ("shuffled", "random") for how in (scenario.ids, scenario.ports))
+    return f"{names} for each seed" if is_drawn and len(seeds) > 1 else names
+
+
+def _fixed_in(fault: Fault, is_asynchronous: bool) -> Iterator[str]:
+    match fault.family:
+        case "partition" | "pause":
+            start = parse_window(fault.rounds).start
+            if fault.lasts is None:
+                when = (
+                    f"with message {max(start, 1)} of each link" if is_asynchronous else f"in round {start}"
+                )
+                yield f"the {fault.kind}'s start, {when} (lasts= tries every start)"
+            elif is_asynchronous:
+                yield "one message number at which the partition starts on all links"
+            if fault.family == "pause" and (fault.at_most or 0) > 1:
+                yield "one start for all the vertices of a pause"
+        case "crash":
+            if fault.restart_after is not None and fault.at_most is not None:
+                yield "the writes to storage between two sends, which a crash keeps or loses together"
+        case "message" | "byzantine":
+            pass
+        case _:
+            assert_never(fault.family)
+
+
+def caveats(faults: Sequence[Fault], setup: Setup, lessons: Sequence[Lessons]) -> Iterator[str]:
+    """For a search in which everything passed. There are `lessons` for each seed."""
+    program = setup.program
+    if not (program.check or program.always or program.eventually):
+        yield "Nothing checks the outputs, so only an error or a run that never ends would have failed."
+    struck = {number for each in lessons for number in each.struck}
+    if idle := [fault for number, fault in enumerate(faults) if number not in struck]:
+        listed = f"{plural(len(idle), 'fault')} found nothing to hit: {some(idle, len(idle), most=3)}"
+        yield f"{listed}. A pass says nothing about what never happened."
+    doubts = [each.lies.doubt() for each in lessons]
+    if all(doubts):
+        yield str(doubts[0])
+    if program.eventually and not program.asynchronous:
+        yield f"Runs were followed up to the horizon, round {setup.max_rounds:,}."
