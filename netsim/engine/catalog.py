@@ -18,6 +18,7 @@ from netsim.core.program import Problem, Program, program, underlying
 from netsim.engine import imports
 
 PROGRAMS, PROBLEMS = "netsim.programs", "netsim.problems"
+_DISTRIBUTION = "congest-netsim"
 _BUNDLED = Path(__file__).parents[2] / "nodes" / "__init__.py"
 # The program file whose top level is running, if any.
 loading: ContextVar[Path | None] = ContextVar("loading", default=None)
@@ -70,6 +71,33 @@ def _load(entry: metadata.EntryPoint) -> Any:
         raise InputError(
             f"cannot load {entry.name} from {entry.value}: {error}. Install it again."
         ) from error
+
+
+def has_bundled_kernel(program: Program[Any]) -> bool:
+    """Whether its function and its kernel are both the very ones of a program that netsim itself installs.
+
+    netsim's tests hold those pairs to agree. Any other may not: a copy of a program keeps the original's name
+    and kernel, whatever was changed in it.
+    """
+    module = getattr(program.function, "__module__", None)
+    return program.kernel is not None and any(
+        bundled.function is program.function and bundled.kernel is program.kernel
+        for bundled in _bundled_in(module)
+    )
+
+
+@cache
+def _bundled_in(module: str | None) -> list[Program[Any]]:
+    """Asking by module spares a run from importing every other program."""
+    entries = [
+        entry
+        for entry in installed().values()
+        if entry.module == module and entry.dist is not None and entry.dist.name == _DISTRIBUTION
+    ]
+    try:
+        return [find_program(_load(entry)) for entry in entries]
+    except InputError:  # the module is a user's own, which has the name of a bundled one
+        return []
 
 
 def find_problem(reference: Any) -> Problem:
