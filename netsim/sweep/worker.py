@@ -16,6 +16,8 @@ from netsim.result.result import Result
 from netsim.runner.simulation import run
 from netsim.scenario.scenario import Scenario
 from netsim.sweep.jobs import Job
+from netsim.vector.execution import SAMPLE_REMARK
+from netsim.vector.shadow import KernelMismatch
 
 Row = dict[str, Any]
 _MOST_SERIES_ENTRIES = 1000
@@ -38,6 +40,10 @@ def _graph(scenario: Scenario) -> Graph:
 def was_cut_short(row: Row) -> bool:
     """Whether the machine ended the run, so that another try may go differently."""
     return row.get("status") == "error" and _CUT_SHORT.match(row.get("reason", "")) is not None
+
+
+def had_wrong_kernel(row: Row) -> bool:
+    return row["status"] == "error" and str(row["reason"]).startswith(f"{KernelMismatch.__name__}:")
 
 
 def failed_row(reason: str) -> Row:
@@ -76,6 +82,8 @@ def _measure(scenario: Scenario, input: Any, detailed: bool) -> Row:
     row |= {name: getattr(result, name) for name in ("rounds", "messages", "bits", "max_message_bits")}
     if result.faults:
         row["fault_hits"] = sum(count.hits for count in result.faults)
+    if scenario.engine == "vector" and SAMPLE_REMARK in result.remarks:
+        row["kernel_check"] = result.remarks[SAMPLE_REMARK]
     for name, value in (*result.params.items(), *result.metrics.items()):
         is_series = isinstance(value, list) and len(value) <= _MOST_SERIES_ENTRIES
         if is_series or isinstance(value, int | float | str | np.generic):
