@@ -56,8 +56,8 @@ def compare(
 ) -> None:
     """Run several programs on one graph, and show them side by side.
 
-    Each -p goes to the programs that take it, and the vector engine is used where it can be.
-    Exit 0: no run failed. Exit 1: one did. Exit 2: bad input, or no program can run there.
+    Each -p goes to the programs that take it, and the vector engine runs those with a bundled kernel.
+    Exit 0: no run failed. Exit 1: one did. Exit 2: bad input, a wrong kernel, or no program can run there.
     """
     from netsim.cli.arguments import options_from
     from netsim.core.options import Options
@@ -83,7 +83,7 @@ def compare(
         complain("interrupted", "the comparison was stopped. --timeout S limits each run.", "yellow")
         raise typer.Exit(130) from None
 
-    code = 1 if any(e.failed for e in entries) else 0 if any(e.runs for e in entries) else 2
+    code = _exit_code(entries)
     if json:
         about = {"name": graph.name, "n": graph.n, "m": graph.m, "max_degree": graph.max_degree}
         lines = [{**e.line(), "engine": e.scenario.engine, "runs": e.runs} for e in entries]
@@ -97,6 +97,12 @@ def compare(
     if plot is not None:
         _draw(inline(graph.name), entries, plot)
     raise typer.Exit(code)
+
+
+def _exit_code(entries: list["Entry"]) -> int:
+    if any(entry.has_wrong_kernel for entry in entries) or not any(entry.runs for entry in entries):
+        return 2
+    return 1 if any(entry.failed for entry in entries) else 0
 
 
 def _require_graph_last(programs: list[str], source: str) -> None:
@@ -127,10 +133,12 @@ def _show(headline: str, entries: list["Entry"], seeds: int) -> None:
     has_chains = any(entry.is_asynchronous for entry in entries)
     headings = _HEADINGS | ({"rounds": "time"} if has_chains else {})
     measures = [name for name in measures if name != "messages" or "colors_used" not in measures]  # for room
-    header = [text(name, "dim") for name in ("program", *map(headings.__getitem__, measures), "verdict")]
+    titles = ["program", "engine", *(headings[name] for name in measures), "verdict"]
+    header = [text(title, "dim") for title in titles]
     rows: list[list[Cell]] = [
         [
             entry.scenario.program,
+            entry.engine or "-",
             *(_figure(entry.mean(name)) for name in measures),
             text(_verdict(entry), _STYLES.get(entry.status, "yellow")),
         ]
@@ -142,6 +150,11 @@ def _show(headline: str, entries: list["Entry"], seeds: int) -> None:
         classes = " Smallest and largest count the vertices of a colour in use." * ("colors_used" in measures)
         time = " Time is rounds or, without them, the longest chain of messages." * has_chains
         show(text(f"Means over {plural(seeds, 'seed')}{left_out}.{classes}{time}", "dim"))
+    for entry in entries:
+        sampled = [run for run in entry.runs if "kernel_check" in run]
+        if sampled and not entry.has_wrong_kernel:
+            about = f"With seed {sampled[0]['seed']}, the kernel of {inline(entry.scenario.program)}"
+            show(text(f"{about} was {sampled[0]['kernel_check']}", "yellow"))
 
 
 def _figure(mean: float | None) -> str:

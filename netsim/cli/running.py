@@ -15,6 +15,7 @@ from netsim.core.errors import VertexError, inline
 from netsim.core.graph import Graph
 from netsim.core.options import RunOptions
 from netsim.core.program import Program
+from netsim.engine.catalog import has_bundled_kernel
 from netsim.engine.setup import Progress
 from netsim.files.values import jsonable
 from netsim.report.outputs import require_output_path, write_outputs
@@ -82,7 +83,11 @@ def _suggesting_vector_engine(
     report: Callable[[Progress], None], program: Program[Any], graph: Graph, options: RunOptions
 ) -> Callable[[Progress], None]:
     """`report`, preceded by a notice if the first round shows that the other engine would save much time."""
-    is_open = options.engine == "asyncio" and obstacle(program, graph, options) is None
+    is_open = (
+        options.engine == "asyncio"
+        and obstacle(program, graph, options) is None
+        and has_bundled_kernel(program)  # of any other kernel, nobody knows that it gives the same result
+    )
 
     def on_progress(progress: Progress) -> None:
         nonlocal is_open

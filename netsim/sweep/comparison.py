@@ -14,12 +14,14 @@ from netsim.core.graph import Graph
 from netsim.core.options import RunOptions
 from netsim.core.parameters import named_parameters, takes_any_name
 from netsim.core.program import Program
+from netsim.engine.catalog import has_bundled_kernel
+from netsim.engine.execution import LIMITS
 from netsim.engine.setup import prepare
 from netsim.scenario.scenario import Scenario
 from netsim.sweep.jobs import MAX_RUNS, Job
 from netsim.sweep.run import Backend
 from netsim.sweep.summary import numbers
-from netsim.sweep.worker import Row
+from netsim.sweep.worker import Row, had_wrong_kernel
 from netsim.vector.execution import obstacle
 
 MEASURES = ("palette", "colors_used", "smallest_used_class", "largest_class", "rounds", "messages", "bits")
@@ -44,9 +46,20 @@ class Entry:
         return [run for run in self.runs if not run["ok"]]
 
     @property
+    def engine(self) -> str | None:
+        """The one that ran it, if any did."""
+        return self.scenario.engine if self.refusal is None else None
+
+    @property
+    def has_wrong_kernel(self) -> bool:
+        return any(map(had_wrong_kernel, self.runs))
+
+    @property
     def status(self) -> str:
         if self.refusal is not None:
             return "cannot run"
+        if self.has_wrong_kernel:
+            return "error"
         if self.failed:
             return "failed" if any(run["status"] == "failed" for run in self.failed) else "error"
         return "ok" if self.is_checked else "unchecked"
@@ -59,6 +72,8 @@ class Entry:
 
     def mean(self, measure: str) -> float | None:
         """Over the runs that passed, since a wrong answer may come cheap."""
+        if self.has_wrong_kernel:
+            return None  # a run that passed may only have missed the difference
         values = numbers(self.passed, measure)
         return statistics.fmean(values) if values else None
 
@@ -70,11 +85,12 @@ class Entry:
             "failed": len(self.failed),
             **{measure: self.mean(measure) for measure in MEASURES},
             "reason": self.reason,
+            "engine": self.engine,
         }
 
 
 def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tuple[Graph, list[Entry]]:
-    """Each program with its share of the parameters and, unless `engine` is given, its fastest engine."""
+    """Each program with its share of the parameters and, unless `engine` is given, the engine that suits it."""
     if shared.graph == "-" or (os.path.exists(shared.graph) and _is_stream(shared.graph)):
         raise InputError("each run reads the graph anew, so it cannot come from a pipe. Save it to a file.")
     own = {name: _scenario_for(name, shared) for name in programs}
@@ -89,8 +105,8 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
     for name, program in loaded.items():
         params = {key: value for key, value in shared.params.items() if _takes(program, key)}
         hindrance = obstacle(program, graph, RunOptions.of(own[name].options()))
-        fastest = "asyncio" if hindrance else "vector"
-        scenario = replace(own[name], params=params, engine=engine or fastest)
+        suitable = "vector" if not hindrance and _prefers_kernel(program, graph) else "asyncio"
+        scenario = replace(own[name], params=params, engine=engine or suitable)
         entry = Entry(
             scenario, any((program.check, program.always, program.eventually)), program.asynchronous
         )
@@ -102,6 +118,11 @@ def enter(programs: Sequence[str], shared: Scenario, engine: str | None) -> tupl
             entry.refusal = f"the vector engine cannot do this run: {hindrance}. Leave out --engine."
         entries.append(entry)
     return graph, entries
+
+
+def _prefers_kernel(program: Program[Any], graph: Graph) -> bool:
+    """A kernel that is not bundled may give another program's figures, so it is the last resort."""
+    return has_bundled_kernel(program) or graph.n > LIMITS.vertices or graph.m > LIMITS.edges
 
 
 def _scenario_for(name: str, shared: Scenario) -> Scenario:

@@ -73,7 +73,7 @@ def test_no_checker_is_no_ok_and_columns_that_do_not_apply_are_left_out(cli):
     Path("own.py").write_text(OWN)
     code, out, err = cli("compare", "own.py:by_id", "luby-mis", "ring:9", "--seeds", 1, "--plot", "t.png")
     header, own, luby = out.splitlines()[1:4]
-    assert code == 0 and header.split() == ["program", "rounds", "messages", "bits", "verdict"]
+    assert code == 0 and header.split() == ["program", "engine", "rounds", "messages", "bits", "verdict"]
     assert "not checked" in own and "OK" not in own and "OK" in luby
     assert "not written" in err and not Path("t.png").exists()
 
