@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: demo test lint docs bench wheel
+.PHONY: demo test agreement lint docs bench wheel
 
 demo: $(VENV)/.installed
 	@$(BIN)/python scenarios/paper/demo.py results/demo
 
 test: $(READY)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
+
+# The generated programs that hold the engines and the search together, in their long mode.
+agreement: $(READY)
+	NETSIM_CASES=3000 $(BIN)/pytest -q -n auto tests/netsim/model
 
 lint: $(READY) node_modules/.ready
 	$(BIN)/ruff check .

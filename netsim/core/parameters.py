@@ -51,9 +51,18 @@ def parse_value(text: str) -> Any:
     try:
         if re.fullmatch(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?", text):
             return parse_float(text)
-        return ast.literal_eval(text)
+        tree = ast.parse(text, mode="eval")
+        is_bracketed = text.startswith(("(", "[", "{"))
+        return ast.literal_eval(_NamedFloats().visit(tree) if is_bracketed else tree)
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return text
+
+
+class _NamedFloats(ast.NodeTransformer):
+    """Python prints (1, inf) and (nan,), and cannot read them back. Outside brackets, such a word stays text."""
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return ast.Constant(float(node.id)) if node.id in ("inf", "nan") else node
 
 
 def value_text(value: object) -> str:

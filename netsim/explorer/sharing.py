@@ -12,7 +12,7 @@ import sysconfig
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -117,14 +117,14 @@ def _own_places(thing: object) -> Iterator[_Place]:
 
 
 def _named_by(function: FunctionType) -> Iterator[_Place]:
-    codes, module = list(_with_inner(function.__code__)), function.__globals__
-    names = {name for code in codes for name in code.co_names}
-    used = {i.argval for code in codes for i in dis.get_instructions(code) if i.opname.endswith("_GLOBAL")}
-    for name in sorted(name for name in used if name in module or not hasattr(builtins, name)):
-        yield _Place((id(module), name), name, partial(module.get, name))
+    module = function.__globals__
+    for name in _global_names(function.__code__):
+        if name in module or not hasattr(builtins, name):
+            yield _Place((id(module), name), name, partial(module.get, name))
         value = module.get(name)
         if isinstance(value, ModuleType) and _is_users(value.__name__):
-            yield from _attributes(value, names & vars(value).keys())
+            names = {name for code in _with_inner(function.__code__) for name in code.co_names}
+            yield from _attributes(value, sorted(names & vars(value).keys()))
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         yield _Place(id(cell), name, partial(_contents, cell))
     yield from _attributes(function, list(vars(function)))
@@ -141,6 +141,12 @@ def _attributes(owner: object, names: Iterable[str]) -> Iterator[_Place]:
     for name in names:
         if not name.startswith("__") or isinstance(vars(owner)[name], FunctionType):
             yield _Place((key, name), f"{prefix}.{name}", partial(_attribute, owner, name))
+
+
+@lru_cache(maxsize=1024)
+def _global_names(code: CodeType) -> list[str]:
+    instructions = (each for inner in _with_inner(code) for each in dis.get_instructions(inner))
+    return sorted({each.argval for each in instructions if each.opname.endswith("_GLOBAL")})
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:

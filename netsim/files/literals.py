@@ -16,7 +16,8 @@ def for_toml(value: Any) -> Any:
     if type(value) is dict and KEY not in value and all(type(key) is str for key in value):
         return {key: for_toml(item) for key, item in value.items()}
     text = value_text(value)
-    if type(again := parse_value(text)) is not type(value) or again != value:
+    again = parse_value(text)
+    if type(again) is not type(value) or (again != value and value_text(again) != text):  # NaN != NaN
         raise InputError(f"a scenario cannot keep {quote(value)}. Use numbers, text and collections of them.")
     return {KEY: text}
 

@@ -1,0 +1,119 @@
+"""The two statements that tie the engines to the search, over generated programs.
+
+1. Every moment and outcome of a real run is one that `explore` judged.
+2. Every execution that `explore` judged can be pinned as a scenario, whose real run has that moment or outcome.
+"""
+
+import random
+from contextlib import ExitStack, contextmanager
+from unittest import mock
+
+import msgspec
+import pytest
+
+import netsim
+from netsim.core.randomness import root_key
+from netsim.faults.spec import listed_faults
+from netsim.model.crashes import with_cuts
+from netsim.scenario.saving import save_scenario
+from tests.netsim.model.generated import BATCH, BATCHES, Case, Sightings
+
+RUNS = 16
+MEGABYTES = 3  # a case that needs more is passed over
+
+
+@contextmanager
+def other_luck(salt):
+    """Draws the faults, the schedule and the inputs anew, but not the program's own coins."""
+    with ExitStack() as stack:
+        for module in ("faults.binding", "asynchronous.links", "engine.inputs"):
+            salted = mock.patch(
+                f"netsim.{module}.root_key", lambda seed, use: root_key(seed + 99 * salt, use)
+            )
+            stack.enter_context(salted)
+        yield
+
+
+def explored(case, objections=None, **flags):
+    seen = Sightings()
+    program = case.program(seen, objections)
+    try:
+        return netsim.explore(program, case.graph, audit=False, **flags, **case.options), seen
+    except netsim.InputError as error:
+        assert "nothing was judged" in str(error), f"{error}\n{case}"
+        return None, seen
+
+
+def real_run(case, options, objections=None):
+    """Its result, or None if the program raised, and what its judges saw."""
+    seen = Sightings()
+    try:
+        return netsim.run(case.program(seen, objections), case.graph, **options), seen
+    except netsim.VertexError:
+        return None, seen
+
+
+def hold_real_runs_to(case, found, judged):
+    faults = listed_faults(case.options["faults"])
+    moments, settlings, outcomes = set(judged.moments), set(judged.settlings), set(judged.outcomes)
+    for salt in range(RUNS):
+        options = case.options | {"faults": (salt % 2 and with_cuts(faults)) or faults}
+        with other_luck(salt):
+            result, seen = real_run(case, options)
+        where = f"{case}\nwith luck {salt}: {result and [*map(str, result.fault_events)]}"
+        if any(fault.at_most is not None or fault.lasts or fault.is_mimic for fault in faults):
+            seen = without_pilots(seen, result)
+        assert set(seen.moments) <= moments, where
+        assert (result is not None and result.ok) or found.failing, where
+        if result is not None and "halted" not in result.checks:
+            assert seen.outcomes[-1] in outcomes and set(seen.settlings[-1:]) <= settlings, where
+
+
+def without_pilots(seen, result):
+    """The real run comes last, and its moments begin with the last one of round 0."""
+    starts = [place for place, moment in enumerate(seen.moments) if moment.startswith("[0,")]
+    return Sightings(seen.outcomes, seen.moments[starts[-1] :] if starts and result else [], seen.settlings)
+
+
+def as_saved(scenario, folder):
+    """Its options, after a trip through a file."""
+    programs = [fault.program for fault in scenario.faults]
+    faults = [msgspec.structs.replace(fault, program=fault.program and "flood") for fault in scenario.faults]
+    save_scenario(
+        msgspec.structs.replace(scenario, program="flood", faults=faults), path := folder / "found.toml"
+    )
+    loaded = netsim.load_scenario(path)
+    faults = [
+        msgspec.structs.replace(f, program=program)
+        for f, program in zip(loaded.faults, programs, strict=True)
+    ]
+    assert not any(fault.at_most or fault.lasts or fault.lies_freely for fault in faults)
+    return loaded.options() | {"faults": faults}
+
+
+def pin_some(case, judged, folder):
+    """Have the judges object to one thing that they were shown. That must then be found, and really happen."""
+    rng = random.Random(case.habits.number)
+    for name in ("outcomes", "moments"):
+        sights = sorted(set(getattr(judged, name)))
+        for sight in rng.sample(sights, min(2, len(sights))):
+            objections = Sightings(**{name: [sight]})
+            found, _ = explored(case, objections)
+            assert found.verdict == "fails", f"{sight}\n{case}"
+            result, seen = real_run(case, as_saved(found.scenario, folder), objections)
+            assert sight in getattr(seen, name) and not result.ok, f"{sight}\n{found.scenario.faults}\n{case}"
+
+
+@pytest.mark.parametrize("is_asynchronous", [False, True], ids=["rounds", "asynchronous"])
+@pytest.mark.parametrize("numbers", BATCHES, ids=lambda numbers: str(numbers.start))
+def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
+    covered = 0
+    for number in numbers:
+        case = Case(number, is_asynchronous)
+        found, judged = explored(case, all=True, memory=MEGABYTES)
+        if found is not None and found.complete:
+            covered += 1
+            hold_real_runs_to(case, found, judged)
+            if found.verdict == "holds":  # or the search would stop at another failure first
+                pin_some(case, judged, tmp_path)
+    assert covered >= BATCH // 2
