@@ -22,6 +22,7 @@ from netsim.core.options import Options
 from netsim.core.program import Program
 from netsim.engine.catalog import find_problem
 from netsim.engine.setup import Unsuitable, prepare
+from netsim.model.lies import UNCONVINCING
 from netsim.runner.loading import LOADING_OPTIONS, program_for
 from netsim.runner.simulation import run
 from netsim.trace.literals import Opaque
@@ -61,6 +62,7 @@ class Verdict:
     is_slow: bool = False
     saw_sometimes: bool = False
     is_asynchronous: bool = False
+    doubt: str | None = None  # about a liar's values
 
 
 @dataclass
@@ -139,6 +141,7 @@ class Trial:
             hits=[count.hits for count in result.faults],
             saw_sometimes="sometimes" in result.checks and result.checks["sometimes"].status == "passed",
             is_asynchronous=program.asynchronous,
+            doubt=result.remarks.get(UNCONVINCING),
             honest=[label for label in case.graph.labels if label not in liars] if trace else [],
         )
 

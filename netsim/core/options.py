@@ -96,7 +96,7 @@ class Options(GraphOptions, kw_only=True):
         ),
     ] = []
     engine: Annotated[
-        str, Flag("vector gives the same result with numpy, much faster.", "|".join(ENGINES))
+        str, Flag("vector runs the program's numpy kernel, which is much faster.", "|".join(ENGINES))
     ] = "asyncio"
 
     def __post_init__(self) -> None:

@@ -136,7 +136,7 @@ def _named_by(function: FunctionType) -> Iterator[_Place]:
 
 
 def _attributes(owner: object, names: Iterable[str]) -> Iterator[_Place]:
-    prefix = getattr(owner, "__name__", type(owner).__name__)
+    prefix = getattr(owner, "__name__", type(owner).__name__).rpartition(".")[2]
     key = id(vars(owner)) if isinstance(owner, ModuleType) else id(owner)  # as its own functions name them
     for name in names:
         if not name.startswith("__") or isinstance(vars(owner)[name], FunctionType):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, assert_never
 
 import msgspec
 from msgspec.structs import replace
@@ -46,10 +46,31 @@ class Showing:
     error: str | None = None
 
 
+_Searched = Literal[
+    "drop", "delay", "duplicate", "corrupt", "crash", "restart", "pause", "partition", "mimic"
+]
+_OUTAGE = 2  # rounds
+
+
 class Search(msgspec.Struct, forbid_unknown_fields=True):
     tool: Literal["hunt", "explore"]
-    fault: Literal["drop", "delay", "duplicate", "corrupt", "crash", "restart"] | None = None
+    fault: _Searched | None = None
     at_most: Length = 1
+
+    def added_faults(self) -> list[Fault]:
+        match self.fault:
+            case None:
+                return []
+            case "restart":
+                return [Fault("crash", at_most=self.at_most, restart_after=_OUTAGE)]
+            case "pause" | "partition":
+                return [Fault(self.fault, at_most=self.at_most, lasts=_OUTAGE)]
+            case "mimic":
+                return [Fault("byzantine", at_most=self.at_most)]
+            case "drop" | "delay" | "duplicate" | "corrupt" | "crash":
+                return [Fault(self.fault, at_most=self.at_most)]
+            case _:
+                assert_never(self.fault)
 
 
 @tuned_for_runs()  # throughout, or the collector would scan the whole run between its stages
@@ -158,11 +179,7 @@ def search(
     scenario: Scenario, request: Search, progress: Callable[[str], None]
 ) -> tuple[Scenario | None, list[str]]:
     """The failing scenario if there is one, and what to tell."""
-    faults = list(scenario.faults)
-    if request.fault == "restart":
-        faults.append(Fault("crash", at_most=request.at_most, restart_after=2))
-    elif request.fault is not None:
-        faults.append(Fault(request.fault, at_most=request.at_most))
+    faults = [*scenario.faults, *request.added_faults()]
     scenario = replace(scenario, faults=faults, order=[], expect=None)
     if request.tool == "hunt":
         hunted = hunt(scenario, tries=1000, seconds=SEARCH_SECONDS, progress=progress)
@@ -171,7 +188,10 @@ def search(
                 not hunted.has_checker
             )
             hits = f", in which all its faults together hit {plural(hunted.hits, 'time')}"
-            return None, [f"No failure in {plural(hunted.seeds, 'seed')}{hits}. That is no proof.{lacking}"]
+            return None, [
+                f"No failure in {plural(hunted.seeds, 'seed')}{hits}. That is no proof.{lacking}",
+                *filter(None, [hunted.doubt]),
+            ]
         needs = f"Seed {hunted.found.seed} fails, with {plural(len(hunted.found.faults), 'fault')}."
         return hunted.found, [needs, *(hunted.orderings or ())]
     limits: dict[str, Any] = {"seconds": SEARCH_SECONDS, "memory": _SEARCH_MEGABYTES, "progress": progress}

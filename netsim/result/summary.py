@@ -10,6 +10,7 @@ from netsim.core.errors import inline, plural, printable, quote, some
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
 from netsim.model.fault import traits
+from netsim.model.lies import UNCONVINCING
 from netsim.result.findings import Findings
 from netsim.result.histogram import histogram
 
@@ -45,7 +46,10 @@ def verdict(result: Findings) -> Row:
     if not result.checks:
         who = "every vertex that was not faulty" if result.faulty else "every vertex"
         return Row("verdict", f"{who} returned; the program has no checker", "OK")
-    return Row("verdict", f"verified: {inline(', '.join(passed))}" if passed else "no check failed", "OK")
+    text = f"verified: {inline(', '.join(passed))}" if passed else "no check failed"
+    if UNCONVINCING in result.remarks:
+        text += "; but the liar's values resemble nothing that the program sends"
+    return Row("verdict", text, "OK")
 
 
 def parameters(params: Mapping[str, Any]) -> str:

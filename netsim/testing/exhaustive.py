@@ -17,6 +17,7 @@ from netsim.explorer.exploration import Exploration, explore
 from netsim.runner.loading import LOADING_OPTIONS
 from netsim.testing.cases import Variation
 
+_PINNED = ("inputs", "faults", "order", "max_rounds")  # the options that make a counterexample
 _MOST_VERTICES, _MOST_WITH_LIARS = 4, 5
 _MOST_EDGES_WITHOUT_ROUNDS = 3
 _MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed
@@ -53,9 +54,7 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
             )
             if found.scenario is None:
                 return found
-            return Options(
-                inputs=found.scenario.inputs, faults=found.scenario.faults, order=found.scenario.order
-            )
+            return Options(**{name: getattr(found.scenario, name) for name in _PINNED})
         return None
 
     try:
@@ -64,8 +63,6 @@ def explored_case(trial: Trial, case: Case, variation: Variation) -> Case | Expl
     except (Aborted, InputError) as error:
         raise Ungradable(f"exploring it on {case.source}: {error}") from None
     if isinstance(found, Options):
-        pinned = msgspec.structs.replace(
-            case.options, inputs=found.inputs, faults=found.faults, order=found.order
-        )
+        pinned = msgspec.structs.replace(case.options, **{name: getattr(found, name) for name in _PINNED})
         return dataclasses.replace(case, options=pinned, is_first=False)
     return found

@@ -13,7 +13,7 @@ from typing import Any
 import msgspec
 
 from netsim.audit.submission import problem_argument, program_argument
-from netsim.audit.trial import MOST_SMALL_VERTICES, Case, Trial, Verdict
+from netsim.audit.trial import MOST_SMALL_VERTICES, Case, Trial, Ungradable, Verdict
 from netsim.core.errors import InputError, plural, quote, some
 from netsim.core.graph import Graph
 from netsim.core.options import Options
@@ -25,6 +25,8 @@ from netsim.engine.setup import LEAST_ROUND_LIMIT
 from netsim.engine.watch import describe
 from netsim.explorer.exploration import Exploration
 from netsim.faults.spec import listed_faults
+from netsim.model.crashes import with_cuts
+from netsim.model.fault import Fault
 from netsim.scenario.command import run_command
 from netsim.testing.cases import Variation, named_graph, smaller_graphs
 from netsim.testing.exhaustive import explored_case, is_explorable
@@ -82,7 +84,14 @@ class _Grader:
             with blaming(f"the budget for {name}"):
                 limits[name] = int(budget(graph.to_networkx()) if callable(budget) else budget)
         for case in self.variation.cases(source, graph, most):
-            yield replace(case, options=msgspec.structs.replace(case.options, **limits))
+            options = msgspec.structs.replace(case.options, **limits)
+            yield replace(case, options=options)
+            if cutting := self._with_cuts(options.faults):
+                yield replace(case, options=msgspec.structs.replace(options, faults=cutting), is_first=False)
+
+    def _with_cuts(self, faults: list[Fault]) -> list[Fault] | None:
+        """With rounds and no restart, a cut can only take back a decision. That is left to `explore`."""
+        return with_cuts(faults) if self.is_asynchronous or any(f.restart_after for f in faults) else None
 
     def first_failure(self, cases: Iterable[Case], doing: str) -> tuple[Case, Verdict] | None:
         listed = list(cases)
@@ -103,7 +112,9 @@ class _Grader:
         self.progress(f"exploring {source}")
         found = explored_case(self.trial, case, self.variation)
         if isinstance(found, Case):
-            return self.first_failure([found], f"confirming on {source}")
+            if failure := self.first_failure([found], f"confirming on {source}"):
+                return failure
+            raise Ungradable(f"on {source}, a failure that the search found does not happen in a real run.")
         self.explored += [] if found is None else [found]
         return None
 
@@ -238,6 +249,8 @@ def _conclude(grader: _Grader) -> Grade:
         message += f" On {plural(len(complete), 'tiny graph')}, all {executions} passed."
     if unfinished := len(grader.explored) - len(complete):
         message += f" On {plural(unfinished, 'graph')}, there were too many executions to try them all."
+    if doubt := next((verdict.doubt for verdict in judged if verdict.doubt), None):
+        message += f" {doubt} That was so in {plural(sum(bool(v.doubt) for v in judged), 'run')}."
     return Grade(True, message, runs)
 
 

@@ -3,7 +3,7 @@
 /** @typedef {(lab: Lab, state: LabState, scenario: Setting) => (Child | Child[])[]} Tab */
 
 const MOST_NAMES = 12;
-const SEARCHED_FAULTS = ["drop", "delay", "duplicate", "corrupt", "crash", "restart"];
+const SEARCHED_FAULTS = ["drop", "delay", "duplicate", "corrupt", "crash", "restart", "pause", "partition", "mimic"];
 
 /** @type {Tab} */
 function runTab(lab, { report, changes, findings, notices }, { description, faults, order }) {

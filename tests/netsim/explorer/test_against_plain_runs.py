@@ -16,15 +16,11 @@ def coin(*facts, sides):
 
 
 def random_program(number, always=None):
-    """All that it does depends on all that it has seen, through a hash."""
+    """All that it does depends on all that it has seen, through a hash. It sends last, so cuts add nothing."""
 
     async def program(node):
         memory, end = (number, node.id, node.input, node.storage.get("kept")), node.round + ROUNDS
         while node.round < end:
-            way = coin(memory, "send", sides=4)
-            for port in node.ports if way else ():
-                if way > 1 or coin(memory, port, sides=2):
-                    node.send(port, coin(memory, port, sides=3))
             node.storage["kept"] = node.rng.randrange(2)
             node.show(coin(memory, "show", sides=6))
             if coin(memory, "decide", sides=9) == 0:
@@ -32,6 +28,10 @@ def random_program(number, always=None):
             if coin(memory, "return", sides=7) == 0:
                 break
             assert coin(memory, "raise", sides=60)
+            way = coin(memory, "send", sides=4)
+            for port in node.ports if way else ():
+                if way > 1 or coin(memory, port, sides=2):
+                    node.send(port, coin(memory, port, sides=3))
             is_sleepy = coin(memory, "sleep", sides=3) == 0
             memory += (repr(await (node.sleep(until=end) if is_sleepy else node.next_round())),)
         return coin(memory, sides=2)
@@ -155,7 +155,7 @@ def test_every_liar_input_and_lie(number):
     graph, verdicts = netsim.load_graph("path:3"), []
     for inputs in itertools.product((0, 1), repeat=3):
         verdicts.append(plain(program, graph, [], dict(enumerate(inputs)))[0])
-        for liar in (vertex for vertex in range(3) if inputs[vertex] == 0):
+        for liar in range(3):
             places = list(itertools.product(range(ROUNDS), graph.neighbors(liar)))
             for lies in itertools.product((None, 0, 1), repeat=len(places)):
                 says = [[*place, lie] for place, lie in zip(places, lies, strict=True) if lie is not None]

@@ -136,7 +136,7 @@ def test_bundled_programs_reach_the_same_true_verdict_every_time(name, params, g
         ("delay:rate=1,by=0", "from 1"),
         ("duplicate:rate=1,copies=9999", "limit of 100"),
         ("partition:sides=0+1/1+2", "on two sides"),
-        ("byzantine:vertices=0", "needs the program"),
+        ("byzantine:vertices=0,params.x=1", "for a Byzantine program"),
         ("byzantine:vertices=0,program=color-thief,params.x=1", "no parameter 'x'"),
     ],
 )
