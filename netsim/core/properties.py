@@ -80,7 +80,8 @@ class Moment:
         return self._scene.variables(self.graph.index(label))
 
     def _by_label(self, values: Mapping[int, Any]) -> dict[Hashable, Any]:
-        return {self.graph.labels[vertex]: copy_of(values[vertex]) for vertex in sorted(values)}
+        labels = self.graph.labels
+        return copies_of({labels[vertex]: values[vertex] for vertex in sorted(values)})
 
 
 Property = Callable[[Moment], object]

@@ -10,7 +10,7 @@ import copyreg
 import io
 import pickle
 import sys
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from types import CellType, FunctionType, ModuleType
 from typing import Any, NoReturn
 
@@ -82,8 +82,7 @@ def copy_of(value: Any) -> Any:
         return value
 
 
-def copies_of(values: Any) -> dict[Any, Any]:
-    """A dict with a copy of each value in this mapping."""
+def copies_of(values: Mapping[Any, Any]) -> dict[Any, Any]:
     if are_plain(values.values()):
         return dict(values)
     return {key: copy_of(value) for key, value in values.items()}

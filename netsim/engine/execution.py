@@ -95,6 +95,7 @@ class Execution:
 
     def _careers(self) -> dict[int, Career]:
         network = self.network
+        changed_their_minds = (vertex for vertex, decided in network.decided.items() if len(decided) > 1)
         return {
             vertex: Career(
                 self._lives.get(vertex, Life()),
@@ -102,7 +103,7 @@ class Execution:
                 network.decided.get(vertex, ()),
                 (network.outputs[vertex],) if vertex in network.outputs else (),
             )
-            for vertex in {*self._lives, *network.unfinished, *network.decided}
+            for vertex in {*self._lives, *network.unfinished, *changed_their_minds}
         }
 
     async def close(self) -> None:

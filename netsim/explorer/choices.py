@@ -33,7 +33,7 @@ def refusal(fault: Fault, is_asynchronous: bool) -> str | None:
         )
     match fault.family:
         case "pause":
-            if fault.lasts is None and window == range(NEVER):
+            if fault.lasts is None and fault.rounds is None:
                 return (
                     "this pause would hold a vertex from the first round to the last. Add lasts=2, or rounds"
                 )

@@ -46,6 +46,13 @@ class Status(NamedTuple):
     frozen_in: int | None = None  # the last round, if it then had something to do and is paused for good
 
 
+class Blows(NamedTuple):
+    """How a round can end for a vertex. In each list the free ones come first."""
+
+    in_the_step: list[Blow]  # the cuts, and `Blow()` if it may get to the end
+    at_the_end: list[Blow]
+
+
 class Cohort:
     """Its `face` is any one of its histories."""
 
@@ -58,7 +65,7 @@ class Cohort:
         self.members, self.status, self.total = members, status, sum(members.values())
         self.face = face = next(iter(members))
         self.moves: dict[Hashable, list[Move]] = {}
-        self.blows: dict[int, list[Blow]] = {}  # by round
+        self.blows: dict[int, Blows] = {}  # by round
         life, sent = status.life, dict(face.sends if status.ran else ())
         self.is_deaf = life.is_deaf(face.has_returned, has_rounds=True)
         self.is_awaited = life.is_awaited(has_output=bool(face.end.outputs))
@@ -146,13 +153,14 @@ class Cohorts:
             self._known[key] = Cohort(members, status, len(self._neighbors[vertex]))
         return self._known[key]
 
-    def blows(self, vertex: int, cohort: Cohort, round: int) -> list[Blow]:
-        """How this round can end for the vertex."""
+    def blows(self, vertex: int, cohort: Cohort, round: int) -> Blows:
         if round not in cohort.blows:
             life, ran = cohort.status.life, cohort.status.ran
             has_left = cohort.face.has_returned and not ran
             due = [] if has_left else self.choices.crashes_due(vertex, life, round)
-            cohort.blows[round] = self.choices.blows(due, life, cohort.face if ran else None)
+            blows = self.choices.blows(due, life, cohort.face if ran else None)
+            cuts, at_the_end = [blow for blow in blows if blow.cut], [blow for blow in blows if not blow.cut]
+            cohort.blows[round] = Blows([Blow(), *cuts] if at_the_end else cuts, at_the_end)
         return cohort.blows[round]
 
     def moves(

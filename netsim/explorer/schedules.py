@@ -105,9 +105,9 @@ class ScheduleSearch:
         for turn in turns:
             is_wrong = turn.seen.spot.local.history.has_failed
             if self._looks_at_all and not is_wrong:
-                if (seen := self._after(network, turn.seen)) not in wrong:
-                    wrong[seen] = self._is_wrong(seen, step)
-                is_wrong = wrong[seen]
+                if (known := wrong.get(seen := self._after(network, turn.seen))) is None:
+                    known = wrong[seen] = self._is_wrong(seen, step)
+                is_wrong = known
             if is_wrong:
                 seen = self._after(network, turn.seen)
                 self._failures.append(_Failure(seen, left - turn.cost, (path, turn, turn.seen)))

@@ -60,6 +60,7 @@ class Search:
         self._arcs = [list(zip(*rows, strict=True)) for rows in zip(neighbors, far_ports, strict=True)]
         self._verdicts: dict[Hashable, bool] = {}
         self._frontier: defaultdict[int, dict[Hashable, State]] = defaultdict(dict)  # by round
+        self._has_certain_crash = not all(fault.is_optional for fault in self._choices.crashes)
         self._between_rounds = [fault for fault in self._choices.crashes if not fault.fault.is_mid_round]
 
     def endings(self, start: tuple[Cohort, ...], left: int) -> Iterator[Ending]:
@@ -88,7 +89,7 @@ class Search:
 
     def _with_crashes(self, state: State, *, cuts: bool) -> Iterator[State]:
         """The state with each choice of the vertices that are cut, or else of those that crash at the end."""
-        if not self._choices.crashes:
+        if not (self._has_certain_crash or (self._choices.crashes and hits_in(state.left))):
             yield state
             return
         options = [self._blows(state, vertex, cuts) for vertex in range(len(state.cohorts))]
@@ -105,10 +106,7 @@ class Search:
         if vertex in state.crashes:
             return [Blow()]
         blows = self._cohorts.blows(vertex, state.cohorts[vertex], state.round)
-        at_the_end = [blow for blow in blows if not blow.cut]
-        if not cuts:
-            return at_the_end
-        return [Blow() for _ in at_the_end[:1]] + [blow for blow in blows if blow.cut]
+        return blows.in_the_step if cuts else blows.at_the_end
 
     def _survives_its_moment(self, state: State) -> bool:
         """Whether no program has failed and `always` holds. It brings the state's standing up to date."""

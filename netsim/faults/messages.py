@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netsim.core.codec import decode
+from netsim.core.codec import Decoder
 from netsim.core.graph import Graph
 from netsim.core.links import Links, Sent
 from netsim.core.randomness import Stream, word
@@ -22,6 +22,7 @@ class MessageFaults:
     def __init__(self, faults: Sequence[BoundFault], graph: Graph, links: Links, log: Log) -> None:
         self._graph, self._links, self._log = graph, links, log
         self._counted = 0
+        self._decoded = Decoder()
         # A hunt lists thousands of faults on single messages, so those are looked up and not scanned.
         self._pinpointed: defaultdict[int, dict[int, list[BoundFault]]] = defaultdict(dict)
         self._broad: list[BoundFault] = []
@@ -85,7 +86,7 @@ class MessageFaults:
         links.withheld.append((receiver, far_port))
         if fate.data is not None:
             for _ in range(fate.arrivals):
-                links.enqueue(receiver, far_port, round + 1 + fate.late_by, decode(fate.data))
+                links.enqueue(receiver, far_port, round + 1 + fate.late_by, self._decoded[fate.data])
 
     def _spend(self, round: int, sent: Sent, is_deaf: Callable[[int], bool]) -> None:
         """Choose the messages on which budgets are spent. A hit that finds none waits for a later round."""

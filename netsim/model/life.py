@@ -95,7 +95,7 @@ class Career(NamedTuple):
 
 
 def fates_of(careers: Mapping[int, Career], showed: Mapping[int, tuple[Any, ...]]) -> Fates:
-    """A vertex that no fault has touched, and that has just returned one output, may be left out of `careers`."""
+    """A vertex that no fault has touched, and that has given just one output, may be left out of `careers`."""
     unfinished, crashed, byzantine = set(), set(), set()
     decisions: dict[int, tuple[Any, ...]] = {}
     for vertex, (life, earlier, decided, returned) in sorted(careers.items()):

@@ -6,6 +6,7 @@ does. A message's *fate* is what is left after all the faults that hit it, one a
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, islice
 from typing import Any, NamedTuple, assert_never, get_args
@@ -31,21 +32,25 @@ class Place(NamedTuple):
     receiver: int
 
 
-class Harm(NamedTuple):
+# These three are made for each hit of a run, so they are not frozen: that would take three times as long.
+@dataclass(slots=True)
+class Harm:
     data: bytes | None  # what travels on, or None if the message is lost
     late_by: int = 0
     copies: int = 0  # besides the original
     garbled: bool = False
 
 
-class Hit(NamedTuple):
+@dataclass(slots=True)
+class Hit:
     fault: BoundFault
     data: bytes  # as this fault found it
     amount: Amount
     harm: Harm
 
 
-class Fate(NamedTuple):
+@dataclass(slots=True)
+class Fate:
     data: bytes | None
     late_by: int = 0
     arrivals: int = 1  # how many times it arrives, if it is not lost
@@ -154,7 +159,7 @@ class Delay(MessageKind):
         return Harm(data, amount[0])
 
     def words(self, hit: Hit, place: Place, unit: str) -> str:
-        return f"was delayed by {plural(hit.harm.late_by, unit)}"
+        return _delay_words(hit.harm.late_by, unit)
 
     def amounts(self, fault: BoundFault, data: bytes) -> Iterable[Amount]:
         return ((by,) for by in fault.delays)
@@ -245,6 +250,11 @@ def _amounts(fault: BoundFault, data: bytes) -> list[Amount]:
     if len(amounts) > _MOST_AMOUNTS:
         raise InputError(f"{fault.fault} can hit one message in over {_MOST_AMOUNTS:,} ways. Narrow it.")
     return amounts
+
+
+@lru_cache(maxsize=64)
+def _delay_words(by: int, unit: str) -> str:
+    return f"was delayed by {plural(by, unit)}"
 
 
 def text_of(data: bytes) -> str:

@@ -18,9 +18,12 @@ class Records:
         self._unit = "round" if has_rounds else "tick"
 
     def hit(self, hit: Hit, place: Place) -> FaultEvent:
-        fault, data, amount, harm = hit
-        effect = f"{text_of(data)} {MESSAGE_KINDS[fault.kind].words(hit, place, self._unit)}"
-        event = self._on_message(fault, fault.kind, place, effect, amount)
+        fault, harm, labels = hit.fault, hit.harm, self._labels
+        round, sender, receiver = place
+        effect = f"{text_of(hit.data)} {MESSAGE_KINDS[fault.kind].words(hit, place, self._unit)}"
+        event = FaultEvent(
+            round, fault.kind, labels[sender], labels[receiver], effect, fault.number, hit.amount
+        )
         event.lost, event.garbled = harm.data is None, harm.garbled
         event.late_by, event.copies = harm.late_by, harm.copies
         return event
@@ -72,7 +75,7 @@ class Records:
         return self._on_vertex(fault, "pause", round, vertex, "was paused")
 
     def _on_message(
-        self, fault: BoundFault, kind: Kind | Sequel, place: Place, effect: str, amount: tuple[int, ...] = ()
+        self, fault: BoundFault, kind: Sequel, place: Place, effect: str, amount: tuple[int, ...] = ()
     ) -> FaultEvent:
         round, sender, receiver = place
         return FaultEvent(
