@@ -194,7 +194,7 @@ class AsyncAdversary:
             self.lives.restart(fault, vertex, event.number)
             self._prepare_cut(vertex)
         else:
-            self.log.add(self.log.records.found_nobody(fault, _place(event), event.data))
+            self.log.add(self.log.records.found_nobody(fault, _place(event), event.data, event.sent_in))
 
 
 def _fly(setup: Setup, on_messages: Sequence[BoundFault]) -> Pilot:

@@ -28,6 +28,7 @@ class FaultEvent:
     count: int | None = field(default=None, repr=False)
 
     # For a message:
+    origin: int | None = field(default=None, repr=False)  # the round or step in which it was sent
     lost: bool = field(default=False, repr=False)  # it went no further
     late_by: int = field(default=0, repr=False)  # in rounds or ticks
     copies: int = field(default=0, repr=False)  # besides the original

@@ -1,8 +1,9 @@
 """A simple undirected graph in compact arrays."""
 
+import copy
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,7 @@ from netsim.core.interpreter import tuned_for_runs
 
 Indices = NDArray[np.int32]
 _MOST_EDGES_KEPT = 100_000  # small graphs are run many times; a large one should not hold on to the memory
+_MOST_TO_LEND = 2000  # vertices and edges
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +65,18 @@ class Graph:
     def max_degree(self) -> int:
         """Δ, the most neighbours that any vertex has."""
         return int(self.degrees.max(initial=0))
+
+    def _lent(self) -> "Graph":
+        """For a checker or a property to do with as it likes. A large one costs too much to copy, and is shared."""
+        if self.n + self.m > _MOST_TO_LEND:
+            return self
+        return replace(
+            self,
+            labels=copy.copy(self.labels),
+            offsets=self.offsets.copy(),
+            targets=self.targets.copy(),
+            weights=None if self.weights is None else self.weights.copy(),
+        )
 
     def neighbors(self, vertex: int) -> list[int]:
         """The numbers of the vertices next to vertex number `vertex`, by port."""

@@ -45,10 +45,15 @@ class Moment:
         self, round: int, graph: Graph, params: Mapping[str, Any], inputs: Mapping[int, Any], scene: Scene
     ) -> None:
         self.round = round
-        self.graph = graph
+        self._graph = graph
         self._params = params
         self._inputs = inputs
         self._scene = scene
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The graph of the run."""
+        return self._graph._lent()
 
     @cached_property
     def params(self) -> dict[str, Any]:
@@ -58,7 +63,7 @@ class Moment:
     @cached_property
     def inputs(self) -> dict[Hashable, Any]:
         """Every vertex's input."""
-        return {label: copy_of(self._inputs.get(vertex)) for vertex, label in enumerate(self.graph.labels)}
+        return {label: copy_of(self._inputs.get(vertex)) for vertex, label in enumerate(self._graph.labels)}
 
     @cached_property
     def shown(self) -> dict[Hashable, Any]:
@@ -77,10 +82,10 @@ class Moment:
 
     def variables(self, label: Hashable) -> dict[str, Any]:
         """A waiting vertex's local variables, through nested awaits. One that is not running has none."""
-        return self._scene.variables(self.graph.index(label))
+        return self._scene.variables(self._graph.index(label))
 
     def _by_label(self, values: Mapping[int, Any]) -> dict[Hashable, Any]:
-        labels = self.graph.labels
+        labels = self._graph.labels
         return copies_of({labels[vertex]: values[vertex] for vertex in sorted(values)})
 
 

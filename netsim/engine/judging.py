@@ -39,7 +39,7 @@ def _outcome(setup: Setup, tally: Tally, values: list[Any]) -> Outcome:
     judged = np.ones(setup.graph.n, bool)
     judged[list(fates.faulty)] = False
     return Outcome(
-        graph=setup.graph,
+        graph=setup.graph._lent(),
         params=copies_of(setup.params),
         values=list(values if setup.program.check is None or are_plain(values) else map(copy_of, values)),
         inputs=copies_of(setup.inputs),

@@ -12,6 +12,7 @@ import sysconfig
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum
 from functools import lru_cache, partial
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -21,7 +22,18 @@ from netsim.core.program import Program
 from netsim.core.snapshots import Snapshot
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-_CODE = (FunctionType, MethodType, ModuleType, type, partial, staticmethod, classmethod, property, Program)
+_CODE = (
+    FunctionType,
+    MethodType,
+    ModuleType,
+    type,
+    partial,
+    staticmethod,
+    classmethod,
+    property,
+    Program,
+    Enum,
+)
 _BYTES_PER_STEP = 2000  # a large table is compared only now and then
 
 
@@ -139,7 +151,8 @@ def _attributes(owner: object, names: Iterable[str]) -> Iterator[_Place]:
     prefix = getattr(owner, "__name__", type(owner).__name__).rpartition(".")[2]
     key = id(vars(owner)) if isinstance(owner, ModuleType) else id(owner)  # as its own functions name them
     for name in names:
-        if not name.startswith("__") or isinstance(vars(owner)[name], FunctionType):
+        is_pythons_own = name.startswith("_") and name.endswith("_")  # such as an enum's cache of its members
+        if not is_pythons_own or isinstance(vars(owner)[name], FunctionType):
             yield _Place((key, name), f"{prefix}.{name}", partial(_attribute, owner, name))
 
 

@@ -28,6 +28,8 @@ class Log:
     def add(self, event: FaultEvent) -> None:
         if self._clock is not None:
             event.round, event.count = self._clock(), event.round
+        if event.receiver is not None and event.origin is None:
+            event.origin = event.round
         count = self.counts[event.fault]
         count.hits += event.kind == count.kind
         count.discarded += event.garbled and event.lost

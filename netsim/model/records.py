@@ -36,10 +36,10 @@ class Records:
         event.lost = True
         return event
 
-    def found_nobody(self, fault: BoundFault, place: Place, data: bytes) -> FaultEvent:
+    def found_nobody(self, fault: BoundFault, place: Place, data: bytes, sent_in: int) -> FaultEvent:
         effect = f"{text_of(data)} was lost, since its receiver was down"
         event = self._on_message(fault, "lost", place, effect)
-        event.lost = True
+        event.lost, event.origin = True, sent_in
         return event
 
     def crash(

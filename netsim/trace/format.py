@@ -76,7 +76,8 @@ class Hit(msgspec.Struct, array_like=True, frozen=True):
     fault: int
     amount: tuple[int, ...]
     count: int | None = None  # from version 4
-    lost: bool = False  # from version 5, as is the rest. They are those of `FaultEvent`.
+    origin: int | None = None  # from version 5, as is the rest. They are those of `FaultEvent`.
+    lost: bool = False
     late_by: int = 0
     copies: int = 0
     garbled: bool = False

@@ -18,6 +18,8 @@ def has_stalled(summary: dict[str, Any] | None) -> bool:
 
 def fill_in(event: FaultEvent) -> None:
     kind, words = event.kind, event.effect
+    if event.receiver is not None and kind != "lost":  # which strikes on arrival
+        event.origin = event.round
     event.garbled = kind == "corrupt"
     is_discarded = event.garbled and words.endswith(" was garbled and discarded")
     event.lost = is_discarded or kind in ("drop", "partition", "unsent", "lost")

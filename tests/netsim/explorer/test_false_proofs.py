@@ -1,6 +1,7 @@
 """Ways in which a search can come to judge something other than what a run does."""
 
 import dataclasses
+import enum
 import re
 import shlex
 from functools import partial
@@ -214,6 +215,15 @@ def test_a_closure_or_a_partial_is_no_way_round_but_a_constant_may_be_shared():
     assert quietly_explored(program, "path:2") and quietly_explored(
         dataclasses.replace(program, function=writes, check=None), "path:2"
     )
+
+
+def test_an_enum_that_fills_its_caches_is_no_shared_state():
+    role = enum.Flag("Role", ["VOTER", "LEADER", "LEARNER"], module=__name__)
+
+    async def serves(node):
+        return ~role.LEARNER | role.VOTER
+
+    assert quietly_explored(serves, "path:2", problem=lambda outcome: role.LEADER in outcome.outputs[0])
 
 
 @pytest.mark.parametrize(

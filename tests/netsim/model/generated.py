@@ -170,7 +170,7 @@ def read_outcome(outcome):
     vandalise(
         [outcome.params, outcome.inputs, outcome.values, outcome.fates.unfinished, outcome.fates.crashed]
     )
-    outcome.ids[:] = 7
+    outcome.ids[:] = outcome.graph.targets[:] = outcome.graph.degrees[:] = 0
     return seen
 
 
@@ -190,6 +190,7 @@ def read_moment(moment, with_variables):
             spoilable += [mind.log, mind.node.storage, variables["extra"]]
     seen = repr(facts)
     vandalise(spoilable)
+    moment.graph.targets[:] = 0
     return seen
 
 

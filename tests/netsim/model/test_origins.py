@@ -1,13 +1,17 @@
 """What a trace and `why` say of where a message came from, over generated faults."""
 
+import dataclasses
 import random
+from contextlib import suppress
 
 import pytest
 
 import netsim
 from netsim.causality.origins import Origins
+from netsim.core.events import FaultEvent
 from netsim.faults.spec import listed_faults
 from netsim.model.crashes import with_cuts
+from netsim.trace import older
 from netsim.trace.journeys import sending
 from netsim.trace.step import Transfer
 from tests.netsim.model.generated import BATCHES, Case, Sightings, dice, faults_for
@@ -92,3 +96,23 @@ def test_every_cause_was_really_sent_and_every_honest_vertex_replays(numbers, is
             assert {(cause.round, cause.vertex, cause.receiver) for cause in causes} <= sent, case
             if vertex not in traitors and not isinstance(case.options["inputs"], dict):  # NaN is no literal
                 assert (replayed := netsim.replay(path, vertex, program)).ok, f"{replayed.message}\n{case}"
+
+
+@by_batch
+def test_the_fields_of_an_event_can_be_read_back_from_the_words_of_an_older_trace(numbers):
+    for number in numbers:
+        is_asynchronous = bool(number % 2)
+        case = Case(number, is_asynchronous)
+        with netsim.Simulation(case.program(Sightings()), case.graph, **case.options) as simulation:
+            with suppress(netsim.VertexError):
+                simulation.finish()
+            events = simulation.fault_events
+        for event in events:
+            old = FaultEvent(*dataclasses.astuple(event)[:8])
+            older.fill_in(old)
+            if event.kind == "lost":
+                assert event.origin < event.round and old.lost
+            elif not (
+                event.cut or (is_asynchronous and event.time == "after its step")
+            ):  # those had no words
+                assert dataclasses.astuple(old) == dataclasses.astuple(event), case
