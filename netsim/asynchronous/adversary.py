@@ -120,10 +120,9 @@ class AsyncAdversary:
         """Post what was sent. Those that crash go down only afterwards, so in step 0 their order is no matter."""
         network, lives, at_the_end = self._network, self.lives, {}
         for vertex in running:
+            # Those that reached a cut are down already, so no cut counts here.
             due = [] if vertex in self._crashing else self._due(vertex, network.counts[vertex])
-            if due and (
-                crash := first_to_strike(due, len(lives.receivers(vertex)), vertex in network.outputs)
-            ):
+            if due and (crash := first_to_strike(due, 0, vertex in network.outputs)):
                 at_the_end[vertex] = crash
                 self._crashing[vertex] = LastWords(crash, lives.reached(crash, vertex))
             if vertex in network.sent:

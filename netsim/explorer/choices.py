@@ -172,8 +172,8 @@ class Choices:
 
     def blows(self, due: Sequence[BoundFault], life: Life, step: History | None) -> list[Blow]:
         """How a step can end, with the free ways first. It is None for a vertex that did not run."""
-        sends, has_returned = (0, False) if step is None else (len(step.sends), step.has_returned)
-        crashes = possible_crashes(due, sends, has_returned)
+        sends = len(step.sends) if step is not None and life.can_be_cut else 0
+        crashes = possible_crashes(due, sends, has_returned=step is not None and step.has_returned)
         blows = [
             Blow() if crash is None else Blow(cost_of(crash.fault), crash)
             for crash in crashes

@@ -35,20 +35,16 @@ class Lives:
 
     def prepare_cut(self, vertex: int, due: Sequence[Crash]) -> None:
         """Before the step at which these crashes are due."""
-        if (crash := earliest_cut(due)) is not None and not self[vertex].is_down:
+        if (crash := earliest_cut(due)) is not None and self[vertex].can_be_cut:
             self._network.cut(vertex, crash.cut or 0)
-
-    def receivers(self, vertex: int) -> list[int]:
-        """Of each message that it sent in the step just run."""
-        neighbors = self._network.links.neighbors[vertex]
-        return [
-            neighbors[port] for port, _ in packets_by_port(self._network.sent.get(vertex), len(neighbors))
-        ]
 
     def reached(self, crash: Crash, vertex: int) -> list[int]:
         """Whom a vertex's last messages get out to, of those that can hear."""
-        hearing = {receiver for receiver in self.receivers(vertex) if not self.is_deaf(receiver)}
-        return sorted(receiver for receiver in hearing if drawn_reach(crash.fault, vertex, receiver))
+        neighbors = self._network.links.neighbors[vertex]
+        told = {
+            neighbors[port] for port, _ in packets_by_port(self._network.sent.get(vertex), len(neighbors))
+        }
+        return sorted(v for v in told if not self.is_deaf(v) and drawn_reach(crash.fault, vertex, v))
 
     def crash(self, fault: BoundFault, vertex: int) -> None:
         self._move(vertex, self[vertex].crashed(fault))

@@ -141,7 +141,7 @@ class VertexFaults:
             has_returned = vertex in network.outputs
             if lives[vertex].is_down or (has_returned and vertex not in network.just_returned):
                 continue
-            if crash := first_to_strike(due, len(lives.receivers(vertex)), has_returned):
+            if crash := first_to_strike(due, 0, has_returned):  # no cut was reached, or it would be down
                 found[vertex] = LastWords(crash, lives.reached(crash, vertex))
         return found
 

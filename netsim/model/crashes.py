@@ -23,7 +23,7 @@ class Crash(NamedTuple):
 
 
 def first_to_strike(due: Sequence[Crash], sends: int, has_returned: bool) -> Crash | None:
-    """Of the crashes that are due at one step, as they were listed. Left alone, it makes that many sends."""
+    """Of the crashes that are due at one step, as they were listed. It can be cut after that many sends."""
     if (first := earliest_cut(due)) is not None and (first.cut or 0) <= sends:
         return first
     for fault, _ in due:

@@ -55,6 +55,11 @@ class Life(NamedTuple):
     def can_crash_by(self, fault: BoundFault) -> bool:
         return not self.is_down and fault.number not in self.crashed_by
 
+    @property
+    def can_be_cut(self) -> bool:
+        """A liar's messages are chosen all at once, so there is no moment between two of them."""
+        return not (self.is_down or self.is_liar)
+
     def is_awaited(self, has_output: bool) -> bool:
         """Whether the run cannot finish yet. A crash takes a vertex's output with it."""
         if self.was_byzantine:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 
 import netsim
 from netsim import Fault
+from netsim.faults.spec import to_fault
 
 # `make agreement` is the long mode.
 CASES = int(os.environ.get("NETSIM_CASES", "100"))
@@ -285,6 +286,13 @@ class Case:
             stays=rng.random() < 0.3,
         )
         faults = [rng.choice(faults_for(rng, is_asynchronous, self.must_settle)) for _ in range(3)]
+        if rng.random() < 0.25:  # faults on one vertex are the likeliest to get in each other's way
+            on_vertices = [
+                f
+                for f in faults_for(rng, is_asynchronous, self.must_settle)
+                if to_fault(f, "").family != "message"
+            ]
+            faults = [rng.choice(on_vertices) for _ in range(3)]
         self.options = {
             "faults": faults[: rng.choice([0, 1, 1, 2, 2, 2, 3, 3])],
             "seed": rng.randrange(5),

@@ -97,6 +97,11 @@ def test_a_broadcast_is_cut_in_the_order_of_its_ports_and_reaches_narrows_that()
         assert {v for v, heard in result.outputs.items() if (1, 0, 1) in heard} == hearers
 
 
+def test_a_liar_is_not_cut():
+    faults = ["byzantine:vertices=0,says=0:1:7+0:2:7", "crash:vertices=0,rounds=0,cut=1"]
+    assert netsim.run(listen, "star:3", faults=faults).outputs == {1: [(0, 0, 7)], 2: [(0, 0, 7)]}
+
+
 async def votes(node, *, saves_first):
     """Vertices 1 and 2 each ask vertex 0 for its vote, at different times."""
     if node.id:
