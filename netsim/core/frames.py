@@ -37,6 +37,11 @@ def variables_of(coroutine: Any) -> dict[str, Any]:
     return {name: value for name, value in found.items() if type(value).__module__ not in _NODES}
 
 
+def globals_of(coroutine: Any) -> dict[str, Any]:
+    """Those of the module in which a suspended program was written."""
+    return next((frame.f_globals for frame in awaiting_frames(coroutine)), {})
+
+
 def with_lines(frames: Iterable[FrameType]) -> list[tuple[FrameType, int]]:
     """Each frame with its current line, as `traceback.walk_tb` gives them."""
     return [(frame, frame.f_lineno) for frame in frames]

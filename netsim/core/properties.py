@@ -68,12 +68,12 @@ class Moment:
     @cached_property
     def shown(self) -> dict[Hashable, Any]:
         """What each vertex last gave to `node.show`, or None."""
-        return self._by_label(self._scene.shown())
+        return copies_of(self._by_label(self._scene.shown()), own=True)
 
     @cached_property
     def outputs(self) -> dict[Hashable, Any]:
         """The outputs of the vertices that have returned or decided."""
-        return self._by_label(self._scene.outputs())
+        return copies_of(self._by_label(self._scene.outputs()))
 
     @cached_property
     def in_flight(self) -> list[Message]:
@@ -86,7 +86,7 @@ class Moment:
 
     def _by_label(self, values: Mapping[int, Any]) -> dict[Hashable, Any]:
         labels = self._graph.labels
-        return copies_of({labels[vertex]: values[vertex] for vertex in sorted(values)})
+        return {labels[vertex]: values[vertex] for vertex in sorted(values)}
 
 
 Property = Callable[[Moment], object]

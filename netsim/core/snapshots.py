@@ -4,6 +4,10 @@ Checkers and properties get copies, so nothing that they do can reach a run or t
 `copy.deepcopy` will not do. It fails on a helper object that keeps `node`, shares a closure's variables with the
 original, and copies a marker such as `LEADER = object()` into something that is no longer equal to it. So a
 snapshot is a pickle that never leaves this process, beside a list of the things that it keeps by reference.
+
+The hard case is an object whose class has no `__eq__`, and which is so equal only to itself. It may be a constant,
+which must not be copied. Among outputs, inputs and parameters it is taken for one, and is *borrowed*. In what is a
+vertex's `own`, such as its variables, it is copied unless a module holds it.
 """
 
 import copyreg
@@ -11,11 +15,15 @@ import io
 import pickle
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from enum import Enum
+from itertools import chain, islice
 from types import CellType, FunctionType, ModuleType
 from typing import Any, NoReturn
 
 from netsim.core.node import Node
 
+Globals = Mapping[str, object]
+_MOST_IN_A_TABLE = 1000
 _PLAIN = frozenset({type(None), bool, int, str, bytes})  # not float, since NaN is equal only to its very self
 _VIEWS: dict[type, Callable[[Any], object]] = {
     type({}.keys()): dict.keys,
@@ -40,15 +48,20 @@ class Unreadable:
 
 
 class Snapshot:
-    """What cannot be copied is kept as it is or, if the value `will_change`, becomes `Unreadable`."""
+    """What cannot be copied is kept as it is or, if the value `will_change`, becomes `Unreadable`.
 
-    __slots__ = ("_data", "_kept")
+    `module` has the globals of the program that the value comes from.
+    """
 
-    def __init__(self, value: object, *, will_change: bool = False) -> None:
+    __slots__ = ("_data", "_kept", "borrowed")
+
+    def __init__(
+        self, value: object, *, own: bool = False, will_change: bool = False, module: Globals | None = None
+    ) -> None:
         file = io.BytesIO()
-        pickler = _Pickler(file, will_change)
+        pickler = _Pickler(file, own, will_change, module or {})
         pickler.dump(value)
-        self._data, self._kept = file.getvalue(), pickler.kept
+        self._data, self._kept, self.borrowed = file.getvalue(), pickler.kept, pickler.borrowed
 
     def copy(self) -> Any:
         return _Unpickler(self._data, self._kept).load()
@@ -68,7 +81,7 @@ class Snapshot:
         return len(self._data)
 
 
-def copy_of(value: Any) -> Any:
+def copy_of(value: Any, *, own: bool = False, module: Globals | None = None) -> Any:
     """A copy that shares nothing changeable with `value`, or else `value` itself if none can be made."""
     if type(value) in _PLAIN or (type(value) is tuple and are_plain(value)):
         return value
@@ -77,45 +90,50 @@ def copy_of(value: Any) -> Any:
     if type(value) in (list, set) and are_plain(value):
         return value.copy()
     try:
-        return Snapshot(value).copy()
+        return Snapshot(value, own=own, module=module).copy()
     except Exception:
         return value
 
 
-def copies_of(values: Mapping[Any, Any]) -> dict[Any, Any]:
+def copies_of(values: Mapping[Any, Any], *, own: bool = False) -> dict[Any, Any]:
     if are_plain(values.values()):
         return dict(values)
-    return {key: copy_of(value) for key, value in values.items()}
+    return {key: copy_of(value, own=own) for key, value in values.items()}
 
 
 def are_plain(values: Iterable[object]) -> bool:
     return _PLAIN.issuperset(map(type, values))
 
 
-def fingerprint(value: object) -> Hashable:
+def fingerprint(value: object, *, own: bool = False) -> Hashable:
     """Equal only for values that nothing can tell apart. If that is unknown, it equals no other."""
     if value is None or type(value) in (int, str):  # not bool, since True == 1
         return value
     try:
-        return Snapshot(value)
+        return Snapshot(value, own=own)
     except Exception:
         return object()
 
 
-def frozen_variables(variables: dict[str, Any]) -> Snapshot:
+def insides(thing: object) -> Hashable:
+    """A fingerprint of the attributes of an object that was borrowed."""
+    return fingerprint(object.__getstate__(thing), own=True)
+
+
+def frozen_variables(variables: dict[str, Any], module: Globals) -> Snapshot:
     """The variables of a program that is going to run on."""
-    if (snapshot := _if_copyable(variables)) is not None:
+    if (snapshot := _if_copyable(variables, module)) is not None:
         return snapshot
     readable = {
-        name: value if _if_copyable(value) else Unreadable(type(value).__name__)
+        name: value if _if_copyable(value, module) else Unreadable(type(value).__name__)
         for name, value in variables.items()
     }
-    return Snapshot(readable, will_change=True)
+    return Snapshot(readable, own=True, will_change=True, module=module)
 
 
-def _if_copyable(value: object) -> Snapshot | None:
+def _if_copyable(value: object, module: Globals) -> Snapshot | None:
     try:
-        snapshot = Snapshot(value, will_change=True)
+        snapshot = Snapshot(value, own=True, will_change=True, module=module)
         snapshot.copy()
     except Exception:
         return None
@@ -137,14 +155,15 @@ class _Unpickler(pickle.Unpickler):
 
 
 class _Pickler(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, will_change: bool) -> None:
+    def __init__(self, file: io.BytesIO, own: bool, will_change: bool, module: Globals) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.kept: list[object] = []
-        self._will_change = will_change
+        self.borrowed: list[object] = []
+        self._is_own, self._will_change, self._module = own, will_change, module
 
     def reducer_override(self, value: Any) -> Any:
         """How to make `value` again. Pickle asks this of all but numbers, strings and the built-in containers."""
-        kind = type(value)
+        kind: Any = type(value)
         if value is _kept or kind in copyreg.dispatch_table:
             return NotImplemented
         if kind is Unreadable:
@@ -157,8 +176,13 @@ class _Pickler(pickle.Pickler):
             return self._closure(value)
         if kind is CellType:
             return _new_cell, (), _contents(value), None, None, _fill_cell
-        if isinstance(value, type | FunctionType | ModuleType) or _is_marker(value):
+        if kind is object or isinstance(value, type | FunctionType | ModuleType | Enum):
             return self._by_reference(value)
+        if kind.__eq__ is object.__eq__ and kind is not _Reference:
+            if not self._is_own:
+                self.borrowed.append(value)
+            if not self._is_own or _is_constant(value, self._module):
+                return self._by_reference(value)
         try:
             recipe = value.__reduce_ex__(4)
         except Exception:
@@ -188,15 +212,22 @@ class _Reference:
         return _kept, (self.place,)
 
 
-def _is_marker(value: object) -> bool:
-    """Whether it is a constant that is recognised by identity, such as `LEADER = object()` or `RED = Colour()`."""
-    kind: Any = type(value)
-    if kind is object:
-        return True
-    if kind.__eq__ is not object.__eq__:
-        return False
-    module = getattr(sys.modules.get(kind.__module__), "__dict__", {})
-    return any(value is constant for constant in (*module.values(), *vars(kind).values()))
+def _is_constant(value: object, module: Globals) -> bool:
+    """Whether this module, its class or that class's module holds it, as in `RED = Colour()` or in a table."""
+    kind = type(value)
+    for names in (module, vars(kind), getattr(sys.modules.get(kind.__module__), "__dict__", {})):
+        for held in names.values():
+            if held is value:
+                return True
+            if type(held) in (list, tuple, set, frozenset, dict) and any(
+                item is value for item in _items(held)
+            ):
+                return True
+    return False
+
+
+def _items(table: Any) -> Iterable[object]:
+    return islice(chain(table, table.values()) if isinstance(table, dict) else table, _MOST_IN_A_TABLE)
 
 
 def _detached_node(kind: type[Node]) -> Node:

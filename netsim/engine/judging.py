@@ -53,7 +53,7 @@ def _outcome(setup: Setup, tally: Tally, values: list[Any]) -> Outcome:
             crashed=set(fates.crashed),
             byzantine=set(fates.byzantine),
             decisions={vertex: tuple(map(copy_of, made)) for vertex, made in fates.decisions.items()},
-            showed={vertex: tuple(map(copy_of, sights)) for vertex, sights in fates.showed.items()},
+            showed={v: tuple(copy_of(it, own=True) for it in sights) for v, sights in fates.showed.items()},
         ),
     )
 

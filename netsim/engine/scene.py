@@ -7,7 +7,7 @@ from typing import Any
 from msgpack import packb
 
 from netsim.core.codec import decode
-from netsim.core.frames import variables_of
+from netsim.core.frames import globals_of, variables_of
 from netsim.core.graph import Graph
 from netsim.core.guest import hosted
 from netsim.core.links import Sent
@@ -51,8 +51,8 @@ class LiveScene:
         return {vertex: outputs[vertex] for vertex in self._sound(outputs)}
 
     def variables(self, vertex: int) -> dict[str, Any]:
-        coroutine = None if self._is_faulty(vertex) else self._network.coroutines.get(vertex)
-        variables: dict[str, Any] = copy_of(variables_of(hosted(coroutine)))
+        coroutine = None if self._is_faulty(vertex) else hosted(self._network.coroutines.get(vertex))
+        variables: dict[str, Any] = copy_of(variables_of(coroutine), own=True, module=globals_of(coroutine))
         return variables
 
     def in_flight(self) -> list[Message]:

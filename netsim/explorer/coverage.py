@@ -80,6 +80,7 @@ class Space:
             keeps_legacies=any(fault.restart_after for fault in faults),
             keeps_variables="variables" in needs,
         )
+        self.forest.keep((setup.params, setup.inputs, setup.input_values))  # for `require_unspoilt`
         if self.lessons.lies.has_mimic:
             overhear(setup, self._pilot_inputs(), self.lessons.lies)
 

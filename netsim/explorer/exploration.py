@@ -177,6 +177,8 @@ class _Job:
             for space in self._spaces.values():
                 space.forest.close()
         self._shared.require_unchanged(now=True)
+        for space in self._spaces.values():
+            space.forest.require_unspoilt()
         return None
 
     def _cover(self, limits: Limits, needs: set[str], stop_at_first: bool) -> bool:

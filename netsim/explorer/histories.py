@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 from netsim.core.codec import decode
 from netsim.core.errors import InputError
-from netsim.core.frames import variables_of
+from netsim.core.frames import globals_of, variables_of
 from netsim.core.guest import hosted
 from netsim.core.interpreter import current_vertex
 from netsim.core.network import Behaviour
 from netsim.core.node import Node, Outbox, packets_by_port
-from netsim.core.snapshots import Snapshot, fingerprint, frozen_variables
+from netsim.core.snapshots import Snapshot, fingerprint, frozen_variables, insides
 from netsim.core.solo import Solo, Suspension
 from netsim.engine.setup import Setup
 from netsim.explorer.limits import Limits
@@ -121,9 +121,10 @@ class History:
         self.sends, self.has_failed = self._step(solo)
         self.cuts, self.end = tuple(cuts), forest.stop(node, (solo.output,) if solo.returned else ())
         self.alarm, self.has_returned = solo.alarm, solo.returned
-        self.shown, self.sights = forest.keep(node._shown), forest.keep(node._sights)
+        self.shown, self.sights = forest.keep(node._shown, own=True), forest.keep(node._sights, own=True)
         if forest.keeps_variables:
-            self.variables = frozen_variables(variables_of(hosted(solo.coroutine)))
+            coroutine = hosted(solo.coroutine)
+            self.variables = frozen_variables(variables_of(coroutine), globals_of(coroutine))
         self.look = forest.number(self._appearance())
         forest.on_step(self)
         if self.has_returned or self.has_failed:
@@ -191,19 +192,31 @@ class Forest:
         self._roots: dict[Hashable, History] = {}
         self._numbers: dict[Hashable, int] = {}
         self._kept: dict[Hashable, Kept] = {}
+        self._borrowed: list[tuple[object, Hashable]] = []
 
     def number(self, key: Hashable) -> int:
         return self._numbers.setdefault(key, len(self._numbers))
 
-    def keep(self, value: object) -> Kept:
+    def keep(self, value: object, *, own: bool = False) -> Kept:
         if type(value) is tuple and not value:
             return NOTHING
-        if (key := fingerprint(value)) not in self._kept:
+        if (key := fingerprint(value, own=own)) not in self._kept:
             self._kept[key] = Kept(value)
+            if isinstance(key, Snapshot):
+                self._borrowed += [(thing, insides(thing)) for thing in key.borrowed]
         return self._kept[key]
 
+    def require_unspoilt(self) -> None:
+        """What a checker cannot be given a copy of, it must not change: other executions have it too."""
+        for thing, before in self._borrowed:
+            if insides(thing) != before:
+                raise InputError(
+                    f"a checker or a property changed a {type(thing).__name__} that it was given. explore cannot "
+                    "copy one, since it is equal only to itself. Leave it as it is, or make its class a dataclass."
+                )
+
     def stop(self, node: Node, returned: tuple[Any, ...]) -> Stop:
-        legacy = self.keep(node._legacy()) if self._keeps_legacies else _NO_LEGACY
+        legacy = self.keep(node._legacy(), own=True) if self._keeps_legacies else _NO_LEGACY
         return Stop(self.keep(node._decision), self.keep(returned), legacy)
 
     def root(self, role: Hashable, birth: Birth) -> History:

@@ -74,7 +74,8 @@ class SharedState:
 
 def _state(value: object) -> Snapshot:
     """A snapshot keeps a module's own objects by reference, so their attributes are added."""
-    return Snapshot((value, object.__getstate__(value) if _is_users(type(value).__module__) else None))
+    attributes = object.__getstate__(value) if _is_users(type(value).__module__) else None
+    return Snapshot((value, attributes), own=True)
 
 
 def _is_users(module_name: str | None) -> bool:

@@ -124,14 +124,32 @@ class Colour:
         self.name = name
 
 
-RED = Colour("red")
+RED, PALETTE, BY_NAME = Colour("red"), [Colour("green")], {"blue": Colour("blue")}
 
 
-def test_a_copy_keeps_what_is_recognised_by_identity_and_shares_nothing_else():
-    own = Colour("own")
-    marker, red, kind, function, other, again = copy_of([LEADER, RED, Colour, len, own, own])
-    assert (marker, red, kind, function) == (LEADER, RED, Colour, len)
-    assert other is again is not own and other.name == "own"
+def test_a_copy_of_a_vertexs_own_keeps_constants_and_shares_nothing_else():
+    constants, helper = [LEADER, RED, PALETTE[0], BY_NAME["blue"], Colour, len], Colour("own")
+    *kept, other, again = copy_of([*constants, helper, helper], own=True)
+    assert kept == constants and other is again is not helper and other.name == "own"
+
+
+def test_an_output_that_is_equal_only_to_itself_stays_itself_and_must_not_be_changed():
+    colours = [[Colour("same")], [Colour("same")]]
+
+    async def paints(node):
+        node.broadcast(0)
+        return colours[node.id if await node.next_round() else 0][0]
+
+    def is_proper(outcome):
+        return outcome.outputs[0] != outcome.outputs[1]
+
+    assert not netsim.run(paints, "path:2", problem=is_proper, faults=["drop:sender=0"]).ok
+    assert quietly_explored(paints, "path:2", problem=is_proper)
+    assert quietly_explored(paints, "path:2", problem=is_proper, faults=["drop:at_most=1"]).faults == 1
+    with pytest.raises(netsim.InputError, match="changed a Colour"):
+        quietly_explored(
+            paints, "path:2", problem=lambda outcome: not setattr(outcome.outputs[0], "name", "")
+        )
 
 
 def test_a_variable_is_seen_as_it_was_or_not_at_all():
