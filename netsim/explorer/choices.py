@@ -190,6 +190,8 @@ class Choices:
             # mail to a Byzantine vertex, which is deaf while it is down.
             if self._is_watched or life.was_byzantine:
                 return False
+        elif fault.reaches is not None:
+            return False  # a later cut cannot choose to hold back what this one never sends
         elif not self._has_rounds and fault.fault.restart_after and self._counts_messages():
             return False  # the sends that never happen change the numbers of those in its next life
         return step.is_needless_cut(cut)

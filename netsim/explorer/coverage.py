@@ -1,8 +1,9 @@
 """The executions of one seed: for a number of hits, every partition, pause, Byzantine vertex and input."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -21,10 +22,11 @@ from netsim.explorer.search import Search
 from netsim.explorer.sharing import SharedState
 from netsim.explorer.spots import Spots
 from netsim.faults.binding import Binding, bind
-from netsim.faults.pilots import input_pool, other_inputs, overhear
+from netsim.faults.pilots import distinct, other_inputs, overhear
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 from netsim.model.life import Life
+from netsim.model.pinning import has_choices, pinned
 from netsim.model.targets import BoundFault
 
 Traitors = dict[int, BoundFault]  # by vertex
@@ -37,6 +39,14 @@ class Counterexample:
     events: list[FaultEvent]
     order: list[str]  # in an asynchronous run, each event in turn
     size: int  # the hits that count against a budget
+
+    def pinned_faults(self) -> list[Fault]:
+        """In the order of the list, which settles ties between faults."""
+        faults = []
+        for fault in self.faults:
+            own = [event for event in self.events if event.fault == fault.number]
+            faults += pinned(own, self.faults, self.setup.graph) if has_choices(fault) else [fault.fault]
+        return faults
 
 
 @dataclass
@@ -61,6 +71,14 @@ def bind_to_explore(faults: list[Fault], setup: Setup) -> Binding:
     return bind(faults, setup)
 
 
+def _write_down(
+    ending: Ending, setup: Setup, choices: Choices, traitors: Traitors, hits: int
+) -> Counterexample:
+    events, order = ending.account()
+    takeovers = [choices.records.takeover(fault, 0, vertex) for vertex, fault in sorted(traitors.items())]
+    return Counterexample(setup, choices.faults, takeovers + events, order, hits)
+
+
 class Space:
     """`needs` are those of `StartAgain`."""
 
@@ -70,7 +88,7 @@ class Space:
         self._setup, self._limits, self._needs, self._shared = setup, limits, needs, shared
         self._binding = bind_to_explore(faults, setup)
         self._budgets = Budgets(self._binding.faults)
-        self._values = input_pool(setup) if setup.input_values else None
+        self._values = distinct(setup.input_values) or None
         self._tables: dict[tuple[Spell, ...], Cohorts | Spots] = {}
         self.lessons = Lessons(Lies(faults, setup.bandwidth))
         self.forest = Forest(
@@ -94,7 +112,7 @@ class Space:
 
     def _note_step(self, history: History) -> None:
         self._shared.require_unchanged()
-        if history.birth.is_honest and self.lessons.lies.is_listening:
+        if history.birth.is_honest and self.lessons.lies.has_free_liar:
             self.lessons.lies.hear(history.round, (data for _, data in history.sends))
 
     def offer_new_lies(self) -> None:
@@ -104,26 +122,22 @@ class Space:
 
     def cover(self, coverage: Coverage, *, stop_at_first: bool) -> None:
         """Add the executions with exactly `coverage.hits` hits."""
+        for ending, written_down in self.executions(coverage):
+            coverage.executions += ending.executions
+            coverage.most_hits = coverage.hits
+            if not ending.passes:
+                coverage.failing += ending.executions
+                coverage.counterexample = coverage.counterexample or written_down()
+                if stop_at_first:
+                    return
+
+    def executions(self, coverage: Coverage) -> Iterator[tuple[Ending, Callable[[], Counterexample]]]:
         for left, table, traitors in self._openings(self._budgets.allowing(coverage.hits)):
-            choices = table.choices
             self.lessons.struck.update(fault.number for fault in traitors.values())
             for setup, picks in self._assignments():
                 judge = Judge(setup)
                 for ending in self._endings(judge, table, picks, traitors, left):
-                    coverage.executions += ending.executions
-                    coverage.most_hits = coverage.hits
-                    if not ending.passes:
-                        coverage.failing += ending.executions
-                        if coverage.counterexample is None:
-                            events, order = ending.account()
-                            takeovers = [
-                                choices.records.takeover(f, 0, v) for v, f in sorted(traitors.items())
-                            ]
-                            coverage.counterexample = Counterexample(
-                                setup, choices.faults, takeovers + events, order, coverage.hits
-                            )
-                        if stop_at_first:
-                            return
+                    yield ending, partial(_write_down, ending, setup, table.choices, traitors, coverage.hits)
                 coverage.saw_sometimes |= judge.saw_sometimes
                 coverage.judged_someone |= judge.judged_someone
 

@@ -32,7 +32,6 @@ from netsim.hunt.orderings import shrink_schedule, told
 from netsim.hunt.simplifying import simplified
 from netsim.hunt.trial import Trial, as_scenario, attempt
 from netsim.model.fault import Fault
-from netsim.model.pinning import has_choices, pinned
 from netsim.scenario.scenario import Scenario
 
 MOST_SEEDS = 100_000
@@ -239,7 +238,11 @@ class _Job:
         if not coverage.judged_someone:
             raise InputError("every vertex is faulty in every execution, so nothing was judged. Spare some.")
         lessons = [space.lessons for space in self._spaces.values()]
-        return Exploration(verdict="holds", caveats=tuple(wording.caveats(faults, setup, lessons)), **facts)
+        return Exploration(
+            verdict="holds",
+            caveats=tuple(wording.caveats(self.scenario.faults, faults, setup, lessons)),
+            **facts,
+        )
 
     def _confirm(self, found: Counterexample) -> tuple[Scenario, Trial]:
         setup, inputs = found.setup, self.scenario.inputs
@@ -250,7 +253,7 @@ class _Job:
         def run(faults: list[Any], order: list[str] = found.order) -> Trial:
             return attempt(self.program, self.graph, scenario, setup.seed, faults, order)
 
-        faults = self._pinned(found)
+        faults = found.pinned_faults()
         if self.program.eventually or not run(faults).failures:
             scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
         if not (failures := run(faults).failures):
@@ -263,11 +266,3 @@ class _Job:
             faults, scenario.order = shrunk.faults, shrunk.order
         trial = run(faults, scenario.order)
         return as_scenario(scenario, setup.seed, faults, trial, "explore"), trial
-
-    def _pinned(self, found: Counterexample) -> list[Fault]:
-        """In the order of the list, which settles ties between faults."""
-        faults = []
-        for fault in found.faults:
-            own = [event for event in found.events if event.fault == fault.number]
-            faults += pinned(own, found.faults, self.graph) if has_choices(fault) else [fault.fault]
-        return faults

@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import assert_never
 
-from netsim.core.errors import plural, some
+from netsim.core.errors import plural, quote, some
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Lessons
+from netsim.faults.pilots import input_pool
 from netsim.model.fault import Fault
 from netsim.scenario.scenario import Scenario
 
 
 def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: range) -> str:
-    varied = [f"every choice of {fault}{_MIMIC if fault.is_mimic else ''}" for fault in faults] or [
+    varied = [f"every choice of {fault}{_mimic(setup) if fault.is_mimic else ''}" for fault in faults] or [
         "no faults"
     ]
     if setup.program.asynchronous:
@@ -28,7 +29,10 @@ def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: ra
     return f"{'; '.join(varied)}. Held fixed: {'; '.join(fixed)}"
 
 
-_MIMIC = ", which may send whatever an honest vertex was seen to send in that round"
+def _mimic(setup: Setup) -> str:
+    pool = input_pool(setup)
+    inputs = f", with inputs among {some(map(quote, pool), len(pool))}" if pool else ""
+    return f", which may send whatever an honest vertex was seen to send in that round{inputs}"
 
 
 def _naming(scenario: Scenario, setup: Setup, seeds: range) -> str:
@@ -51,16 +55,21 @@ def _fixed_in(fault: Fault, is_asynchronous: bool) -> Iterator[str]:
             if fault.family == "pause" and (fault.at_most or 0) > 1:
                 yield "one start for all the vertices of a pause"
         case "crash":
-            if fault.restart_after is not None and fault.at_most is not None:
-                yield "the writes to storage between two sends, which a crash keeps or loses together"
+            if fault.at_most is None:
+                when = f"{'event' if is_asynchronous else 'round'} {parse_window(fault.rounds).start}"
+                yield f"the crash's time, {when} (at_most= tries every time)"
+            elif fault.restart_after is not None:
+                yield "the writes to storage and decisions between two sends, which a crash keeps or loses together"
         case "message" | "byzantine":
             pass
         case _:
             assert_never(fault.family)
 
 
-def caveats(faults: Sequence[Fault], setup: Setup, lessons: Sequence[Lessons]) -> Iterator[str]:
-    """For a search in which everything passed. There are `lessons` for each seed."""
+def caveats(
+    given: Sequence[Fault], faults: Sequence[Fault], setup: Setup, lessons: Sequence[Lessons]
+) -> Iterator[str]:
+    """For a search in which everything passed. `faults` are those `given`, fitted to the horizon."""
     program = setup.program
     if not (program.check or program.always or program.eventually):
         yield "Nothing checks the outputs, so only an error or a run that never ends would have failed."
@@ -71,5 +80,8 @@ def caveats(faults: Sequence[Fault], setup: Setup, lessons: Sequence[Lessons]) -
     doubts = [each.lies.doubt() for each in lessons]
     if all(doubts):
         yield str(doubts[0])
+    elif gap := lessons[0].lies.gap():
+        yield gap
     if program.eventually and not program.asynchronous:
-        yield f"Runs were followed up to the horizon, round {setup.max_rounds:,}."
+        early = ", and hits fell only in the rounds named above" if faults != given else ""
+        yield f"Runs were followed up to the horizon, round {setup.max_rounds:,}{early}."

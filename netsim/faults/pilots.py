@@ -70,7 +70,10 @@ def fly(setup: Setup, on_messages: Sequence[BoundFault]) -> Pilot:
 def input_pool(setup: Setup) -> list[Any]:
     """The values that a vertex could have had as its input."""
     posed = setup.program.problem.input_values if setup.program.problem else ()
-    values = setup.input_values or [*posed, *setup.inputs.values()]
+    return distinct([*posed, *(setup.input_values or setup.inputs.values())])
+
+
+def distinct(values: Iterable[Any]) -> list[Any]:
     return list({fingerprint(value): value for value in values}.values())
 
 
@@ -78,7 +81,7 @@ def other_inputs(setup: Setup) -> list[dict[int, Any]]:
     """Every assignment of the pool if there are few. Otherwise some in which all agree, and some at random."""
     pool, n = input_pool(setup), setup.graph.n
     if len(pool) < 2:
-        return [dict.fromkeys(range(n), pool[0]) if setup.input_values else setup.inputs]
+        return [setup.inputs]
     if len(pool) ** min(n, _MOST_OTHER_INPUTS) <= _MOST_OTHER_INPUTS:
         return [dict(enumerate(values)) for values in product(pool, repeat=n)]
     rng = Stream(root_key(setup.seed, "other inputs"))

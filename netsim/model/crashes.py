@@ -60,10 +60,7 @@ def _given_cut(fault: BoundFault) -> int | None:
 
 def _leaves_cut_open(fault: Fault) -> bool:
     """Whether a search tries its cuts. A plain run draws one only for `cut=any`, so that seeds keep their runs."""
-    says_nothing_of_it = fault.cut is None and fault.reaches is None
-    return fault.cut == ANY_CUT or (
-        fault.family == "crash" and fault.at_most is not None and says_nothing_of_it
-    )
+    return fault.family == "crash" and fault.at_most is not None and fault.cut in (None, ANY_CUT)
 
 
 def with_cuts(faults: Sequence[Fault]) -> list[Fault] | None:

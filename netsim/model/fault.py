@@ -18,6 +18,9 @@ Family = Literal["message", "partition", "pause", "crash", "byzantine"]
 MESSAGE_TARGETS = ("vertices", "edges", "sender", "receiver")
 FOREVER, ANY_CUT = "forever", "any"
 _MOST_COPIES = 100
+_NEAR_IN_MEANING = {"vertices": ("sides",)} | dict.fromkeys(
+    ("lasts", "duration", "for"), ("lasts", "restart_after", "by")
+)
 _EXCLUSIVE = [
     ("bits", "flip"),
     ("sides", "rate"),
@@ -282,7 +285,9 @@ def require_keys(kind: object, keys: Mapping[str, Any]) -> None:
     allowed = ("rate", "at_most", "rounds", *TRAITS[kind].keys)
     for key in keys:
         if key not in ("kind", *allowed):
-            raise InputError(f"{kind} has no key {quote(key)}. {suggest(key, allowed)}")
+            meant = [other for other in _NEAR_IN_MEANING.get(key, ()) if other in allowed]
+            offer = f"Did you mean {meant[0]}?" if meant else suggest(key, allowed)
+            raise InputError(f"{kind} has no key {quote(key)}. {offer}")
 
 
 def parse_says(text: str) -> list[list[Any]]:

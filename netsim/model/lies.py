@@ -56,10 +56,11 @@ def encoded(values: Iterable[Any], bandwidth: int | None) -> list[bytes]:
 
 
 class Lies:
-    """The liars' options. It has to be told what honest vertices send, for as long as it `is_listening`."""
+    """The liars' options. It has to `hear` what honest vertices send."""
 
     def __init__(self, faults: Iterable[Fault], bandwidth: int | None) -> None:
         free = {number: fault for number, fault in enumerate(faults) if fault.lies_freely}
+        self.has_free_liar = bool(free)
         self.has_mimic = any(fault.is_mimic for fault in free.values())
         self._values = {number: encoded(fault.lies, bandwidth) for number, fault in free.items()}
         self._heard: defaultdict[int, set[bytes]] = defaultdict(set)  # by round
@@ -71,13 +72,14 @@ class Lies:
 
     @property
     def is_listening(self) -> bool:
+        """Whether anything more that it hears can change its `options` or its `doubt`."""
         return self.has_mimic or bool(self._unmatched)
 
     def hear(self, round: int, messages: Iterable[bytes]) -> None:
         distinct = set(messages)
         if self.has_mimic:
             self._heard[round] |= distinct
-        for data in sorted(distinct) if self._unmatched else ():
+        for data in [] if self.has_mimic and not self._unmatched else sorted(distinct):
             shape = _shape(decode(data))
             self._examples.setdefault(shape, data)
             self._unmatched = {n: shapes for n, shapes in self._unmatched.items() if shape not in shapes}
@@ -96,6 +98,17 @@ class Lies:
             f"The liar's values ({some(values, len(values))}) resemble nothing that the program sends "
             f"({some(examples, len(examples), most=_MOST_EXAMPLES)}), so it may simply ignore them. Leave out "
             "values, and the liar will send what the program itself could."
+        )
+
+    def gap(self) -> str | None:
+        """A warning if the program has sent a kind of message that no liar has a value like."""
+        shapes = {_shape(decode(data)) for values in self._values.values() for data in values}
+        missing = [quote(decode(data)) for shape, data in self._examples.items() if shape not in shapes]
+        if self.has_mimic or not missing:
+            return None
+        return (
+            f"The liar has no value like {some(missing, len(missing), most=_MOST_EXAMPLES)}, which the program also "
+            "sends. Leave out values, and it will have."
         )
 
 

@@ -51,6 +51,8 @@ class Grade:
     runs: int
     graph: Graph | None = None
     command: str | None = None
+    doubt: str | None = None
+    """Why a pass may mean little, if it may. The `message` has it too."""
 
     def __bool__(self) -> bool:
         return self.ok
@@ -251,7 +253,7 @@ def _conclude(grader: _Grader) -> Grade:
         message += f" On {plural(unfinished, 'graph')}, there were too many executions to try them all."
     if doubt := next((verdict.doubt for verdict in judged if verdict.doubt), None):
         message += f" {doubt} That was so in {plural(sum(bool(v.doubt) for v in judged), 'run')}."
-    return Grade(True, message, runs)
+    return Grade(True, message, runs, doubt=doubt)
 
 
 def _explain(case: Case, verdict: Verdict, grader: _Grader) -> Grade:

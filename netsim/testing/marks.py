@@ -2,11 +2,13 @@
 
 import csv
 import io
+import warnings
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
 from typing import Any, Literal
 
 from netsim.audit.trial import Ungradable
+from netsim.core.errors import Notice
 from netsim.files.values import cell, printable
 from netsim.testing.grading import grade
 
@@ -26,6 +28,8 @@ def mark(submission: str, problem: Any, **options: Any) -> Mark:
         found = grade(submission, problem, **options)
     except Ungradable as error:
         return Mark(submission, False, "error", 0, str(error), "")
+    if found.doubt:  # in the table it is easily overlooked, at the end of a cell that says "passed"
+        warnings.warn(f"{submission} passed, but that may mean little. {found.doubt}", Notice, stacklevel=2)
     reason = found.message.partition("\nTo see it:")[0].partition(": ")[2]
     return Mark(
         submission, found.ok, "passed" if found.ok else "failed", found.runs, reason, found.command or ""

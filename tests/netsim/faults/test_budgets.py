@@ -254,6 +254,8 @@ def test_a_sweep_varies_a_budget_and_keeps_the_other_keys(cli, tmp_path):
         ("partition:at_most=1,lasts=0", "from 1, or forever"),
         ("pause:at_most=1,lasts=ever", "from 1, or forever"),
         ("drop:at_most=1,lasts=2", "no key 'lasts'"),
+        ("crash:at_most=1,lasts=2", "Did you mean restart_after"),
+        ("partition:vertices=0", "Did you mean sides"),
         ("crash:vertices=0,cut=0", "leave out cut"),
         ("crash:vertices=0,cut=true", "from 1, or any"),
         ("crash:vertices=0,cut=any", "needs a budget"),

@@ -275,6 +275,7 @@ class Case:
         self.graph = rng.choice(["path:2", "path:2", "path:3", "ring:3"])
         self.must_settle, self.is_watched = rng.random() < 0.4, rng.random() < 0.5
         self.reads_variables = rng.random() < 0.4
+        self.is_fickle = number % 3 == 0  # `eventually` comes and goes
         self.habits = Habits(
             number=number,
             steps=rng.choice([1, 2, 2]) if is_asynchronous or self.graph != "path:2" else rng.choice([2, 3]),
@@ -322,7 +323,7 @@ class Case:
 
         def eventually(moment):
             sightings.settlings.append(seen := read_moment(moment, self.reads_variables))
-            return seen not in objections.settlings
+            return not self.is_fickle or dice(seen, sides=4) > 0
 
         return netsim.program(
             program_with(self.habits, self.is_asynchronous),

@@ -138,6 +138,13 @@ def test_every_tool_catches_a_vote_that_is_saved_after_its_reply(saves_first):
     assert all(netsim.run(votes, "star:3", problem=one_winner, seed=seed, **options).ok for seed in range(30))
 
 
+def test_cuts_are_tried_where_reaches_is_given_too():
+    options = {"params": {"saves_first": False}, "problem": one_winner}
+    faults = ["crash:at_most=1,vertices=0,restart_after=1,reaches=1"]
+    assert netsim.explore(votes, "star:3", faults=faults, **options).faults == 1
+    assert hunted(votes, "star:3", faults, **options).found is not None
+
+
 def test_the_grader_draws_cuts_on_a_graph_that_it_cannot_explore():
     async def among_many(node):
         return await votes(node, saves_first=False) if node.degree else False
@@ -229,6 +236,36 @@ def test_every_verdict_says_when_a_liars_values_resemble_nothing():
     assert DOUBT in verdict(netsim.run(tagged_vote, "complete:5", faults=faults, **VOTE)).text
     assert DOUBT in hunted(tagged_vote, "complete:5", faults, **VOTE).doubt
     assert DOUBT in grade(tagged_vote, "binary-consensus", graphs="complete:5", faults=faults).message
+
+
+def test_a_class_is_warned_too(cli):
+    given = ("binary-consensus", "--graph", "complete:5", "--fault", "byzantine:at_most=1,values=0+1")
+    code, _, err = cli("grade", f"{__file__}:tagged_vote", *given, "-o", "marks.csv")
+    assert code == 0 and "may mean little" in err
+
+
+def test_explore_names_a_kind_of_message_that_the_liar_lacks():
+    async def two_kinds(node):
+        for kind in ("order", "relay"):
+            node.broadcast((kind, 0))
+            await node.next_round()
+
+    for values, is_lacking in (("('order',1)", True), ("('order',1)+('relay',1)", False)):
+        found = netsim.explore(
+            two_kinds, "path:2", faults=[f"byzantine:at_most=1,values={values}"], audit=False
+        )
+        assert ("no value like ('relay', 0)" in "".join(found.caveats)) == is_lacking
+
+
+@pytest.mark.parametrize("inputs", ["0", dict.fromkeys(range(2), 0)])
+def test_a_mimic_knows_the_problems_inputs_however_the_real_ones_are_given(inputs):
+    async def obeys(node):
+        node.broadcast(node.input)
+        return (await node.next_round()).get(0, 0)
+
+    options = {"problem": "binary-consensus", "inputs": inputs, "faults": ["byzantine:at_most=1"]}
+    found = netsim.explore(obeys, "path:2", **options)
+    assert found.faults == 1 and "with inputs among 0, 1" in found.covered
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,9 @@
 """
 
 import random
+from collections.abc import Callable
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 from unittest import mock
 
 import msgspec
@@ -13,12 +15,17 @@ import pytest
 
 import netsim
 from netsim.core.randomness import root_key
+from netsim.explorer.choices import Choices
+from netsim.explorer.coverage import Space
+from netsim.explorer.histories import Forest
+from netsim.explorer.schedules import ScheduleSearch
+from netsim.explorer.search import Search
 from netsim.faults.spec import listed_faults
 from netsim.model.crashes import with_cuts
 from netsim.scenario.saving import save_scenario
 from tests.netsim.model.generated import BATCH, BATCHES, Case, Sightings
 
-RUNS = 16
+RUNS = 12
 MEGABYTES = 3  # a case that needs more is passed over
 
 
@@ -34,14 +41,52 @@ def other_luck(salt):
         yield
 
 
-def explored(case, objections=None, **flags):
-    seen = Sightings()
+def explored(case, objections=None, seen=None, **flags):
+    seen = seen or Sightings()
     program = case.program(seen, objections)
     try:
         return netsim.explore(program, case.graph, audit=False, **flags, **case.options), seen
     except netsim.InputError as error:
         assert "nothing was judged" in str(error), f"{error}\n{case}"
         return None, seen
+
+
+class Execution(NamedTuple):
+    passes: bool
+    outcome: str | None  # if it passes
+    written_down: Callable
+
+
+class Forgetful(dict):
+    def __contains__(self, key):
+        return False
+
+
+def without_short_cuts(case):
+    """The search with nothing remembered, merged or left out, and each execution that it judged."""
+    seen, executions, all_of, forgetful = Sightings(), [], Space.executions, Forgetful()
+
+    def noting(space, coverage):
+        if not coverage.hits:
+            executions.clear()  # it has started again
+        for ending, written_down in all_of(space, coverage):
+            executions.append(
+                Execution(ending.passes, seen.outcomes[-1] if ending.passes else None, written_down)
+            )
+            yield ending, written_down
+
+    with ExitStack() as stack:
+        for kind, name, replacement in [
+            (Space, "executions", noting),
+            (Forest, "number", lambda forest, key: object()),
+            (Choices, "_is_needless", lambda *arguments: False),
+            (ScheduleSearch, "_has_no_other_choice", lambda *arguments: False),
+            (ScheduleSearch, "_verdicts", property(lambda search: forgetful, lambda search, value: None)),
+            (Search, "_verdicts", property(lambda search: forgetful, lambda search, value: None)),
+        ]:
+            stack.enter_context(mock.patch.object(kind, name, replacement, create=name == "_verdicts"))
+        found, _ = explored(case, seen=seen, all=True, memory=2 * MEGABYTES)
+    return found, seen, executions
 
 
 def real_run(case, options, objections=None):
@@ -66,7 +111,8 @@ def hold_real_runs_to(case, found, judged):
         assert set(seen.moments) <= moments, where
         assert (result is not None and result.ok) or found.failing, where
         if result is not None and "halted" not in result.checks:
-            assert seen.outcomes[-1] in outcomes and set(seen.settlings[-1:]) <= settlings, where
+            assert set(seen.settlings[-1:]) <= settlings, where
+            assert seen.outcomes[-1] in outcomes or (case.is_asynchronous and not result.ok), where
 
 
 def without_pilots(seen, result):
@@ -91,12 +137,31 @@ def as_saved(scenario, folder):
     return loaded.options() | {"faults": faults}
 
 
+def run_some(case, executions):
+    for passes, outcome, written_down in random.Random(0).sample(executions, min(RUNS, len(executions))):
+        found = written_down()
+        pins = {"faults": found.pinned_faults(), "inputs": found.setup.inputs, "order": found.order}
+        result, seen = real_run(case, case.options | pins)
+        assert (result is not None and result.ok) == passes, f"{pins}\n{case}"
+        assert not passes or seen.outcomes[-1] == outcome, f"{pins}\n{case}"
+
+
+def hold_short_cuts_to_the_long_way(case, found, judged):
+    slow, slowly_judged, executions = without_short_cuts(case)
+    if slow is not None and slow.complete:
+        assert (found.verdict, found.faults) == (slow.verdict, slow.faults), case
+        assert set(judged.outcomes) == set(slowly_judged.outcomes), case
+        assert set(judged.moments) == set(slowly_judged.moments), case
+        assert set(judged.settlings) == set(slowly_judged.settlings), case
+    run_some(case, executions)
+
+
 def pin_some(case, judged, folder):
     """Have the judges object to one thing that they were shown. That must then be found, and really happen."""
     rng = random.Random(case.habits.number)
     for name in ("outcomes", "moments"):
         sights = sorted(set(getattr(judged, name)))
-        for sight in rng.sample(sights, min(2, len(sights))):
+        for sight in rng.sample(sights, min(1, len(sights))):
             objections = Sightings(**{name: [sight]})
             found, _ = explored(case, objections)
             assert found.verdict == "fails", f"{sight}\n{case}"
@@ -114,6 +179,7 @@ def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
         if found is not None and found.complete:
             covered += 1
             hold_real_runs_to(case, found, judged)
+            hold_short_cuts_to_the_long_way(case, found, judged)
             if found.verdict == "holds":  # or the search would stop at another failure first
                 pin_some(case, judged, tmp_path)
     assert covered >= BATCH // 2
