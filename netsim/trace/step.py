@@ -156,7 +156,7 @@ class Step:
         if self.record.decision is not None and self.state in ("waiting", "sleeping", "receiving"):
             return f"has decided on {self.record.decision} and stays for its neighbours"
         if self.state == "cut":
-            return "was stopped by a crash, just after its last send"
+            return "was cut short just after its last send"
         if self.state == "lying":
             return "runs no program; the adversary chooses what it sends"
         if self.state == "receiving":

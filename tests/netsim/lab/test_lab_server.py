@@ -187,6 +187,16 @@ def test_a_search_loads_what_it_finds(lab, tool):
     assert len(state["scenario"]["faults"]) == 1 and state["report"][0][1] == "FAILED"
 
 
+@pytest.mark.parametrize(
+    ("fault", "kind"), [("partition", "partition"), ("pause", "pause"), ("mimic", "byzantine")]
+)
+def test_a_search_can_add_a_partition_a_pause_or_a_mimic(lab, fault, kind):
+    lab.edit("program", name="flood-max")
+    lab.ask("/search", {"tool": "explore", "fault": fault, "at_most": 1})
+    state = lab.wait_for(lambda state: state["findings"])
+    assert state["scenario"]["faults"][0].startswith(kind) and state["report"][0][1] == "FAILED"
+
+
 def test_a_search_shows_progress_and_can_be_cancelled(lab):
     lab.ask("/search", {"tool": "explore", "fault": "corrupt", "at_most": 9})
     lab.wait_for(lambda state: "covered" in state["progress"])
