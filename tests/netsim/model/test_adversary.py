@@ -85,6 +85,18 @@ def test_nothing_after_a_cut_happens_whatever_the_program_catches(cut, way, tmp_
     assert netsim.replay(result, 0, program).ok
 
 
+def test_the_report_tells_each_crash_and_delay_in_its_own_words():
+    def words(program, fault):
+        return netsim.run(program, "star:3", faults=[fault]).fault_events[0].effect
+
+    assert (
+        words(listen, "crash:vertices=0,rounds=1,cut=1") == "crashed just after 1 send, and reached vertex 1"
+    )
+    assert words(listen, "crash:vertices=0,rounds=5,reaches=1") == "crashed at the end of the round"
+    assert words(listen, "delay:sender=0,by=2") == "0 was delayed by 2 rounds"
+    assert words("echo", "delay:sender=0,by=2").endswith("was delayed by 2 ticks")
+
+
 def test_a_cut_that_is_never_reached_falls_at_the_end_of_the_step():
     result = netsim.run(scribe, "star:4", faults=["crash:vertices=0,rounds=0,cut=4"])
     assert result.messages == 3 and result.decided_before_crash == {0: ("finished",)}

@@ -1,0 +1,398 @@
+"""Executions that differ in just one respect must not be merged, and the edges of a run must be the engine's."""
+
+import itertools
+
+import networkx as nx
+import pytest
+
+import netsim
+from tests.netsim.model.generated import rogue
+
+ONE_OF_TWO = "drop:at_most=1,receiver=1"
+
+
+def explore(function, graph, *faults, options=None, **traits):
+    program = netsim.program(function, **traits)
+    return netsim.explore(program, graph, faults=list(faults), audit=False, **options or {})
+
+
+def outcomes(function, graph, *faults, options=None, read=lambda outcome: outcome.outputs, **traits):
+    """Each that the checker is given, as text."""
+    seen = set()
+    explore(
+        function, graph, *faults, options=options, check=lambda it: not seen.add(repr(read(it))), **traits
+    )
+    return seen
+
+
+def decisions(outcome):
+    return [vertex.decisions for vertex in outcome.vertices.values()]
+
+
+@pytest.mark.parametrize("port", [0, 1])
+@pytest.mark.parametrize(
+    "sign", ["decides", "returns", "shows", "sleeps", "raises", "variable", "cut", "decides late"]
+)
+def test_two_histories_that_cost_the_same_and_differ_in_one_respect(sign, port):
+    async def middle(node):
+        """It misses the message on one port or on the other, and only one of those leads to a failure."""
+        if node.id != 1:
+            return node.broadcast(0)
+        if node.storage:
+            return node.storage.get("marked", sign != "cut") is not True
+        is_marked = list(await node.next_round()) == [port]
+        node.storage["begun"] = True
+        match sign:
+            case "decides":
+                node.decide(is_marked)
+            case "returns":
+                return is_marked
+            case "shows":
+                node.show(is_marked)
+            case "raises":
+                assert not is_marked
+            case "cut":
+                if not is_marked:
+                    node.storage["marked"] = True
+                node.send(0, 0)
+                node.storage["marked"] = True
+            case "decides late":
+                if not is_marked:
+                    node.decide(False)
+                node.send(0, 0)
+                node.decide(False)
+        await node.sleep(until=9 if is_marked and sign == "sleeps" else 3)
+        return None
+
+    def check(outcome):
+        vertex = outcome.vertices[1]
+        is_lost = sign == "decides late" and vertex.crashed and not vertex.decisions
+        return vertex.output is not True and outcome.rounds < 9 and not is_lost
+
+    always = {
+        "shows": lambda moment: not moment.shown[1],
+        "variable": lambda moment: not moment.variables(1).get("is_marked"),
+    }.get(sign)
+    crash = "crash:at_most=1,vertices=1,rounds=1"
+    more = {"cut": [f"{crash},restart_after=1"], "decides late": [crash]}.get(sign, [])
+    assert explore(middle, "path:3", ONE_OF_TWO, *more, check=check, always=always).faults == 1 + len(more)
+
+
+async def forgets(node):
+    """Vertex 0 sends in two rounds. Vertex 1 then returns, and nothing is left of what was hit."""
+    for _ in range(2):
+        if node.id == 0:
+            node.broadcast(0)
+        node.show(bool(await node.next_round()) or node.id == 0)
+    node.show(True)
+    if node.id == 0:
+        await node.sleep(until=node.round + 2)
+
+
+def test_states_that_merge_add_their_ways_and_keep_their_budgets_apart():
+    faults = "drop:at_most=1", "delay:at_most=1,by=9"
+    assert explore(forgets, "path:2", *faults).executions == 1 + 4 + 2
+    assert explore(forgets, "path:2", "drop:at_most=2").executions == 1 + 2 + 1
+
+
+def test_states_that_differ_only_in_how_eventually_stands_stay_apart():
+    async def settles(node):
+        await node.sleep(until=8)
+        await forgets(node)
+        while node.id == 0:
+            await node.next_round()
+
+    # Only losing the first message makes it lapse, and that leaves too little time.
+    settled = {"eventually": lambda moment: False not in moment.shown.values()}
+    found = explore(
+        settles, "path:2", "drop:at_most=1,rounds=8..9", options={"max_rounds": 12, "all": True}, **settled
+    )
+    assert (found.executions, found.failing, found.events[0].round) == (3, 1, 8)
+
+
+def test_a_fault_that_always_strikes_disturbs_whichever_port_it_is_on():
+    for sender in (0, 2):
+        seen = outcomes(chats, "path:3", f"duplicate:sender={sender}", read=lambda outcome: outcome.disturbed)
+        assert seen == {"True"}
+
+
+async def chats(node):
+    node.broadcast(node.id)
+    return sorted((await node.next_round()).values())
+
+
+async def lives(node):
+    node.storage["lives"] = node.storage.get("lives", 0) + 1
+    for _ in range(3):
+        await node.next_round()
+    return node.storage["lives"]
+
+
+def ending(outcome):
+    return (
+        outcome.rounds,
+        outcome.disturbed,
+        [(v.output, v.crashed, v.decisions) for v in outcome.vertices.values()],
+    )
+
+
+async def dozes(node):
+    """It falls quiet, but for an alarm and for answering mail."""
+    if node.id == 0:
+        node.send(0, "once")
+        await node.sleep(until=4)
+    while True:
+        node.show(await node.sleep())
+
+
+@pytest.mark.parametrize("function", [chats, lives, dozes])
+@pytest.mark.parametrize("limit", [0, 1, 3, 12])
+@pytest.mark.parametrize(
+    "faults",
+    [
+        ["crash:vertices=0,rounds=1,restart_after=2", "crash:vertices=0,rounds=1"],
+        ["crash:vertices=0,rounds=1,restart_after=2", "crash:vertices=0,rounds=2"],
+        ["crash:vertices=0,rounds=1,restart_after=2", "crash:vertices=0,rounds=3"],
+        ["crash:vertices=0,rounds=0,reaches=1,restart_after=1", "crash:vertices=1,rounds=2"],
+        ["crash:vertices=0,rounds=6..", "crash:vertices=1,rounds=9"],
+        ["crash:vertices=0,rounds=2,reaches=1", "delay:sender=0,by=6"],
+        ["crash:vertices=0,rounds=0,cut=1,restart_after=1", "delay:sender=1,by=3"],
+        ["crash:vertices=0,rounds=0,cut=2", "crash:vertices=0,rounds=0,cut=1,restart_after=1"],
+        ["pause:vertices=1,rounds=1..", "delay:sender=0,by=5"],
+        ["pause:vertices=0,rounds=2..", "duplicate:sender=0"],
+        [{"kind": "byzantine", "vertices": 0, "program": rogue}, "crash:vertices=0,rounds=0,restart_after=1"],
+        ["byzantine:vertices=0,says=0:1:5", {"kind": "byzantine", "vertices": 0, "program": rogue}],
+        ["corrupt:sender=0,flip=99"],
+    ],
+    ids=str,
+)
+def test_faults_without_choices_give_the_one_run(function, limit, faults):
+    for settles in (False, True):
+        sights = []
+
+        def note(what, sights=sights):
+            return not sights.append(repr(what))
+
+        program = netsim.program(
+            function,
+            check=lambda outcome: note(ending(outcome)),
+            eventually=(lambda moment: note((moment.round, moment.shown, moment.in_flight)))
+            if settles
+            else None,
+        )
+        result = netsim.run(program, "path:3", faults=faults, max_rounds=limit)
+        real, sights[:] = list(sights), []
+        found = netsim.explore(program, "path:3", faults=faults, max_rounds=limit, audit=False, all=True)
+        assert (found.executions, bool(found)) == (1, result.ok)
+        assert not result.ok or sights == real
+
+
+def test_a_cut_comes_before_an_error_and_shows_in_the_moment():
+    async def errs(node):
+        node.broadcast(0)
+        assert node.id
+
+    assert explore(errs, "path:2", "crash:vertices=0,rounds=0,cut=1")
+    for claim in ("sometimes", "always"):
+        wanted = claim == "sometimes"
+        is_gone = {
+            claim: lambda moment, wanted=wanted: (moment.round == 0 and 0 not in moment.shown) == wanted
+        }
+        assert bool(explore(chats, "path:2", "crash:at_most=1", **is_gone)) == wanted
+
+
+def test_a_run_that_waits_for_a_crash_is_judged_while_it_waits():
+    async def quiet(node):
+        await node.sleep()
+
+    traits = {
+        "eventually": lambda moment: True,
+        "always": lambda moment: moment.round != 3 or len(moment.shown) < 2,
+    }
+    assert explore(quiet, "path:2", "crash:at_most=1,rounds=0..1", **traits)
+    found = explore(quiet, "path:2", "crash:at_most=1,vertices=1,rounds=5..6", **traits)
+    assert found.faults == 1 and found.scenario.faults[0].rounds == 5
+
+
+def test_a_crash_can_fall_in_any_round_that_all_sleep_through():
+    async def naps(node):
+        if not node.storage:
+            node.storage["up"] = True
+            await node.sleep(until=6)
+        return node.round
+
+    seen = outcomes(naps, "path:1", "crash:at_most=1,rounds=2..4,restart_after=1")
+    assert seen == {repr({0: round}) for round in (4, 5, 6)}
+
+
+def test_one_crash_fault_crashes_a_vertex_once_and_each_has_its_own_budget():
+    assert outcomes(lives, "path:1", "crash:at_most=3,restart_after=1") == {"{0: 1}", "{0: 2}"}
+    faults = "drop:at_most=1,sender=0", "drop:at_most=1,sender=2,rounds=9"
+    assert outcomes(chats, "complete:3", *faults, read=lambda it: sum(map(len, it.outputs.values()))) == {
+        "5",
+        "6",
+    }
+
+
+def test_each_amount_of_a_fault_that_always_strikes_is_tried_and_pinned():
+    async def hears(node):
+        node.broadcast(0)
+        return await node.sleep(until=5), node.round
+
+    assert len(outcomes(hears, "path:2", "corrupt:sender=0,bits=2")) > 8
+    for fault, wanted in (("delay:sender=0,by=1..3", ({0: 0}, 3)), ("corrupt:sender=0,bits=2", ({0: 5}, 1))):
+        for seed in range(3):
+            is_not = {"check": lambda outcome, wanted=wanted: outcome.outputs[1] != wanted}
+            assert explore(hears, "path:2", fault, options={"seed": seed}, **is_not).verdict == "fails"
+    with pytest.raises(netsim.InputError, match="over 100,000 ways"):
+        explore(hears, "path:2", "delay:at_most=1,by=1..100001")
+
+
+def test_a_loss_beside_a_delay_is_pinned_where_labels_are_tuples():
+    graph = nx.path_graph([(0, 0), (0, 1)])
+    found = explore(
+        chats, graph, "delay:rounds=0", "drop:at_most=1", check=lambda outcome: False, options={"all": True}
+    )
+    assert found.executions == 3
+    found = explore(chats, graph, "drop:at_most=1", check=lambda outcome: all(outcome.outputs.values()))
+    assert [event.kind for event in found.events] == ["drop"]
+
+
+def test_a_mimic_repeats_nothing_that_only_another_traitor_says():
+    faults = {"kind": "byzantine", "vertices": 0, "program": rogue}, "byzantine:vertices=2"
+
+    async def listens(node):
+        node.broadcast("honest")
+        return (await node.next_round()).get(1)
+
+    assert outcomes(listens, "path:3", *faults) == {"{1: None}", "{1: 'honest'}"}
+
+
+def test_what_a_synchronizer_changes_and_an_input_that_is_ruled_out_are_noticed():
+    assert not netsim.explore(
+        chats, "path:2", reliable=True, faults=["corrupt:at_most=1"], max_rounds=30, audit=False
+    )
+    with pytest.raises(netsim.InputError, match="it needs zeros"):
+        needs = {"requires": lambda graph, params, inputs: "zeros" if inputs[0] and inputs[1] else None}
+        explore(chats, "path:2", options={"inputs": "0+1", "seed": 1}, **needs)
+
+
+# Without rounds
+
+
+async def sends_saves(node):
+    if node.id:
+        heard = []
+        while (event := await node.receive(timeout=None if not heard else 5)) is not None:
+            heard.append(event[1])
+        return heard
+    node.storage["lives"] = node.storage.get("lives", 0) + 1
+    for port in node.ports:
+        node.send(port, node.storage["lives"])
+        node.decide(port)
+    return None
+
+
+def without_rounds(function, graph, *faults, **traits):
+    return outcomes(function, graph, *faults, asynchronous=True, eventually=lambda moment: True, **traits)
+
+
+@pytest.mark.parametrize(
+    "others", [[], ["drop:at_most=1,rounds=2"], ["drop:rounds=2,receiver=2", "duplicate:at_most=0"]]
+)
+def test_without_rounds_every_cut_and_reach_that_can_be_written_down_is_covered(others):
+    def read(outcome):
+        return outcome.disturbed, decisions(outcome)
+
+    truth = without_rounds(sends_saves, "star:3", *others, read=read)
+    for cut, reaches in itertools.product([None, 1, 2], [[], [1], [2], [1, 2]]):
+        crash = netsim.Fault("crash", vertices=0, rounds=0, cut=cut, reaches=reaches, restart_after=1)
+        truth |= without_rounds(sends_saves, "star:3", crash, *others, read=read)
+    budget = "crash:at_most=1,vertices=0,rounds=0,restart_after=1"
+    assert without_rounds(sends_saves, "star:3", budget, *others, read=read) == truth
+
+
+def test_without_rounds_executions_are_counted_once_and_by_their_hits():
+    async def once(node):
+        node.broadcast(0)
+        node.decide(0)
+
+    options = {"all": True}
+    # No crash; or of either vertex, before or after its decision. Nobody reads what gets out.
+    found = explore(once, "path:2", "crash:at_most=1", asynchronous=True, options=options)
+    assert found.executions == 5 and not [caveat for caveat in found.caveats if "nothing to hit" in caveat]
+
+
+def test_on_unordered_links_like_messages_differ_by_port_and_by_the_chain_behind_them():
+    async def first_port(node):
+        return node.broadcast(0) if node.id != 1 else (await node.receive())[0]
+
+    unordered = {"options": {"links": "unordered"}, "asynchronous": True}
+    assert outcomes(first_port, "path:3", read=lambda it: it.outputs[1], **unordered) == {"0", "1"}
+
+    async def relays(node):
+        """Vertex 1 tells 2 the same at its start and once it has heard from 0."""
+        if node.id < 2:
+            node.send(node.degree - 1, 0)
+        if node.id:
+            await node.receive()
+            node.send(node.degree - 1, 0)
+
+    assert outcomes(relays, "path:3", read=lambda it: it.rounds, **unordered) == {"2", "3"}
+
+
+def test_without_rounds_sometimes_the_step_limit_and_what_is_refused():
+    async def ticks(node):
+        for count in range(3):
+            node.show(count)
+            await node.receive(timeout=1)
+
+    assert explore(ticks, "path:1", asynchronous=True, sometimes=lambda moment: moment.shown[0] == 1)
+    for limit in (2, 3):
+        assert bool(explore(ticks, "path:1", asynchronous=True, options={"max_rounds": limit})) == (
+            limit == 3
+        )
+    with pytest.raises(netsim.InputError, match="needs an asynchronous program"):
+        explore(ticks, "path:2", "byzantine:at_most=1", asynchronous=True)
+
+
+def test_a_fault_that_always_strikes_may_miss_if_the_receiver_leaves_first():
+    async def races(node):
+        if node.id == 0:  # only it can be let go first, since its neighbour may time out or hear from it
+            await node.receive()
+            node.send(0, "late")
+        else:
+            node.send(0, "go")
+            await node.receive(timeout=1)
+
+    seen = without_rounds(races, "path:2", "drop:sender=0", read=lambda outcome: outcome.disturbed)
+    assert seen == {"False", "True"}
+
+
+def test_without_rounds_a_partition_can_begin_with_any_message():
+    async def stream(node):
+        if node.id == 0:
+            for number in range(4):
+                node.send(0, number)
+            return None
+        return [(await node.receive())[1] for _ in range(3)]
+
+    seen = outcomes(
+        stream, "path:2", "partition:at_most=1,lasts=1", asynchronous=True, read=lambda it: it.outputs[1]
+    )
+    assert seen == {repr([number for number in range(4) if number != lost]) for lost in range(4)}
+    is_not = {"check": lambda outcome: outcome.outputs[1] != [0, 1, 3], "asynchronous": True}
+    assert (
+        explore(stream, "path:2", "partition:sides=0,lasts=1", **is_not).scenario.faults[0].rounds == "3..3"
+    )
+
+
+def test_a_program_that_is_not_a_function_of_its_inboxes_is_caught_at_its_replay():
+    calls = itertools.count()
+
+    async def counts(node):
+        node.broadcast(next(calls))
+        await node.next_round()
+
+    with pytest.raises(netsim.InputError, match="did something else in round 0"):
+        explore(counts, "path:2", "drop:at_most=1")
