@@ -164,7 +164,6 @@ async def dozes(node):
         ["byzantine:vertices=0,says=0:1:5", {"kind": "byzantine", "vertices": 0, "program": rogue}],
         ["corrupt:sender=0,flip=99"],
     ],
-    ids=str,
 )
 def test_faults_without_choices_give_the_one_run(function, limit, faults):
     for settles in (False, True):
