@@ -9,7 +9,6 @@ from typing import NamedTuple
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
 from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
-from netsim.explorer.budgets import hits_in
 from netsim.explorer.choices import Blow, Choices, Events, Way
 from netsim.explorer.histories import Forest, History, Mail, Stop
 from netsim.model.crashes import Crash, possible_reaches
@@ -120,7 +119,7 @@ class Spots:
         """Its part in step 0, with a free one first."""
         if spot.local.life.is_down:
             return [_without_a_step(None, spot)]
-        return sorted(self._steps(None, spot.local, (), (), left), key=lambda turn: hits_in(turn.cost))
+        return list(self._steps(None, spot.local, (), (), left))
 
     def turns(self, spot: Spot, left: int) -> list[Turn]:
         spot.turns[left] = [] if spot.is_gone else list(self._turns(spot, left))

@@ -222,6 +222,8 @@ def test_a_crash_can_fall_in_any_round_that_all_sleep_through():
 
     seen = outcomes(naps, "path:1", "crash:at_most=1,rounds=2..4,restart_after=1")
     assert seen == {repr({0: round}) for round in (4, 5, 6)}
+    faults = "crash:at_most=1,rounds=2,restart_after=1", "crash:at_most=1,rounds=5,restart_after=1"
+    assert outcomes(naps, "path:1", *faults) == {repr({0: round}) for round in (4, 6, 7)}
 
 
 def test_one_crash_fault_crashes_a_vertex_once_and_each_has_its_own_budget():
@@ -271,9 +273,92 @@ def test_what_a_synchronizer_changes_and_an_input_that_is_ruled_out_are_noticed(
     assert not netsim.explore(
         chats, "path:2", reliable=True, faults=["corrupt:at_most=1"], max_rounds=30, audit=False
     )
-    with pytest.raises(netsim.InputError, match="it needs zeros"):
-        needs = {"requires": lambda graph, params, inputs: "zeros" if inputs[0] and inputs[1] else None}
-        explore(chats, "path:2", options={"inputs": "0+1", "seed": 1}, **needs)
+    needs = {"requires": lambda graph, params, inputs: "a zero" if inputs[0] and inputs[1] else None}
+    for seed in range(4):  # whether or not the seed's own inputs are the ones
+        with pytest.raises(netsim.InputError, match="it needs a zero"):
+            explore(chats, "path:2", options={"inputs": "0+1", "seed": seed}, **needs)
+
+
+def test_hits_that_leave_no_mark_still_count_and_who_crashed_is_told_apart():
+    async def ignores(node):
+        node.broadcast(0)
+        await node.next_round()
+        await node.sleep()
+
+    settles = {"eventually": lambda moment: True}
+    assert explore(ignores, "path:3", "drop:at_most=2,receiver=1", **settles).executions == 1 + 2 + 1
+    seen = outcomes(
+        ignores, "path:2", "crash:at_most=1,rounds=0", read=lambda it: list(it.outputs), **settles
+    )
+    assert seen == {"[0, 1]", "[0]", "[1]"}
+
+
+async def saves_between(node):
+    if node.id:
+        return await node.next_round()
+    if not node.storage:
+        for port in node.ports:
+            node.send(port, 0)
+            if port != 1:
+                node.storage[port] = "sent"
+        await node.next_round()
+    return dict(node.storage) if node.round != 1 else "first life"
+
+
+@pytest.mark.parametrize("given", [None, [1, 2, 3]])
+@pytest.mark.parametrize("others", [[], ["crash:vertices=0,rounds=0,cut=3"]])
+def test_with_rounds_every_cut_and_reach_that_can_be_written_down_is_covered(given, others):
+    crash = {"kind": "crash", "vertices": 0, "rounds": 0, "restart_after": 1}
+    subsets = [list(some) for size in range(4) for some in itertools.combinations([1, 2, 3], size)]
+    truth = {repr(netsim.run(saves_between, "star:4", faults=others).outputs)}
+    for cut, reaches in itertools.product([None, 1, 2, 3], subsets if given is None else [given]):
+        faults = [crash | {"cut": cut, "reaches": reaches}, *others]
+        truth.add(repr(netsim.run(saves_between, "star:4", faults=faults, max_rounds=9).outputs))
+    assert outcomes(saves_between, "star:4", crash | {"at_most": 1, "reaches": given}, *others) == truth
+
+
+def test_a_mimic_is_offered_again_what_is_first_heard_later_in_the_search():
+    async def warns(node):
+        """Only a vertex with the input 1 raises the alarm, and only once it has been met with silence."""
+        node.broadcast("hello")
+        node.broadcast("fine" if await node.next_round() or not node.input else "alarm")
+        return (await node.next_round()).get(0)
+
+    def no_false_alarm(outcome):
+        return any(outcome.inputs.values()) or "alarm" not in outcome.outputs.values()
+
+    found = explore(warns, "path:2", "byzantine:at_most=1", options={"inputs": "0+1"}, check=no_false_alarm)
+    assert found.faults == 1 and "no value like" not in "".join(found.caveats)
+
+
+def test_a_mimic_that_is_always_there_knows_what_it_would_have_sent_under_any_inputs():
+    async def tallies(node):
+        if node.id:
+            node.broadcast(node.input)
+        heard = await node.next_round()
+        if not node.id:
+            node.broadcast(tuple(heard.values()))
+        return (await node.next_round()).get(0)
+
+    options = {"options": {"inputs": "0+1"}, "read": lambda outcome: outcome.outputs[1]}
+    assert (
+        len(outcomes(tallies, "star:4", "byzantine:vertices=0", "drop:receiver=2+3", **options)) == 2**3 + 1
+    )
+
+
+def test_a_checker_may_not_change_a_parameter_that_cannot_be_copied():
+    class Counter:
+        calls = 0
+
+    async def takes(node, *, counter):
+        return None
+
+    def counts(outcome):
+        outcome.params["counter"].calls += 1
+        return True
+
+    with pytest.raises(netsim.InputError, match="changed a Counter"):
+        explore(takes, "path:1", options={"params": {"counter": Counter()}}, check=counts)
 
 
 # Without rounds
@@ -301,7 +386,7 @@ def without_rounds(function, graph, *faults, **traits):
 )
 def test_without_rounds_every_cut_and_reach_that_can_be_written_down_is_covered(others):
     def read(outcome):
-        return outcome.disturbed, decisions(outcome)
+        return outcome.disturbed, decisions(outcome), outcome.outputs
 
     truth = without_rounds(sends_saves, "star:3", *others, read=read)
     for cut, reaches in itertools.product([None, 1, 2], [[], [1], [2], [1, 2]]):
@@ -368,6 +453,46 @@ def test_a_fault_that_always_strikes_may_miss_if_the_receiver_leaves_first():
     assert seen == {"False", "True"}
 
 
+def test_a_budget_may_hit_if_the_receiver_has_not_left_and_a_sure_fault_miss_if_the_sender_stays():
+    async def leaves(node):
+        if node.id == 0:  # it has mail waiting, and so could be let go first
+            while await node.receive(timeout=1) is None and not node.storage:
+                node.storage["waited"] = True
+            return
+        node.send(0, "go")
+        await node.receive(timeout=1)
+        node.send(0, "late")
+
+    def disturbed(outcome):
+        return outcome.disturbed
+
+    assert without_rounds(leaves, "path:2", "drop:at_most=1,rounds=2", read=disturbed) == {"False", "True"}
+
+    async def stays(node):
+        if node.id == 0:
+            await node.receive()
+            node.send(0, "late")
+            await node.receive()
+        node.send(0, "go")
+        await node.receive(timeout=1)
+
+    assert without_rounds(stays, "path:2", "drop:sender=0", read=disturbed) == {"False", "True"}
+
+
+def test_without_rounds_step_0_and_a_cut_are_judged_like_any_other():
+    async def starts(node):
+        assert node.id or not node.input
+        await node.receive(timeout=1)
+        node.broadcast(0)
+
+    assert not explore(starts, "path:2", asynchronous=True, options={"inputs": {0: 1}})
+    assert without_rounds(starts, "path:2", "crash:vertices=0", read=lambda outcome: outcome.disturbed) == {
+        "True"
+    }
+    all_up = {"always": lambda moment: moment.round > 1 or len(moment.shown) == 2, "asynchronous": True}
+    assert explore(starts, "path:2", "crash:at_most=1,rounds=1", **all_up).scenario.faults[0].cut == 1
+
+
 def test_without_rounds_a_partition_can_begin_with_any_message():
     async def stream(node):
         if node.id == 0:
@@ -395,3 +520,12 @@ def test_a_program_that_is_not_a_function_of_its_inboxes_is_caught_at_its_replay
 
     with pytest.raises(netsim.InputError, match="did something else in round 0"):
         explore(counts, "path:2", "drop:at_most=1")
+
+
+def test_a_run_that_falls_quiet_has_no_horizon_to_be_too_late_for():
+    async def settles_last(node):
+        await node.sleep(until=3)
+        node.show("settled")
+        await node.sleep()
+
+    assert explore(settles_last, "path:1", eventually=lambda moment: moment.shown[0] == "settled")

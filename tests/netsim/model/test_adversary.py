@@ -1,11 +1,13 @@
 """The mimic, `lasts` and `cut`, judged by what the vertices themselves heard."""
 
 import itertools
+from contextlib import suppress
 
 import pytest
 
 import netsim
 from netsim.hunt.search import hunt
+from netsim.model.crashes import with_cuts
 from netsim.result.summary import verdict
 from netsim.scenario.scenario import Scenario
 from netsim.testing import grade
@@ -107,6 +109,70 @@ def test_a_broadcast_is_cut_in_the_order_of_its_ports_and_reaches_narrows_that()
     for keys, hearers in (("cut=2", {1, 2}), ("cut=2,reaches=2+3", {2})):
         result = netsim.run(listen, "star:4", faults=[f"crash:vertices=0,rounds=1,{keys}"])
         assert {v for v, heard in result.outputs.items() if (1, 0, 1) in heard} == hearers
+
+
+def test_the_earlier_of_two_cuts_counts_and_a_given_cut_lets_all_before_it_out():
+    faults = ["crash:vertices=0,rounds=0,cut=2", "crash:vertices=0,rounds=0,cut=1"]
+    (event,) = netsim.run(listen, "star:4", faults=faults).fault_events
+    assert (event.fault, event.cut) == (1, 1)
+    budget = netsim.Fault("crash", at_most=1, vertices=0, rounds=0, cut=2)
+    assert all(
+        netsim.run(listen, "star:4", faults=[budget], seed=s).fault_events[0].amount == (1, 2)
+        for s in range(5)
+    )
+    assert with_cuts([budget]) is None
+
+
+def test_a_program_that_swallows_a_cut_can_neither_send_nor_wait_again():
+    got_past = []
+
+    async def stubborn(node):
+        for attempt in (
+            (lambda: node.send(0, 0), lambda: node.send(1, 0), node.next_round) if not node.id else ()
+        ):
+            with suppress(BaseException):
+                attempt()
+                got_past.append(attempt)
+
+    assert netsim.run(stubborn, "star:3", faults=["crash:vertices=0,rounds=0,cut=1"]).ok and not got_past
+
+
+def test_what_a_checker_is_told_that_a_faulty_vertex_announced():
+    async def decides(node):
+        node.decide("decided")
+
+    async def returns(node):
+        return "returned"
+
+    async def once(node):
+        if not node.storage:
+            node.storage["lived"] = node.decide("first life")
+        await node.sleep()
+
+    def announced(program, fault):
+        seen = []
+        netsim.run(
+            program, "path:2", faults=[fault], problem=lambda it: not seen.append(it.vertices[0].decisions)
+        )
+        return seen[0]
+
+    assert announced(listen, netsim.Fault("byzantine", vertices=0, program=decides)) == ("decided",)
+    assert announced(listen, netsim.Fault("byzantine", vertices=0, program=returns)) == ()
+    assert announced(once, "crash:vertices=0,rounds=0,reaches=nobody,restart_after=1") == ("first life",)
+
+
+def test_a_corruption_flips_as_many_bits_as_it_has_and_no_bit_is_no_hit():
+    def flipped(keys):
+        return {
+            len(event.amount)
+            for event in netsim.run(listen, "path:2", faults=[f"corrupt:{keys}"]).fault_events
+        }
+
+    assert (flipped("rate=1,bits=3"), flipped("rate=1,bits=9"), flipped("rate=1,flip=99")) == (
+        {3},
+        {8},
+        set(),
+    )
 
 
 def test_a_liar_is_not_cut():
@@ -324,6 +390,22 @@ def test_a_mimic_learns_what_only_earlier_lies_bring_out():
 
     found = netsim.explore(escalates, "path:2", faults=["byzantine:at_most=1"], audit=False)
     assert found.faults == 1 and [said[::2] for said in found.scenario.faults[0].says] == [[3, 3]]
+
+
+def test_a_mimic_repeats_what_only_this_run_has_brought_out():
+    async def complains(node):
+        node.broadcast("hello")
+        node.broadcast("fine" if await node.next_round() else "nobody there")
+        return (await node.next_round()).get(0)
+
+    faults = ["byzantine:vertices=0", "drop:rounds=0"]
+    heard = {netsim.run(complains, "path:2", faults=faults, seed=seed).outputs[1] for seed in range(20)}
+    assert heard == {None, "fine", "nobody there"}
+
+
+def test_hunt_pins_a_pause_with_a_rate_to_its_rounds():
+    found = hunted(listen, "path:2", ["pause:rate=0.3"], problem=lambda outcome: not outcome.disturbed).found
+    assert isinstance(found.faults[0].rounds, int)
 
 
 def test_phase_king_survives_a_mimic():
