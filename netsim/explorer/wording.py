@@ -13,9 +13,9 @@ from netsim.scenario.scenario import Scenario
 
 
 def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: range) -> str:
-    varied = [f"every choice of {fault}{_mimic(setup) if fault.is_mimic else ''}" for fault in faults] or [
-        "no faults"
-    ]
+    varied = [f"every choice of {fault}{_mimic(setup) if fault.is_mimic else ''}" for fault in faults]
+    if not faults:
+        varied.append("no faults")
     if setup.program.asynchronous:
         varied.insert(0, f"every order of arrivals and timeouts on {setup.links} links")
     fixed = [_naming(scenario, setup, seeds)]

@@ -4,6 +4,7 @@
 2. Every execution that `explore` judged can be pinned as a scenario, whose real run has that moment or outcome.
 """
 
+import copy
 import random
 from collections.abc import Callable
 from contextlib import ExitStack, contextmanager
@@ -17,6 +18,7 @@ import netsim
 from netsim.core.randomness import root_key
 from netsim.explorer.choices import Choices
 from netsim.explorer.coverage import Space
+from netsim.explorer.exploration import _Job
 from netsim.explorer.histories import Forest
 from netsim.explorer.schedules import ScheduleSearch
 from netsim.explorer.search import Search
@@ -42,10 +44,19 @@ def other_luck(salt):
 
 
 def explored(case, objections=None, seen=None, **flags):
-    seen = seen or Sightings()
-    program = case.program(seen, objections)
+    """The verdict, and what the search judged. The real runs that confirm a failure are no part of that."""
+    seen, judged, conclude = seen or Sightings(), [], _Job.conclude
+
+    def concluding(job, shortfall):
+        judged.append(copy.deepcopy(seen))
+        return conclude(job, shortfall)
+
     try:
-        return netsim.explore(program, case.graph, audit=False, **flags, **case.options), seen
+        with mock.patch.object(_Job, "conclude", concluding):
+            found = netsim.explore(
+                case.program(seen, objections), case.graph, audit=False, **flags, **case.options
+            )
+        return found, judged[-1]
     except netsim.InputError as error:
         assert "nothing was judged" in str(error), f"{error}\n{case}"
         return None, seen
@@ -85,8 +96,8 @@ def without_short_cuts(case):
             (Search, "_verdicts", property(lambda search: forgetful, lambda search, value: None)),
         ]:
             stack.enter_context(mock.patch.object(kind, name, replacement, create=name == "_verdicts"))
-        found, _ = explored(case, seen=seen, all=True, memory=2 * MEGABYTES)
-    return found, seen, executions
+        found, judged = explored(case, seen=seen, all=True, memory=2 * MEGABYTES)
+    return found, judged, executions
 
 
 def real_run(case, options, objections=None):
