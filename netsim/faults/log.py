@@ -32,7 +32,8 @@ class Log:
             event.origin = event.round
         count = self.counts[event.fault]
         count.hits += event.kind == count.kind
-        count.discarded += event.garbled and event.lost
+        if event.garbled and event.lost:
+            count.discarded += 1
         # A message that a crash kept in explains a trace or a conflict, but is not listed with the hits.
         kept = self._unsent if event.kind == "unsent" else self.events
         if len(kept) < MOST_EVENTS:

@@ -165,7 +165,7 @@ class Delay(MessageKind):
         return ((by,) for by in fault.delays)
 
     def draw(self, fault: BoundFault, data: bytes, coin: int) -> Amount | None:
-        return (fault.delays[first_below(coin, len(fault.delays))],)
+        return (fault.delays.start + first_below(coin, len(fault.delays)),)
 
     def has_several_amounts(self, fault: BoundFault) -> bool:
         return len(fault.delays) > 1

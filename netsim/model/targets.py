@@ -139,8 +139,8 @@ class BoundFault:
         return np.unique([self.side(vertex) for vertex in range(self._graph.n)], return_inverse=True)[1]
 
     def side(self, vertex: int) -> str:
-        if self._sides is None:
-            return _FAR_SIDE if self.strikes(vertex) else _REST
+        if self._sides is None:  # its rate chooses them
+            self._sides = dict.fromkeys(filter(self.strikes, range(self._graph.n)), _FAR_SIDE)
         return self._sides.get(vertex, _REST)
 
 
