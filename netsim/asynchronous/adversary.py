@@ -16,11 +16,18 @@ from netsim.engine.setup import Setup
 from netsim.faults.binding import bind
 from netsim.faults.budget import spend_budgets
 from netsim.faults.horizon import last_step_to_hit
-from netsim.faults.lives import Lives
+from netsim.faults.lives import LastWords, Lives
 from netsim.faults.log import Log
 from netsim.faults.pilots import Pilot, run_silently
-from netsim.faults.vertices import LastWords
-from netsim.model.crashes import Crash, drawn_crash, drawn_step, earliest_cut, first_to_strike
+from netsim.model.crashes import (
+    Crash,
+    drawn_crash,
+    drawn_step,
+    earliest_cut,
+    events_before_crash,
+    first_at_the_end,
+    step_of_crash,
+)
 from netsim.model.fault import Fault
 from netsim.model.messages import Place, chooses_messages, drawn_fate, in_striking_order
 from netsim.model.targets import BoundFault
@@ -46,11 +53,6 @@ def _refusal(fault: Fault) -> str | None:
             return None
         case _:
             assert_never(fault.family)
-
-
-def events_before_crash(fault: BoundFault, step: int) -> int:
-    """A crash between steps follows at once on the event before the one that it names."""
-    return step + 1 if fault.fault.is_mid_round else step
 
 
 def _place(event: Event) -> Place:
@@ -112,7 +114,7 @@ class AsyncAdversary:
             if crash := earliest_cut(self._doomed[vertex, network.counts[vertex]]):
                 crashes[vertex] = crash
                 self._take_down(crash, vertex)
-        self._crashing = {v: LastWords(crash, self.lives.reached(crash, v)) for v, crash in crashes.items()}
+        self._crashing = {v: self.lives.last_words(crash, v) for v, crash in crashes.items()}
         for vertex in crashes:
             self._note_crash(vertex)
 
@@ -120,11 +122,10 @@ class AsyncAdversary:
         """Post what was sent. Those that crash go down only afterwards, so in step 0 their order is no matter."""
         network, lives, at_the_end = self._network, self.lives, {}
         for vertex in running:
-            # Those that reached a cut are down already, so no cut counts here.
             due = [] if vertex in self._crashing else self._due(vertex, network.counts[vertex])
-            if due and (crash := first_to_strike(due, 0, vertex in network.outputs)):
+            if due and (crash := first_at_the_end(due, vertex in network.outputs)):
                 at_the_end[vertex] = crash
-                self._crashing[vertex] = LastWords(crash, lives.reached(crash, vertex))
+                self._crashing[vertex] = lives.last_words(crash, vertex)
             if vertex in network.sent:
                 network.post(vertex)
             if vertex in at_the_end:
@@ -136,7 +137,7 @@ class AsyncAdversary:
 
     def _note_crash(self, vertex: int) -> None:
         network, (crash, reached) = self._network, self._crashing[vertex]
-        step = network.counts[vertex] - crash.fault.fault.is_mid_round
+        step = step_of_crash(crash.fault, network.counts[vertex])
         self.log.add(
             self.log.records.crash(crash, step, vertex, has_sent=vertex in network.sent, reached=reached)
         )

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal, assert_never
+from typing import Literal, assert_never, get_args
 
 Kind = Literal["drop", "delay", "duplicate", "corrupt", "crash", "pause", "partition", "byzantine"]
 # What follows from a hit, and is none itself: a liar's message, one that a crash kept in, one that found its
 # receiver down, and the start of a new life.
 Sequel = Literal["lie", "unsent", "lost", "restart"]
+_SEQUELS = get_args(Sequel)
 Condition = Literal["up", "paused", "down", "byzantine"]
 CrashTime = Literal["between steps", "after its step", "while sending"]
 
@@ -49,7 +50,7 @@ class FaultEvent:
 
     @property
     def is_sequel(self) -> bool:
-        return self.kind in ("lie", "unsent", "lost", "restart")
+        return self.kind in _SEQUELS
 
     @property
     def condition(self) -> Condition | None:

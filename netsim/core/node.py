@@ -349,6 +349,15 @@ def _second_message(port: int) -> PortError:
     )
 
 
+def messages_in(outbox: Outbox) -> list[bytes]:
+    """Without their ports, so a broadcast is one."""
+    if isinstance(outbox, dict):
+        return list(outbox.values())
+    if isinstance(outbox, list):
+        return [data for _, data in outbox]
+    return [outbox]
+
+
 def packets_by_port(outbox: Outbox | None, degree: int) -> list[tuple[int, bytes]]:
     if outbox is None:
         return []

@@ -26,3 +26,8 @@ def parse_window(value: Any) -> range:
     if not window:
         raise InputError(f"rounds {text} end before they start. Write {last}..{first}.")
     return window
+
+
+def window_text(window: range) -> str:
+    """What `parse_window` reads as this window."""
+    return f"{window.start}..{'' if window.stop == NEVER else window[-1]}"

@@ -52,7 +52,8 @@ class Budgets:
     ) -> Iterator[tuple[int, tuple[int, ...]]]:
         """Each set of these vertices that the fault can take, with what that leaves."""
         targets = [vertex for vertex in open_to if fault.picks(vertex)]
-        for count in range(len(targets) + 1) if fault.is_optional else [len(targets)]:
+        fewest = 0 if fault.is_optional else len(targets)
+        for count in range(fewest, len(targets) + 1):
             if not self.affords(rest := left - count * cost_of(fault)):
                 return
             for chosen in combinations(targets, count):

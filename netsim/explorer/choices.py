@@ -11,7 +11,7 @@ from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.explorer.budgets import Budgets, cost_of, hits_in
 from netsim.explorer.histories import History
-from netsim.model.crashes import Crash, possible_crashes, possible_steps
+from netsim.model.crashes import Crash, possible_crashes, possible_steps, step_of_crash
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 from netsim.model.life import Life
@@ -110,7 +110,8 @@ def spells(
         yield left, ()
         return
     fault, everyone = faults[0], range(setup.graph.n)
-    for rest, vertices in budgets.groups(fault, everyone, left) if fault.is_optional else [(left, None)]:
+    groups = budgets.groups(fault, everyone, left) if fault.is_optional else [(left, None)]
+    for rest, vertices in groups:
         starts: Sequence[int | None] = [None]
         if fault.fault.lasts is not None and vertices != ():
             # One that always strikes can still come too late, and one start stands for all of those.
@@ -135,11 +136,11 @@ class Choices:
             if start is not None:
                 fault.begin_at(start)
         self.budgets, self.lessons = Budgets(faults), lessons
-        self.records = Records(setup.graph.labels, has_rounds=not setup.program.asynchronous)
+        self._has_rounds = not setup.program.asynchronous
+        self.records = Records(setup.graph.labels, has_rounds=self._has_rounds)
         self.on_messages = in_striking_order(self.faults)
         self.crashes = [fault for fault in self.faults if fault.family == "crash"]
         self.pauses = [fault for fault in self.faults if fault.family == "pause"]
-        self._has_rounds = not setup.program.asynchronous
         program = setup.program
         self._is_watched = bool(program.always or program.sometimes or program.eventually)
         self._ways: dict[tuple[Place, bytes], list[Way]] = {}
@@ -162,10 +163,10 @@ class Choices:
         """Those that may strike in this step of the vertex or, without rounds, right after it."""
         due = []
         for fault in self.crashes:
-            if fault.fault.is_mid_round:
-                is_time = step in possible_steps(fault)
+            if self._has_rounds:
+                is_time = fault.fault.is_mid_round and step in possible_steps(fault)
             else:
-                is_time = not self._has_rounds and step + 1 in possible_steps(fault)
+                is_time = step_of_crash(fault, step + 1) in possible_steps(fault)
             if is_time and fault.picks(vertex) and life.can_crash_by(fault):
                 due.append(fault)
         return due

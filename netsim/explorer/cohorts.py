@@ -186,7 +186,8 @@ class Cohorts:
             for origin, history in members:
                 history = history.after(round + 1, mail) if status.ran else history
                 key = cost, disturbs, history.look, status.queue, status.ran
-                group = groups.get(key) or groups.setdefault(key, _Group(cost, status, disturbs))
+                if (group := groups.get(key)) is None:
+                    group = groups[key] = _Group(cost, status, disturbs)
                 group.counts[history] = group.counts.get(history, 0) + cohort.members[origin]
                 group.via.setdefault(history, (origin, events))
         return [self._move(vertex, group) for group in groups.values()]
@@ -214,10 +215,11 @@ class Cohorts:
         stop, life = face.stop_at(crash.cut), status.life.crashed(crash.fault)
         announced = status.life.announced(stop.decided.value, stop.returned.value)
         restarts = life.restart_after is not None
-        return [
+        survivors = [
             (old, self._forest.after_crash(old, old.stop_at(crash.cut), restarts=restarts))
             for old in cohort.members
-        ], status._replace(
+        ]
+        return survivors, status._replace(
             life=life,
             earlier=self._forest.keep(status.earlier.value + announced),
             restarts_in=NEVER if life.restart_after is None else round + 1 + life.restart_after,
@@ -282,7 +284,9 @@ class Cohorts:
         reaches = (True,) if offer.crash is None else possible_reaches(offer.crash, place.receiver)
         if offer.liar is not None:
             yield Way()
-            for data in choices.lessons.lie_options(offer.liar, place.round) if True in reaches else ():
+            if True not in reaches:
+                return
+            for data in choices.lessons.lie_options(offer.liar, place.round):
                 said = choices.records.lie(offer.liar, place, data)
                 yield from (way._replace(events=(said, *way.events)) for way in choices.ways(place, data))
             return

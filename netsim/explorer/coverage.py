@@ -22,7 +22,7 @@ from netsim.explorer.search import Search
 from netsim.explorer.sharing import SharedState
 from netsim.explorer.spots import Spots
 from netsim.faults.binding import Binding, bind
-from netsim.faults.pilots import distinct, other_inputs, overhear
+from netsim.faults.overhearing import distinct, other_inputs, overhear
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 from netsim.model.life import Life

@@ -254,9 +254,11 @@ class _Job:
             return attempt(self.program, self.graph, scenario, setup.seed, faults, order)
 
         faults = found.pinned_faults()
-        if self.program.eventually or not run(faults).failures:
+        failures = [] if self.program.eventually else run(faults).failures
+        if not failures:
             scenario.max_rounds = setup.max_rounds  # which the pinned faults would otherwise move
-        if not (failures := run(faults).failures):
+            failures = run(faults).failures
+        if not failures:
             raise InputError(
                 f"a failure that the search found does not happen in a real run. {NOT_LOCAL}, and a checker or a "
                 "property must depend only on what it is given."

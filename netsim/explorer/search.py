@@ -34,6 +34,14 @@ class Looming(NamedTuple):
     round: int
 
 
+class _Close(NamedTuple):
+    """How a run ends, if no failure stops it."""
+
+    round: int  # the last that was run
+    rounds: int  # the run's length
+    is_cut_off: bool  # by the limit on rounds
+
+
 @dataclass(slots=True, eq=False)
 class State:
     """The network at the end of a round, before that round's faults strike."""
@@ -99,8 +107,11 @@ class Search:
             if crashes:
                 crashes |= state.crashes
                 yield replace(state, left=left, crashes=crashes, is_disturbed=True, looming=None)
+            elif cuts and self._watch.is_needed:
+                # A copy, since its standing will change and the other choices start from it.
+                yield replace(state)
             else:
-                yield replace(state) if cuts and self._watch.is_needed else state  # its standing will change
+                yield state
 
     def _blows(self, state: State, vertex: int, cuts: bool) -> list[Blow]:
         if vertex in state.crashes:
@@ -228,7 +239,9 @@ class Search:
     def _crashing_before(self, round: int, cohorts: tuple[Cohort, ...]) -> Crashes:
         found: Crashes = {}
         for fault in self._between_rounds:
-            for vertex in fault.vertices or () if round in possible_steps(fault) else ():
+            if round not in possible_steps(fault):
+                continue
+            for vertex in fault.vertices or ():
                 status = cohorts[vertex].status
                 is_up = not status.life.is_down or status.restarts_in == round
                 if is_up and not cohorts[vertex].face.has_returned and vertex not in found:
@@ -244,7 +257,7 @@ class Search:
         for end in ends.values():
             yield from self._ending(end, _Close(state.round, rounds, is_cut_off))
 
-    def _ending(self, state: State, close: "_Close | None") -> Iterator[Ending]:
+    def _ending(self, state: State, close: _Close | None) -> Iterator[Ending]:
         """`close` is None for a run that a failure has stopped. A crash that it was waiting for counts as a hit."""
         left = state.left if state.looming is None else state.left - cost_of(state.looming.fault)
         if not hits_in(left):
@@ -253,7 +266,7 @@ class Search:
                 executions, close is not None and self._passes(state, close), partial(self._account, state)
             )
 
-    def _passes(self, state: State, close: "_Close") -> bool:
+    def _passes(self, state: State, close: _Close) -> bool:
         cohorts, standing = state.cohorts, state.standing
         if self._setup.program.eventually is None:
             if close.is_cut_off or any([cohort.is_awaited for cohort in cohorts]):  # noqa: C419
@@ -263,9 +276,8 @@ class Search:
         careers = [
             (c.status.life, c.status.earlier, c.face.end.decided, c.face.end.returned) for c in cohorts
         ]
-        if (
-            key := (*careers, close.rounds, close.is_cut_off, standing, state.is_disturbed)
-        ) not in self._verdicts:
+        key = (*careers, close.rounds, close.is_cut_off, standing, state.is_disturbed)
+        if key not in self._verdicts:
             self._limits.passing_bytes += _STATE_BYTES + 4 * _BYTES_PER_VERTEX * len(cohorts)
             checks = self._watch.checks(
                 standing, close.rounds if close.is_cut_off else None, state.is_disturbed
@@ -299,9 +311,3 @@ class Search:
                 self._choices.records.crash(crash, state.round, vertex, has_sent=bool(told), reached=reached)
             )
         return events
-
-
-class _Close(NamedTuple):
-    round: int  # the last that was run
-    rounds: int  # the run's length
-    is_cut_off: bool  # by the limit on rounds

@@ -11,7 +11,7 @@ from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Blow, Choices, Events, Way
 from netsim.explorer.histories import Forest, History, Mail, Stop
-from netsim.model.crashes import Crash, possible_reaches
+from netsim.model.crashes import Crash, possible_reaches, step_of_crash
 from netsim.model.life import Career, Life
 from netsim.model.messages import Place
 
@@ -213,7 +213,7 @@ class Spots:
         return self.choices.ways(sent.place, sent.data)
 
     def _crash_events(self, crash: Crash, spot: Spot, sent: Sequence[Sent], reached: list[int]) -> Events:
-        step = spot.local.events - crash.fault.fault.is_mid_round
+        step = step_of_crash(crash.fault, spot.local.events)
         return (self.choices.records.crash(crash, step, spot.vertex, has_sent=bool(sent), reached=reached),)
 
     @staticmethod

@@ -7,7 +7,7 @@ from netsim.core.errors import plural, quote, some
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Lessons
-from netsim.faults.pilots import input_pool
+from netsim.faults.overhearing import input_pool
 from netsim.model.fault import Fault
 from netsim.scenario.scenario import Scenario
 

@@ -2,15 +2,16 @@
 
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
-from netsim.core.node import NEVER, Inbox, packets_by_port
+from netsim.core.node import NEVER, Inbox, messages_in, packets_by_port
 from netsim.engine.setup import Setup
 from netsim.faults.binding import bind
 from netsim.faults.budget import spend_budgets
-from netsim.faults.lives import Lives
+from netsim.faults.lives import LastWords, Lives
 from netsim.faults.log import Log
 from netsim.faults.messages import MessageFaults
-from netsim.faults.pilots import fly, other_inputs, overhear
-from netsim.faults.vertices import LastWords, VertexFaults
+from netsim.faults.overhearing import other_inputs, overhear
+from netsim.faults.pilots import fly
+from netsim.faults.vertices import VertexFaults
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies, drawn_lie
 from netsim.model.messages import Place
@@ -44,7 +45,7 @@ class Adversary(Links):
         if self.lies.is_listening:
             for sender, outbox in network.sent.items():
                 if not self.lives[sender].was_byzantine:
-                    self.lies.hear(network.round, (data for _, data in packets_by_port(outbox, 1)))
+                    self.lies.hear(network.round, messages_in(outbox))
         if self.lives.liars:
             self._speak_for_liars()
         self._crashing = self._vertices.crash_the_cut()
@@ -59,7 +60,8 @@ class Adversary(Links):
                 drawn = (drawn_lie(fault, options, vertex, round, other) for other in self.neighbors[vertex])
                 if outbox := {port: data for port, data in enumerate(drawn) if data is not None}:
                     said[vertex] = outbox
-        network.sent = dict(sorted((network.sent | said).items()))
+        if said:
+            network.sent = dict(sorted((network.sent | said).items()))
 
     def accept(self, round: int, sent: Sent) -> None:
         super().accept(round, sent)

@@ -11,10 +11,9 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import assert_never
 
-from netsim.core.node import NEVER
 from netsim.core.randomness import Stream
 from netsim.engine.setup import Setup
-from netsim.faults.horizon import last_step_to_hit
+from netsim.faults.horizon import last_step_to_hit, overrun
 from netsim.faults.pilots import Pilot
 from netsim.model.fault import ANY_CUT
 from netsim.model.messages import chooses_messages
@@ -122,7 +121,6 @@ def _crash_round(fault: BoundFault, vertex: int, pilot: Pilot, rng: Stream) -> i
 def _begin(fault: BoundFault, pilots: _Pilots, *, is_asynchronous: bool) -> None:
     latest = pilots.whole().last_round
     if (early := pilots.early(fault)) is not None:
-        duration = fault.fault.duration
-        latest = early.last_round - (0 if duration == NEVER else duration - 1)
+        latest = early.last_round - overrun(fault.fault)
     starts = fault.starts(latest, is_asynchronous=is_asynchronous)
     fault.begin_at(Stream(fault.key(_START)).choice(starts))

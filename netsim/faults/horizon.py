@@ -35,7 +35,7 @@ def _chooses_its_time(fault: Fault) -> bool:
     return fault.lasts is not None or (fault.at_most is not None and fault.family in ("message", "crash"))
 
 
-def _lasts(fault: Fault) -> int:
+def overrun(fault: Fault) -> int:
     """For how long it goes on after its window, if it ever ends."""
     return 0 if fault.duration == NEVER else fault.duration - 1
 
@@ -43,12 +43,12 @@ def _lasts(fault: Fault) -> int:
 def _wait(fault: Fault) -> int:
     window = parse_window(fault.rounds)
     end = window.stop if window.stop != NEVER else 0
-    return end + _lasts(fault) + (fault.restart_after or 0) + fault.delays.stop - 2
+    return end + overrun(fault) + (fault.restart_after or 0) + fault.delays.stop - 2
 
 
 def _early(fault: Fault, middle: int) -> Fault:
     window = parse_window(fault.rounds)
     if _chooses_its_time(fault) and window.stop == NEVER and window.start < middle:
-        last = max(window.start, middle - 1 - _lasts(fault))
+        last = max(window.start, middle - 1 - overrun(fault))
         return msgspec.structs.replace(fault, rounds=f"{window.start}..{last}")
     return fault

@@ -1,7 +1,7 @@
 """Keeping a running network in step with its vertices' lives. Both engines crash and restart through this."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from netsim.core.network import Network
 from netsim.core.node import packets_by_port
@@ -12,6 +12,11 @@ from netsim.model.life import Life
 from netsim.model.targets import BoundFault
 
 _UNTOUCHED = Life()
+
+
+class LastWords(NamedTuple):
+    crash: Crash
+    reached: list[int]  # whom the vertex's last messages get out to, of those that can hear
 
 
 class Lives:
@@ -38,13 +43,13 @@ class Lives:
         if (crash := earliest_cut(due)) is not None and self[vertex].can_be_cut:
             self._network.cut(vertex, crash.cut or 0)
 
-    def reached(self, crash: Crash, vertex: int) -> list[int]:
-        """Whom a vertex's last messages get out to, of those that can hear."""
+    def last_words(self, crash: Crash, vertex: int) -> LastWords:
         neighbors = self._network.links.neighbors[vertex]
         told = {
             neighbors[port] for port, _ in packets_by_port(self._network.sent.get(vertex), len(neighbors))
         }
-        return sorted(v for v in told if not self.is_deaf(v) and drawn_reach(crash.fault, vertex, v))
+        reached = [v for v in sorted(told) if not self.is_deaf(v) and drawn_reach(crash.fault, vertex, v)]
+        return LastWords(crash, reached)
 
     def crash(self, fault: BoundFault, vertex: int) -> None:
         self._move(vertex, self[vertex].crashed(fault))

@@ -8,9 +8,9 @@ from typing import NamedTuple, assert_never
 from netsim.core.network import Network
 from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
-from netsim.faults.lives import Lives
+from netsim.faults.lives import LastWords, Lives
 from netsim.faults.log import Log
-from netsim.model.crashes import Crash, drawn_crash, drawn_step, earliest_cut, first_to_strike
+from netsim.model.crashes import Crash, drawn_crash, drawn_step, earliest_cut, first_at_the_end
 from netsim.model.life import is_paused_for_good, pausing
 from netsim.model.targets import BoundFault
 
@@ -29,11 +29,6 @@ class Appointment(NamedTuple):
     action: Action
     vertex: int
     fault: int
-
-
-class LastWords(NamedTuple):
-    crash: Crash
-    reached: list[int]
 
 
 class VertexFaults:
@@ -127,9 +122,7 @@ class VertexFaults:
         crashes = {vertex: crash for vertex in self._network.just_cut if (crash := earliest_cut(due[vertex]))}
         for vertex, crash in crashes.items():
             self._take_down(crash.fault, vertex, first_missed=self._round + 1)
-        found = {
-            vertex: LastWords(crash, self._lives.reached(crash, vertex)) for vertex, crash in crashes.items()
-        }
+        found = {vertex: self._lives.last_words(crash, vertex) for vertex, crash in crashes.items()}
         for vertex, last_words in found.items():
             self._note(vertex, last_words)
         return found
@@ -141,8 +134,8 @@ class VertexFaults:
             has_returned = vertex in network.outputs
             if lives[vertex].is_down or (has_returned and vertex not in network.just_returned):
                 continue
-            if crash := first_to_strike(due, 0, has_returned):  # no cut was reached, or it would be down
-                found[vertex] = LastWords(crash, lives.reached(crash, vertex))
+            if crash := first_at_the_end(due, has_returned):
+                found[vertex] = lives.last_words(crash, vertex)
         return found
 
     def crash_at_the_end(self, vertex: int, last_words: LastWords) -> None:

@@ -26,6 +26,11 @@ def first_to_strike(due: Sequence[Crash], sends: int, has_returned: bool) -> Cra
     """Of the crashes that are due at one step, as they were listed. It can be cut after that many sends."""
     if (first := earliest_cut(due)) is not None and (first.cut or 0) <= sends:
         return first
+    return first_at_the_end(due, has_returned)
+
+
+def first_at_the_end(due: Sequence[Crash], has_returned: bool) -> Crash | None:
+    """Likewise, for a step that has not been cut."""
     for fault, _ in due:
         if fault.fault.is_mid_round or not has_returned:
             return Crash(fault)  # a cut that the step never reaches falls at its end
@@ -48,6 +53,16 @@ def drawn_step(fault: BoundFault, vertex: int) -> int:
 def possible_steps(fault: BoundFault) -> range:
     """All that `drawn_step` can give."""
     return fault.window if fault.is_optional or fault.window.stop != NEVER else fault.window[:1]
+
+
+def events_before_crash(fault: BoundFault, step: int) -> int:
+    """Without rounds, a crash between steps follows at once on the event before the one that it names."""
+    return step + 1 if fault.fault.is_mid_round else step
+
+
+def step_of_crash(fault: BoundFault, events: int) -> int:
+    """The inverse of `events_before_crash`."""
+    return events - 1 if fault.fault.is_mid_round else events
 
 
 def drawn_crash(fault: BoundFault, vertex: int) -> Crash:

@@ -11,7 +11,7 @@ from netsim.core.errors import InputError, quote, suggest
 from netsim.core.events import Kind
 from netsim.core.node import NEVER
 from netsim.core.parameters import parse_value, split_values, value_text, whole
-from netsim.core.window import parse_window
+from netsim.core.window import parse_window, window_text
 
 # The tools treat all kinds of one family alike.
 Family = Literal["message", "partition", "pause", "crash", "byzantine"]
@@ -251,8 +251,7 @@ def _is_count(value: object) -> bool:
 
 def _brief(key: str, value: Any) -> str:
     if key in ("rounds", "by") and not isinstance(value, int | str):
-        window = parse_window(value)
-        return f"{window.start}..{'' if window.stop == NEVER else window.stop - 1}"
+        return window_text(parse_window(value))
     if key in ("values", "says") and not isinstance(value, str):
         rows = ([item] if key == "values" else item for item in as_list(value))
         text = "+".join(":".join(map(value_text, row)) for row in rows)

@@ -79,7 +79,9 @@ class Lies:
         distinct = set(messages)
         if self.has_mimic:
             self._heard[round] |= distinct
-        for data in [] if self.has_mimic and not self._unmatched else sorted(distinct):
+            if not self._unmatched:
+                return  # beside a mimic, only `doubt` needs the shapes
+        for data in sorted(distinct):
             shape = _shape(decode(data))
             self._examples.setdefault(shape, data)
             self._unmatched = {n: shapes for n, shapes in self._unmatched.items() if shape not in shapes}
@@ -121,5 +123,6 @@ def drawn_lie(
 def _shape(message: object) -> Hashable:
     """What a program is likely to tell its messages by: the type, and a tuple's length and opening word."""
     if isinstance(message, tuple):
-        return len(message), message[0] if message and isinstance(message[0], str) else None
+        word = message[0] if message and isinstance(message[0], str) else None
+        return len(message), word
     return "number" if isinstance(message, int | float) else type(message).__name__

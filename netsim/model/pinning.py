@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from netsim.core.codec import decode
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
-from netsim.core.node import NEVER
+from netsim.core.window import Window, window_text
 from netsim.model.fault import Fault
 from netsim.model.messages import MESSAGE_KINDS
 from netsim.model.targets import BoundFault
@@ -26,13 +26,15 @@ def pinned(events: Sequence[FaultEvent], faults: Sequence[BoundFault], graph: Gr
 
     The `faults` are those of the run that had these events, so partitions and pauses have been placed.
     """
-    found: dict[Hashable, Fault] = {}
+    found: dict[tuple[int, str], Fault] = {}  # a long pause hits in many rounds, but is one fault
+    seen: set[int] = set()
     for event in events:
         fault = faults[event.fault]
-        # A partition or a long pause hits many times, but is one fault.
-        if not event.is_sequel and (event.fault, None) not in found:
+        is_same_partition = fault.family == "partition" and fault.number in seen
+        if not (event.is_sequel or is_same_partition):
             exact = _exact(event, fault, events, graph)
-            found[event.fault, None if fault.family == "partition" else repr(exact)] = exact
+            found[fault.number, repr(exact)] = exact
+            seen.add(fault.number)
     return list(found.values())
 
 
@@ -73,7 +75,5 @@ def _target(label: Hashable) -> Any:
     return label if isinstance(label, int | str) else [label]
 
 
-def _window(fault: BoundFault) -> Any:
-    if fault.fault.lasts is None:
-        return fault.fault.rounds
-    return f"{fault.window.start}..{'' if fault.window.stop == NEVER else fault.window[-1]}"
+def _window(fault: BoundFault) -> Window:
+    return fault.fault.rounds if fault.fault.lasts is None else window_text(fault.window)

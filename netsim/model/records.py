@@ -1,4 +1,4 @@
-"""From what a fault did to its `FaultEvent`. This is the one place that puts it into words."""
+"""From what a fault did to its `FaultEvent`. The words are made here, or by a kind in `messages.py`."""
 
 from collections.abc import Hashable, Sequence
 
@@ -49,17 +49,13 @@ class Records:
         if not crash.fault.fault.is_mid_round:
             time, effect, reached = "between steps", "crashed", ()
         elif not has_sent:
-            time, effect = (
-                "after its step",
-                "crashed at the end of the round" if self._has_rounds else "crashed",
-            )
+            time = "after its step"
+            effect = "crashed at the end of the round" if self._has_rounds else "crashed"
         else:
             labels = [self._labels[other] for other in reached]
             whom = f"{'vertices' if len(labels) > 1 else 'vertex'} {some(labels, len(labels))}"
-            time, effect = (
-                "while sending",
-                f"{crash_words(crash.cut)}, and reached {whom if labels else 'nobody'}",
-            )
+            time = "while sending"
+            effect = f"{crash_words(crash.cut)}, and reached {whom if labels else 'nobody'}"
         event = self._on_vertex(crash.fault, "crash", step, vertex, effect)
         event.time, event.cut, event.amount = time, crash.cut, tuple(reached)
         return event

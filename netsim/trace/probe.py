@@ -164,18 +164,17 @@ class Probe:
         storage = _entries(node._storage) if node._storage else []
         detail = detail.encode(errors="backslashreplace").decode()
         record = Record(
-            received,
-            sent,
-            self._rng.draws,
-            frames,
-            state,
-            detail,
-            self._brief,
-            decision,
-            shown,
-            storage,
-            None,
-            [],
+            received=received,
+            sent=sent,
+            draws=self._rng.draws,
+            frames=frames,
+            state=state,
+            detail=detail,
+            brief=self._brief,
+            decision=decision,
+            shown=shown,
+            storage=storage,
+            origins=[],  # the recorder adds any; None would mean that they are unknown
         )
         self.skip()
         return record

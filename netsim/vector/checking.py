@@ -56,9 +56,8 @@ def small_runs(setup: Setup, options: RunOptions) -> Iterator[Setup]:
             max_rounds=options.max_rounds,
         )
         try:
-            with warnings.catch_warnings(
-                action="ignore", category=Notice
-            ):  # the user did not ask for this run
+            # The user did not ask for this run.
+            with warnings.catch_warnings(action="ignore", category=Notice):
                 small = prepare(setup.program, graph, alike)
         except InputError:
             continue

@@ -82,17 +82,15 @@ class VectorExecution:
             outputs={}, rounds=0, messages=0, bits=0, max_message_bits=0, metrics=self._batch.metrics
         )
         self._writer = open_writer(setup, options)
-        traced = (
-            ()
-            if self._writer is None
-            else range(setup.graph.n)
-            if self._writer.vertices is None
-            else self._writer.vertices
-        )
+        traced: Collection[int] = ()
+        if self._writer is not None:
+            traced = range(setup.graph.n) if self._writer.vertices is None else self._writer.vertices
         self._is_trusted = has_bundled_kernel(setup.program)
         self._chooses_sample = only is None and not self._is_trusted
         self._is_narrowed = False
-        checked = checking.sample(setup, checking.START_WORK) if self._chooses_sample else only or ()
+        checked = only or ()
+        if self._chooses_sample:
+            checked = checking.sample(setup, checking.START_WORK)
         self._shadow = Shadow(setup, checked, traced, self._writer)
 
     def rounds(self) -> Iterator[int]:

@@ -75,7 +75,7 @@ class Flights {
       message.until = Math.max(missed.round, round + 1);
     }
     if (arrivals.length) return void (message.until = Math.max(...arrivals));
-    message.lost = missed !== undefined || faults.some(loses);
+    message.lost = missed !== undefined || faults.some(({ lost }) => lost);
     if (message.lost) return;
     message.unread = run.data.reachesEnd && run.vertices[to].traced;
     // A trace does not say when an unread message arrived. It is drawn for as long as its receiver could read it.

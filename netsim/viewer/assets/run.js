@@ -3,9 +3,6 @@
 const ALL_PORTS = -1;
 const SHOWN = "node.show"; // stands where a variable's name would
 
-/** @param {Fault} fault */
-const loses = ({ lost }) => lost;
-
 /** @param {Message} a @param {Message | null} b */
 const sameMessage = (a, b) => b !== null && a.from === b.from && a.to === b.to && a.round === b.round && a.number === b.number;
 
@@ -105,7 +102,7 @@ class Run {
     /** @param {number} from @param {number} to @param {Transfer} transfer */
     const add = (from, to, { text, bits }) => {
       const faults = this.faultsOf(from, round).filter((fault) => fault.from === from && fault.to === to);
-      found.push({ from, to, text, bits, round, faults, lost: faults.some(loses), arrivals: [round + 1], until: round + 1 });
+      found.push({ from, to, text, bits, round, faults, lost: faults.some(({ lost }) => lost), arrivals: [round + 1], until: round + 1 });
     };
     for (const vertex of among) {
       for (const transfer of this.traffic(vertex, round, 2)) {

@@ -1,0 +1,60 @@
+"""Teaching a mimic what the program can send, from runs without faults and with other inputs."""
+
+import dataclasses
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+from netsim.core.node import messages_in
+from netsim.core.options import RunOptions
+from netsim.core.randomness import Stream, root_key
+from netsim.core.snapshots import fingerprint
+from netsim.engine.execution import Execution
+from netsim.engine.setup import Setup, Unsuitable, require_precondition
+from netsim.faults.pilots import run_silently
+from netsim.model.lies import Lies
+
+_MOST_OTHER_INPUTS = 8
+
+
+def input_pool(setup: Setup) -> list[Any]:
+    """The values that a vertex could have had as its input."""
+    posed = setup.program.problem.input_values if setup.program.problem else ()
+    return distinct([*posed, *(setup.input_values or setup.inputs.values())])
+
+
+def distinct(values: Iterable[Any]) -> list[Any]:
+    return list({fingerprint(value): value for value in values}.values())
+
+
+def other_inputs(setup: Setup) -> list[dict[int, Any]]:
+    """Every assignment of the pool if there are few. Otherwise some in which all agree, and some at random."""
+    pool, n = input_pool(setup), setup.graph.n
+    if len(pool) < 2:
+        return [setup.inputs]
+    if len(pool) ** min(n, _MOST_OTHER_INPUTS) <= _MOST_OTHER_INPUTS:
+        return [dict(enumerate(values)) for values in product(pool, repeat=n)]
+    rng = Stream(root_key(setup.seed, "other inputs"))
+    found = [dict.fromkeys(range(n), value) for value in pool[: _MOST_OTHER_INPUTS // 2]]
+    while len(found) < _MOST_OTHER_INPUTS:
+        found.append({vertex: rng.choice(pool) for vertex in range(n)})
+    return found
+
+
+def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) -> None:
+    """Tell a mimic what is sent in a run with each of these inputs."""
+    for inputs in assignments:
+        with suppress(Unsuitable):
+            require_precondition(setup.program, setup.graph, setup.params, inputs)
+            _overhear_run(dataclasses.replace(setup, inputs=inputs), lies)
+
+
+def _overhear_run(setup: Setup, lies: Lies) -> None:
+    network = Execution(setup, RunOptions()).network
+    network.watch = None  # properties are about the inputs that were given
+
+    def note(round: int) -> None:
+        lies.hear(round, (data for outbox in network.sent.values() for data in messages_in(outbox)))
+
+    run_silently(network, note)
