@@ -62,7 +62,7 @@ class AsyncNode(Node):
             self.send(port, message)
 
     def receive(self, timeout: int | None = None) -> Awaitable[Any]:
-        if self._wait is not None:
+        if self._wait is not None and not self._is_retired:
             raise self._missing_await()
         self._alarm = NEVER if timeout is None else _ticks(timeout)
         if self._has_news and len(self._sights) < _MOST_SIGHTS:

@@ -41,8 +41,6 @@ class Cut:
         return self._done is not None
 
     def _count(self, node: Node) -> None:
-        if self.has_struck:
-            raise Crashed
         self._sends_left -= 1
         if not self._sends_left:
             self._done = _Done(copy.copy(node._outbox), node._legacy(), node._decision, node._shown)

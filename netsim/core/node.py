@@ -67,6 +67,7 @@ class Node:
         "_codec",
         "_decision",
         "_has_news",
+        "_is_retired",
         "_new_wait",
         "_outbox",
         "_rng",
@@ -88,6 +89,7 @@ class Node:
         self._outbox: Outbox | None = None
         self._after_send: Callable[[Node], None] | None = None  # where a crash may cut the step short
         self._wait: Any = None
+        self._is_retired = False
         self._alarm: int | None = None
         self._shown: Any = None
         self._has_news = False  # what it shows has changed since it last waited
@@ -236,7 +238,7 @@ class Node:
 
     def next_round(self) -> Awaitable[Inbox]:
         """End this round. Awaiting gives what the neighbours sent in it: {port: message}, in port order."""
-        if self._wait is not None:
+        if self._wait is not None and not self._is_retired:
             raise self._missing_await()
         caller = sys._getframe(1)
         self._caller, self._caller_offset = caller.f_code, caller.f_lasti
@@ -249,7 +251,7 @@ class Node:
 
         A sleeping vertex costs the emulator nothing.
         """
-        if self._wait is not None:
+        if self._wait is not None and not self._is_retired:
             raise self._missing_await()
         if until is not None and operator.index(until) <= self._round:
             raise ModelError(f"sleep(until={until}) needs a round after the current one, {self._round}.")
@@ -301,9 +303,18 @@ class Node:
         return {name: getattr(self, name) for name in ("_brief", "_rng", "_round", "_storage")}
 
     def _retire(self) -> None:
-        """This life is over. A program that ignores that must not get to go on."""
+        """This life is over. A program that ignores that must not get to go on.
+
+        It is stopped at its next wait. No send may raise on the way there, or a loop that catches everything
+        would never get that far.
+        """
+        self._is_retired = True
         self._wait = self._outbox = None
+        self._after_send = Node._discard_sent
         self._new_wait = evicting(self._new_wait)
+
+    def _discard_sent(self) -> None:
+        self._outbox = None
 
     def _missing_await(self) -> AwaitError:
         call = "node.next_round()" if self._alarm is None else "node.sleep()"

@@ -127,14 +127,16 @@ def test_a_program_that_swallows_a_cut_can_neither_send_nor_wait_again():
     got_past = []
 
     async def stubborn(node):
-        for attempt in (
-            (lambda: node.send(0, 0), lambda: node.send(1, 0), node.next_round) if not node.id else ()
-        ):
+        for port in node.ports:
             with suppress(BaseException):
-                attempt()
-                got_past.append(attempt)
+                node.send(port, "hi")
+        with suppress(BaseException):
+            inbox = await node.next_round()
+            got_past.append(node.id)
+            return inbox
 
-    assert netsim.run(stubborn, "star:3", faults=["crash:vertices=0,rounds=0,cut=1"]).ok and not got_past
+    result = netsim.run(stubborn, "star:3", faults=["crash:vertices=0,rounds=0,cut=1"])
+    assert result.outputs == {1: {0: "hi"}, 2: {}} and got_past == [1, 2]
 
 
 def test_what_a_checker_is_told_that_a_faulty_vertex_announced():
