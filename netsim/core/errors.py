@@ -8,7 +8,7 @@ import difflib
 import os
 import re
 import reprlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 
 MOST_DECIMAL_BITS = 14_000  # Python refuses to write much longer integers in decimal
@@ -145,3 +145,8 @@ def some(items: Iterable[object], total: int, *, most: int = 5) -> str:
     """The first few of `total` items, and how many were left out."""
     shown = [inline(item) for item, _ in zip(items, range(most), strict=False)]
     return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")
+
+
+def some_vertices(labels: Collection[object]) -> str:
+    """With the word in front, since a label alone can read like a count."""
+    return f"{'vertices' if len(labels) > 1 else 'vertex'} {some(labels, len(labels))}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from netsim.core.errors import plural, some
+from netsim.core.errors import plural, some_vertices
 from netsim.core.events import CrashTime, FaultEvent, Kind, Sequel
 from netsim.model.crashes import Crash
 from netsim.model.messages import MESSAGE_KINDS, Hit, Place, text_of
@@ -52,10 +52,9 @@ class Records:
             time = "after its step"
             effect = "crashed at the end of the round" if self._has_rounds else "crashed"
         else:
-            labels = [self._labels[other] for other in reached]
-            whom = f"{'vertices' if len(labels) > 1 else 'vertex'} {some(labels, len(labels))}"
+            whom = some_vertices([self._labels[other] for other in reached]) if reached else "nobody"
             time = "while sending"
-            effect = f"{crash_words(crash.cut)}, and reached {whom if labels else 'nobody'}"
+            effect = f"{crash_words(crash.cut)}, and reached {whom}"
         event = self._on_vertex(crash.fault, "crash", step, vertex, effect)
         event.time, event.cut, event.amount = time, crash.cut, tuple(reached)
         return event

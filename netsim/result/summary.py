@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from netsim.core.errors import inline, plural, printable, quote, some
+from netsim.core.errors import inline, plural, printable, quote, some, some_vertices
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
 from netsim.model.fault import traits
@@ -122,7 +122,7 @@ def _faults(result: Findings) -> list[Row]:
     lines = [f"{inline(count.fault)} {_hits(count)}{details.get(i, '')}" for i, count in enumerate(counts)]
     found = [Row("faults", "\n".join(lines))] if lines else []
     if result.faulty:
-        found.append(Row("not judged", f"{some(result.faulty, len(result.faulty))} (crashed or Byzantine)"))
+        found.append(Row("not judged", f"{some_vertices(result.faulty)} (crashed or Byzantine)"))
     if decided := result.decided_before_crash:
         lines = [
             f"{inline(v)} had decided on {', then '.join(map(quote, decided[v]))}"

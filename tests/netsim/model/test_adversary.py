@@ -87,6 +87,12 @@ def test_nothing_after_a_cut_happens_whatever_the_program_catches(cut, way, tmp_
     assert netsim.replay(result, 0, program).ok
 
 
+@pytest.mark.parametrize(("crashed", "named"), [("4", "vertex 4"), ("1+4", "vertices 1, 4")])
+def test_the_report_names_the_vertices_that_it_did_not_judge(cli, crashed, named):
+    report = cli("run", "flood-set", "complete:5", "--fault", f"crash:vertices={crashed}").out
+    assert f"not judged {named} (crashed or Byzantine)" in " ".join(report.split())
+
+
 def test_the_report_tells_each_crash_and_delay_in_its_own_words():
     def words(program, fault):
         return netsim.run(program, "star:3", faults=[fault]).fault_events[0].effect
