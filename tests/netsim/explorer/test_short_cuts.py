@@ -29,19 +29,21 @@ async def greets_without_rounds(node):
 # Cuts
 
 
-def test_a_cut_before_a_write_is_not_replaced_by_the_one_after_it():
+@pytest.mark.parametrize("told", [1, 2])
+def test_a_cut_before_a_write_is_not_replaced_by_the_one_after_it(told):
     async def saves_late(node):
-        if node.id != 1:
+        if node.id:
             return bool(await node.next_round())
         if node.round:
             return dict(node.storage)
-        node.send(0, "yes")
-        node.storage["said"] = "yes"
-        node.send(1, "yes")
+        for port in node.ports:
+            node.send(port, "yes")
+            if port + 1 == told:
+                node.storage["said"] = "yes"
         return None
 
-    fault = "crash:at_most=1,vertices=1,restart_after=1"
-    assert "{0: True, 1: {}, 2: False}" in outcomes(saves_late, "path:3", fault)
+    forgotten = {0: {}, 1: True, 2: told == 2, 3: False}
+    assert repr(forgotten) in outcomes(saves_late, "star:4", "crash:at_most=1,vertices=0,restart_after=1")
 
 
 def test_a_cut_can_part_two_messages_for_one_receiver():
@@ -65,7 +67,8 @@ def test_a_cut_after_the_last_send_still_comes_before_an_error():
     assert outcomes(fails, "path:2", "crash:at_most=1,vertices=0", options=EVERYTHING) == {"{1: None}"}
 
 
-def test_a_send_that_a_cut_prevents_leaves_its_number_to_the_next_life():
+@pytest.mark.parametrize("others", [[], ["duplicate:at_most=0"]])
+def test_a_send_that_a_cut_prevents_leaves_its_number_to_the_next_life(others):
     async def announces(node):
         if node.id != 1:
             return await node.receive(timeout=1)
@@ -74,7 +77,7 @@ def test_a_send_that_a_cut_prevents_leaves_its_number_to_the_next_life():
         node.send(1, life)
         return None
 
-    faults = "crash:at_most=1,vertices=1,restart_after=1", "drop:receiver=2,rounds=2", "duplicate:at_most=0"
+    faults = "crash:at_most=1,vertices=1,restart_after=1", "drop:receiver=2,rounds=2", *others
     assert "(0, 2)" in outcomes(announces, "path:3", *faults, asynchronous=True, read=output_of(2))
 
 
@@ -82,6 +85,47 @@ def test_eventually_sees_a_vertex_go_down_at_its_last_send():
     moments, fault = set(), "crash:at_most=1,vertices=0,rounds=0"
     explore(greets, "path:2", fault, eventually=lambda m: not moments.add((m.round, tuple(m.shown))))
     assert (0, (1,)) in moments
+
+
+def test_a_property_that_fails_without_a_cut_says_nothing_about_the_run_with_one():
+    traits = {"options": EVERYTHING, "always": lambda moment: 0 not in moment.shown}
+    assert outcomes(greets, "path:2", "crash:at_most=1,vertices=0,rounds=0", **traits) == {"{1: 0}", "{1: 1}"}
+
+
+async def relays(node):
+    """Vertex 1 says the round's number, and returns which of them vertex 0 has sent back."""
+    echoes = []
+    if not node.id and not node.round:
+        node.broadcast("up")
+    while node.round < 6:
+        if node.id:
+            node.broadcast(node.round)
+        for message in (await node.next_round()).values():
+            echoes.append(message)
+            if not node.id:
+                node.broadcast(message)
+    return echoes
+
+
+@pytest.mark.parametrize("crash", ["rounds=0,cut=1", "rounds=0,reaches=1", "rounds=1"])
+@pytest.mark.parametrize("traitors", [[], [netsim.Fault("byzantine", vertices=0, program=relays)]])
+def test_late_mail_for_a_vertex_that_is_down_fares_as_in_a_run(crash, traitors):
+    others = [*traitors, "delay:sender=1,by=2"]
+    fault = f"crash:vertices=0,restart_after=1,{crash}"
+    real = repr(netsim.run(relays, "path:2", faults=[fault, *others]).outputs[1])
+    assert outcomes(relays, "path:2", fault, *others, read=output_of(1)) == {real}
+    assert real in outcomes(relays, "path:2", "crash:at_most=1,restart_after=1", *others, read=output_of(1))
+
+
+def test_a_vertex_that_is_cut_as_it_was_about_to_return_still_gets_mail():
+    async def leaves(node):
+        if not node.round:
+            return node.broadcast("bye")
+        return await node.next_round()
+
+    faults = ["crash:vertices=0,rounds=0,cut=1,restart_after=1", "delay:sender=1,by=2"]
+    assert netsim.run(leaves, "path:2", faults=faults).outputs[0] == {0: "bye"}
+    assert outcomes(leaves, "path:2", *faults, read=output_of(0)) == {"{0: 'bye'}"}
 
 
 # Whom a crash reaches
@@ -177,6 +221,21 @@ def test_an_inbox_is_in_the_order_of_its_ports_whichever_message_has_waited():
 def test_without_rounds_a_hit_in_step_0_disturbs():
     seen = outcomes(greets_without_rounds, "path:2", "drop:sender=0", asynchronous=True, read=disturbed)
     assert seen == {"True"}
+
+
+@pytest.mark.parametrize("fault", ["drop:sender=1,rounds=2", "drop:at_most=1,sender=1,rounds=2"])
+def test_a_vertex_that_may_leave_or_stay_does_not_go_first_while_its_mail_could_be_hit(fault):
+    async def races(node):
+        node.send(0, "go")
+        if node.id:
+            await node.receive()
+            return node.send(0, "late")
+        if await node.receive(timeout=1) is None:
+            return "left"
+        return await node.receive(timeout=1)
+
+    seen = outcomes(races, "path:2", fault, asynchronous=True, read=lambda it: (it.outputs[0], it.disturbed))
+    assert {"('left', True)", "('left', False)"} <= seen
 
 
 def test_without_rounds_properties_are_told_the_step_and_eventually_the_end():
