@@ -14,6 +14,18 @@ PUBLIC_GRAPHS = ROOT.parent / "shared" / "graphs"
 seeds = st.integers(0, 2**32)
 
 
+async def greets(node):
+    """Returns how many of its neighbours it heard."""
+    node.broadcast(0)
+    return len(await node.next_round())
+
+
+async def greets_without_rounds(node):
+    """Returns whether it heard a neighbour before its timeout."""
+    node.broadcast(0)
+    return await node.receive(timeout=1) is not None
+
+
 async def largest_id(node, *, hops: int):
     best = node.id
     for _ in range(hops):

@@ -7,6 +7,7 @@ import pytest
 
 import netsim
 from netsim.core.snapshots import copy_of, fingerprint
+from tests.netsim.explorer.searching import quietly_explored
 from tests.support import PUBLIC_GRAPHS
 
 CASES = PUBLIC_GRAPHS.parent / "cases" / "programs" / "search.py"
@@ -25,10 +26,6 @@ def test_the_shared_cases_do_not_hold(cli, command):
         assert code == 2 and "share `ORDER`" in err
     else:
         assert code == 1 and out.startswith("FAILS") and cli("run", "f.toml").code == 0
-
-
-def quietly_explored(program, graph, **options):
-    return netsim.explore(program, graph, audit=False, **options)
 
 
 @pytest.mark.parametrize("is_asynchronous", [False, True])

@@ -7,11 +7,7 @@ from functools import partial
 import pytest
 
 import netsim
-
-
-def quietly_explored(program, graph, **options):
-    return netsim.explore(program, graph, audit=False, **options)
-
+from tests.netsim.explorer.searching import quietly_explored
 
 SHARING = {
     "inside": ("inside = 0", "global inside; inside += change", "inside"),
@@ -85,7 +81,7 @@ def test_a_variable_that_has_no_value_yet_is_watched_too():
 
     with pytest.raises(netsim.InputError, match="share `last`"):
         quietly_explored(writes, "path:2", problem=lambda outcome: last > 0)
-    last = None
+    last = None  # only now, so that the variable exists but is empty during the search
 
 
 def test_a_closure_or_a_partial_is_no_way_round_but_a_constant_may_be_shared():

@@ -3,7 +3,8 @@
 import pytest
 
 import netsim
-from tests.netsim.explorer.test_telling_apart import explore, outcomes
+from tests.netsim.explorer.searching import explore, outcomes
+from tests.support import greets, greets_without_rounds
 
 EVERYTHING = {"all": True}
 
@@ -14,16 +15,6 @@ def output_of(vertex):
 
 def disturbed(outcome):
     return outcome.disturbed
-
-
-async def greets(node):
-    node.broadcast(node.id)
-    return len(await node.next_round())
-
-
-async def greets_without_rounds(node):
-    node.broadcast(node.id)
-    return await node.receive(timeout=1) is not None
 
 
 # Cuts
@@ -128,7 +119,7 @@ def test_a_vertex_that_is_cut_as_it_was_about_to_return_still_gets_mail():
     assert outcomes(leaves, "path:2", *faults, read=output_of(0)) == {"{0: 'bye'}"}
 
 
-# Whom a crash reaches
+# Whom a crash reaches, and what it costs
 
 
 def test_without_rounds_reaches_names_those_who_hear():
@@ -208,14 +199,19 @@ def test_a_helper_that_is_shown_and_then_changed_is_seen_as_it_was():
 
 
 def test_an_inbox_is_in_the_order_of_its_ports_whichever_message_has_waited():
+    sends_in = {2: 0, 0: 1}  # by vertex. The delay makes the two messages arrive together.
+
     async def lists(node):
         for _ in range(2):
-            if node.id != 1 and node.round == (node.id == 0):
+            if node.round == sends_in.get(node.id):
                 node.broadcast(0)
             inbox = await node.next_round()
         return list(inbox)
 
     assert outcomes(lists, "path:3", "delay:sender=2", read=output_of(1)) == {"[0, 1]"}
+
+
+# Steps without rounds
 
 
 def test_without_rounds_a_hit_in_step_0_disturbs():
@@ -287,6 +283,9 @@ def test_a_mimic_learns_under_one_seed_though_it_has_nothing_to_learn_under_anot
     options = {"inputs": "0+1", "seeds": 6}
     assert jumpy == {True, False}
     assert explore(warns, "path:2", "byzantine:at_most=1", options=options, check=no_false_alarm).faults == 1
+
+
+# Stopping and refusing
 
 
 def test_the_search_stops_at_the_first_failure_unless_told_to_count():

@@ -6,23 +6,10 @@ import networkx as nx
 import pytest
 
 import netsim
+from tests.netsim.explorer.searching import explore, outcomes
 from tests.netsim.model.generated import rogue
 
 ONE_OF_TWO = "drop:at_most=1,receiver=1"
-
-
-def explore(function, graph, *faults, options=None, **traits):
-    program = netsim.program(function, **traits)
-    return netsim.explore(program, graph, faults=list(faults), audit=False, **options or {})
-
-
-def outcomes(function, graph, *faults, options=None, read=lambda outcome: outcome.outputs, **traits):
-    """Each that the checker is given, as text."""
-    seen = set()
-    explore(
-        function, graph, *faults, options=options, check=lambda it: not seen.add(repr(read(it))), **traits
-    )
-    return seen
 
 
 def decisions(outcome):

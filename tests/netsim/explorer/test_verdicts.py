@@ -9,25 +9,14 @@ import netsim
 from netsim.explorer.coverage import Space
 from netsim.explorer.exploration import MOST_SEEDS
 from netsim.explorer.limits import Exhausted
+from tests.netsim.explorer.searching import quietly_explored
+from tests.support import greets, greets_without_rounds
 
-
-def explored(program, graph="path:2", **options):
-    return netsim.explore(program, graph, audit=False, **options)
-
-
-async def counts(node):
-    node.broadcast(0)
-    return len(await node.next_round())
+WITHOUT_ROUNDS = netsim.program(greets_without_rounds, asynchronous=True)
 
 
 def someone_hears(outcome):
     return any(outcome.outputs.values())
-
-
-@netsim.program(asynchronous=True)
-async def waits(node):
-    node.broadcast(0)
-    return await node.receive(timeout=1) is not None
 
 
 @pytest.mark.parametrize(
@@ -43,12 +32,12 @@ async def waits(node):
 )
 def test_bad_options(options, message):
     with pytest.raises(netsim.InputError, match=message):
-        explored(counts, **options)
+        quietly_explored(greets, **options)
 
 
 def test_limits_may_be_endless_and_as_many_seeds_as_stated():
-    assert explored(counts, seconds=float("inf"), memory=float("inf"))
-    assert explored(counts, seeds=MOST_SEEDS, problem=lambda outcome: False).executions == 1
+    assert quietly_explored(greets, seconds=float("inf"), memory=float("inf"))
+    assert quietly_explored(greets, seeds=MOST_SEEDS, problem=lambda outcome: False).executions == 1
 
 
 @pytest.mark.parametrize(
@@ -62,15 +51,17 @@ def test_limits_may_be_endless_and_as_many_seeds_as_stated():
     ],
 )
 def test_how_far_the_search_got(budget, everything, expected):
-    found = explored(counts, problem=someone_hears, faults=[f"drop:at_most={budget}"], all=everything)
+    found = quietly_explored(greets, problem=someone_hears, faults=[f"drop:at_most={budget}"], all=everything)
     assert (found.verdict, found.complete, found.complete_up_to) == expected
 
 
 def test_only_an_asynchronous_search_that_runs_out_is_told_about_retries():
-    for program, advice in ((counts, 0), (waits, 1)):
-        found = explored(program, memory=0)
-        assert (found.verdict, found.complete_up_to, len(found.caveats)) == ("incomplete", None, advice)
-    assert "bound its attempts" in found.caveats[0] and found.reason == "the memory limit of 0 MB ran out"
+    with_rounds, without = quietly_explored(greets, memory=0), quietly_explored(WITHOUT_ROUNDS, memory=0)
+    for found in (with_rounds, without):
+        assert (found.verdict, found.complete_up_to) == ("incomplete", None)
+        assert found.reason == "the memory limit of 0 MB ran out"
+    (advice,) = without.caveats
+    assert "bound its attempts" in advice and with_rounds.caveats == ()
 
 
 def test_counts_that_were_cut_short_are_not_called_final():
@@ -82,9 +73,9 @@ def test_counts_that_were_cut_short_are_not_called_final():
         cover(space, coverage, **flags)
 
     options = {"problem": lambda outcome: outcome.outputs[0] == 1, "faults": ["drop:at_most=2"], "all": True}
-    assert explored(counts, **options).caveats == ()
+    assert quietly_explored(greets, **options).caveats == ()
     with mock.patch.object(Space, "cover", runs_out_at_two_hits):
-        found = explored(counts, **options)
+        found = quietly_explored(greets, **options)
     assert (found.verdict, found.complete, found.failing) == ("fails", False, 1)
     assert found.caveats == ("The counts are not final: time ran out.",)
 
@@ -92,68 +83,72 @@ def test_counts_that_were_cut_short_are_not_called_final():
 def test_progress_names_the_hits_only_if_there_is_a_budget():
     for faults, first in (([], ""), (["drop:at_most=1"], ", now those with 0 hits")):
         lines = []
-        explored(counts, faults=faults, progress=lines.append)
+        quietly_explored(greets, faults=faults, progress=lines.append)
         assert lines[0] == f"0 executions covered{first}"
 
 
 def test_the_counterexample_in_json():
-    assert explored(counts).to_json()["counterexample"] is None
-    found = explored(counts, problem=someone_hears, faults=["drop:at_most=1", "drop:sender=0"], seed=4)
+    assert quietly_explored(greets).to_json()["counterexample"] is None
+    found = quietly_explored(
+        greets, problem=someone_hears, faults=["drop:at_most=1", "drop:sender=0"], seed=4
+    )
     record = found.to_json()
     assert not record.keys() & {"scenario", "events", "orderings"}
     example = record["counterexample"]
     assert example["seed"] == 4 and len(example["events"]) == 2 and "order" not in example
-    assert not netsim.run(counts, "path:2", problem=someone_hears, faults=example["faults"]).ok
+    assert not netsim.run(greets, "path:2", problem=someone_hears, faults=example["faults"]).ok
 
-    order = explored(waits, problem=someone_hears).to_json()["counterexample"]["order"]
-    assert netsim.run(waits, "path:2", problem=someone_hears, order=order).outputs == {0: False, 1: False}
+    order = quietly_explored(WITHOUT_ROUNDS, problem=someone_hears).to_json()["counterexample"]["order"]
+    assert netsim.run(WITHOUT_ROUNDS, "path:2", problem=someone_hears, order=order).outputs == {
+        0: False,
+        1: False,
+    }
 
 
 def test_a_failure_that_no_real_run_repeats_is_not_reported_as_one():
     calls = itertools.count()
     with pytest.raises(netsim.InputError, match="does not happen in a real run"):
-        explored(counts, problem=lambda outcome: next(calls) > 0)
+        quietly_explored(greets, problem=lambda outcome: next(calls) > 0)
 
 
 def test_a_counterexample_keeps_the_round_limit_only_if_it_needs_it():
-    assert explored(counts, problem=someone_hears, faults=["drop:at_most=2"]).scenario.max_rounds is None
+    assert (
+        quietly_explored(greets, problem=someone_hears, faults=["drop:at_most=2"]).scenario.max_rounds is None
+    )
 
-    @netsim.program(eventually=lambda moment: all(moment.outputs.values()))
-    async def settles(node):
-        return await counts(node)
-
-    horizon = explored(settles, faults=["drop:at_most=1"]).scenario.max_rounds
-    assert f"the horizon, round {horizon:,}." in explored(settles).caveats[0]
+    settles = netsim.program(greets, eventually=lambda moment: all(moment.outputs.values()))
+    horizon = quietly_explored(settles, faults=["drop:at_most=1"]).scenario.max_rounds
+    assert f"the horizon, round {horizon:,}." in quietly_explored(settles).caveats[0]
 
 
 @pytest.mark.parametrize(
     ("program", "options", "opening"),
     [
-        (counts, {}, "no faults. Held fixed: one order of ids and of ports; the program's"),
-        (netsim.program(counts, anonymous=True), {}, "no faults. Held fixed: one order of ports;"),
-        (waits, {}, "every order of arrivals and timeouts on fifo links; no faults."),
-        (waits, {"links": "unordered"}, "every order of arrivals and timeouts on unordered links;"),
-        (counts, {"faults": ["drop:at_most=1"]}, "every choice of drop:at_most=1. Held fixed"),
+        (greets, {}, "no faults. Held fixed: one order of ids and of ports; the program's"),
+        (netsim.program(greets, anonymous=True), {}, "no faults. Held fixed: one order of ports;"),
+        (WITHOUT_ROUNDS, {}, "every order of arrivals and timeouts on fifo links; no faults."),
+        (WITHOUT_ROUNDS, {"links": "unordered"}, "every order of arrivals and timeouts on unordered links;"),
+        (greets, {"faults": ["drop:at_most=1"]}, "every choice of drop:at_most=1. Held fixed"),
         (
-            counts,
+            greets,
             {"faults": ["pause:at_most=1,lasts=1"]},
             "every choice of pause:at_most=1,lasts=1. Held fixed: one order of ids and of ports; the program's",
         ),
     ],
 )
 def test_what_was_covered(program, options, opening):
-    assert explored(program, **options).covered.startswith(opening)
+    assert quietly_explored(program, **options).covered.startswith(opening)
 
 
 def test_a_mimic_s_inputs_are_named_only_if_there_are_any():
     mimic = {"faults": ["byzantine:at_most=1"]}
-    assert "in that round. Held fixed" in explored(counts, **mimic).covered
-    assert "in that round, with inputs among 0" in explored(counts, inputs="0+1", **mimic).covered
+    assert "in that round. Held fixed" in quietly_explored(greets, **mimic).covered
+    assert "in that round, with inputs among 0" in quietly_explored(greets, inputs="0+1", **mimic).covered
 
 
 @pytest.mark.parametrize("judge", ["check", "always", "eventually", "sometimes"])
 def test_only_sometimes_leaves_the_outputs_unchecked(judge):
-    caveats = "".join(explored(netsim.program(counts, **{judge: lambda given: True})).caveats)
+    caveats = "".join(quietly_explored(netsim.program(greets, **{judge: lambda given: True})).caveats)
     assert ("Nothing checks" in caveats) == (judge == "sometimes")
     assert ("horizon" in caveats) == (judge == "eventually")
 
@@ -161,11 +156,11 @@ def test_only_sometimes_leaves_the_outputs_unchecked(judge):
 def test_the_horizon_is_named_with_what_it_did_to_the_hits():
     def caveats(function, fault, **flags):
         program = netsim.program(function, eventually=lambda moment: True, **flags)
-        return explored(program, faults=[fault], max_rounds=10).caveats
+        return quietly_explored(program, faults=[fault], max_rounds=10).caveats
 
-    assert caveats(counts, "drop:at_most=1,rounds=0") == ("Runs were followed up to the horizon, round 10.",)
-    assert caveats(counts, "drop:at_most=1")[0].endswith("and hits fell only in the rounds named above.")
-    assert caveats(waits.function, "drop:at_most=1", asynchronous=True) == ()
+    assert caveats(greets, "drop:at_most=1,rounds=0") == ("Runs were followed up to the horizon, round 10.",)
+    assert caveats(greets, "drop:at_most=1")[0].endswith("and hits fell only in the rounds named above.")
+    assert caveats(greets_without_rounds, "drop:at_most=1", asynchronous=True) == ()
 
 
 @pytest.mark.parametrize(
@@ -204,7 +199,7 @@ def test_the_horizon_is_named_with_what_it_did_to_the_hits():
     ],
 )
 def test_covered_names_what_was_held_fixed(program, options, words, absent):
-    covered = explored(program, **options).covered
+    covered = quietly_explored(program, **options).covered
     assert words in covered and absent not in covered
 
 
@@ -212,10 +207,6 @@ def test_each_fault_that_found_nothing_to_hit_is_named():
     idle = ["drop:rounds=50", "crash:at_most=1,rounds=50", "pause:vertices=0,rounds=50", "drop:at_most=0"]
     busy = ["duplicate:at_most=1", "pause:vertices=0,rounds=0", "crash:vertices=1,rounds=0"]
 
-    async def chats(node):
-        node.broadcast(1)
-        await node.next_round()
-
     for fault in idle + busy + ["crash:at_most=1", "byzantine:at_most=1"]:
-        caveats = "".join(explored(chats, faults=[fault]).caveats)
+        caveats = "".join(quietly_explored(greets, faults=[fault]).caveats)
         assert ("nothing to hit" in caveats) == (fault in idle), fault

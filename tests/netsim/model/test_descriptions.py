@@ -5,6 +5,7 @@ import pytest
 import netsim
 from netsim import Fault
 from netsim.faults.spec import to_fault
+from tests.support import greets
 
 
 @pytest.mark.parametrize(
@@ -36,12 +37,8 @@ def test_a_fault_made_in_python_is_checked_at_once(kind, keys, message):
 
 
 def test_the_ends_of_each_range_are_allowed():
-    async def greets(node):
-        node.broadcast(0)
-        return await node.next_round()
-
     def hits(fault):
-        return len(netsim.run(greets, "path:2", faults=[fault, "duplicate:sender=0"]).fault_events) - 1
+        return len(netsim.run(greets, "path:2", faults=[fault]).fault_events)
 
     with pytest.warns(netsim.Notice, match="hit nothing: drop:rate=0"):
         assert hits(Fault("drop", rate=0)) == 0
@@ -94,4 +91,4 @@ def test_a_fault_in_a_report(fault, text):
 def test_a_long_list_is_cut_short_in_a_report_but_never_in_an_argument(key):
     fault = Fault("byzantine", at_most=1, **{key: list(range(100))})
     assert str(fault).count("…") == 1 and "+9+" in str(fault) and "+50+" not in str(fault)
-    assert len(getattr(to_fault(fault.argument(), "fault 1"), key)) >= 100
+    assert getattr(to_fault(fault.argument(), "fault 1"), key) == list(range(100))

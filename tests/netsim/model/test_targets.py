@@ -9,13 +9,9 @@ from hypothesis import strategies as st
 import netsim
 from netsim import Fault
 from netsim.model.targets import BoundFault
+from tests.support import greets
 
 ARCS = list(nx.complete_graph(4).to_directed().edges)
-
-
-async def greets(node):
-    node.broadcast(0)
-    await node.next_round()
 
 
 def hit(fault, graph="complete:4"):
