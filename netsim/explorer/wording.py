@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import assert_never
 
+from netsim.core.codec import decode
 from netsim.core.errors import plural, quote, some
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Lessons
 from netsim.faults.overhearing import input_pool
 from netsim.model.fault import Fault
+from netsim.model.lies import Lies
 from netsim.scenario.scenario import Scenario
 
 
@@ -77,11 +79,20 @@ def caveats(
     if idle := [fault for number, fault in enumerate(faults) if number not in struck]:
         listed = f"{plural(len(idle), 'fault')} found nothing to hit: {some(idle, len(idle), most=3)}"
         yield f"{listed}. A pass says nothing about what never happened."
-    doubts = [each.lies.doubt() for each in lessons]
-    if all(doubts):
-        yield str(doubts[0])
-    elif gap := lessons[0].lies.gap():
-        yield gap
+    yield from _about_values([each.lies for each in lessons])
     if program.eventually and not program.asynchronous:
         early = ", and hits fell only in the rounds named above" if faults != given else ""
         yield f"Runs were followed up to the horizon, round {setup.max_rounds:,}{early}."
+
+
+def _about_values(by_seed: Sequence[Lies]) -> Iterator[str]:
+    doubts = [lies.doubt() for lies in by_seed]
+    if all(doubts):
+        yield str(doubts[0])
+        return
+    if gap := by_seed[0].gap():
+        yield gap
+    strays = [data for data in by_seed[0].strays() if all(data in lies.strays() for lies in by_seed)]
+    if strays:
+        listed = some((quote(decode(data)) for data in strays), len(strays))
+        yield f"The program sends nothing like the liar's {listed}. If that is a typo, the lie you meant was not tried."

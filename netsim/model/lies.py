@@ -113,6 +113,13 @@ class Lies:
             "sends. Leave out values, and it will have."
         )
 
+    def strays(self) -> list[bytes]:
+        """The values that look like nothing that it has heard. One good value keeps them out of `doubt`."""
+        if self.has_mimic:
+            return []  # it stops noting shapes, and the mimic makes up for a mistyped value
+        values = dict.fromkeys(data for own in self._values.values() for data in own)
+        return [data for data in values if _shape(decode(data)) not in self._examples]
+
 
 def drawn_lie(
     fault: BoundFault, options: Sequence[bytes], vertex: int, round: int, receiver: int

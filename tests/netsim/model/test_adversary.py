@@ -343,6 +343,16 @@ def test_explore_names_a_kind_of_message_that_the_liar_lacks():
         assert ("no value like ('relay', 0)" in "".join(found.caveats)) == is_lacking
 
 
+@pytest.mark.parametrize(("second", "is_stray"), [("('vote',1)", False), ("('vot',1)", True)])
+def test_a_good_value_does_not_hide_a_mistyped_one(second, is_stray):
+    async def votes(node):
+        node.broadcast(("vote", 0))
+
+    faults = [f"byzantine:at_most=1,values=('vote',0)+{second}"]
+    caveats = "".join(netsim.explore(votes, "path:2", faults=faults, audit=False).caveats)
+    assert (f"nothing like the liar's {second.replace(',', ', ')}." in caveats) == is_stray
+
+
 @pytest.mark.parametrize("inputs", ["0", dict.fromkeys(range(2), 0)])
 def test_a_mimic_knows_the_problems_inputs_however_the_real_ones_are_given(inputs):
     async def obeys(node):
