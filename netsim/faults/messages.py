@@ -16,6 +16,7 @@ from netsim.model.messages import Place, chooses_messages, drawn_fate, in_striki
 from netsim.model.targets import BoundFault
 
 _FEW_MESSAGES = 100  # for fewer, numpy's overhead outweighs its speed
+_BUDGET_STREAM = -2  # stands where a sender does in a coin's key, so it must be no vertex
 
 
 class MessageFaults:
@@ -94,7 +95,7 @@ class MessageFaults:
             self._owed[fault.number] += sum(fault.plan.pop(due) for due in list(fault.plan) if due <= round)
             if owed := self._owed[fault.number]:
                 arcs = [arc for arc in exposed(fault, round, sent, self._links) if not is_deaf(arc[1])]
-                chosen = Stream(word(fault.key(round), -2)).sample(arcs, min(owed, len(arcs)))
+                chosen = Stream(word(fault.key(round), _BUDGET_STREAM)).sample(arcs, min(owed, len(arcs)))
                 self._chosen[fault.number] = set(chosen)
                 self._owed[fault.number] -= len(chosen)
                 for sender in {sender for sender, _ in chosen}:
