@@ -64,6 +64,8 @@ class Exploration:
     """Why it fails, or why the search ended early."""
     covered: str
     """What was covered and what was held fixed, in words."""
+    held_fixed: tuple[str, ...] = ()
+    """Each thing that was not varied, as `covered` ends by listing them."""
     caveats: tuple[str, ...] = ()
     scenario: Scenario | None = field(default=None, repr=False)
     """The counterexample, as a scenario that can be run."""
@@ -214,6 +216,7 @@ class _Job:
             "complete": is_complete,
             "complete_up_to": coverage.hits - 1 if coverage.hits else None,
             "covered": wording.covered(self.scenario, faults, setup, self.seeds),
+            "held_fixed": wording.held_fixed(self.scenario, faults, setup, self.seeds),
         }
         if coverage.counterexample is not None:
             found, trial = self._confirm(coverage.counterexample)

@@ -20,15 +20,19 @@ def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: ra
         varied.append("no faults")
     if setup.program.asynchronous:
         varied.insert(0, f"every order of arrivals and timeouts on {setup.links} links")
-    fixed = [_naming(scenario, setup, seeds)]
     if len(setup.input_values) > 1:
         varied.append(f"every assignment of the inputs {scenario.inputs}")
-    elif setup.inputs:
+    return f"{'; '.join(varied)}. Held fixed: {'; '.join(held_fixed(scenario, faults, setup, seeds))}"
+
+
+def held_fixed(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: range) -> tuple[str, ...]:
+    fixed = [_naming(scenario, setup, seeds)]
+    if setup.inputs and len(setup.input_values) <= 1:
         fixed.append("the inputs")
     fixed += dict.fromkeys(part for fault in faults for part in _fixed_in(fault, setup.program.asynchronous))
     seed = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
     fixed.append(f"the program's own coins, if it has any, as fixed by {seed}")
-    return f"{'; '.join(varied)}. Held fixed: {'; '.join(fixed)}"
+    return tuple(fixed)
 
 
 def _mimic(setup: Setup) -> str:

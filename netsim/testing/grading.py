@@ -249,6 +249,8 @@ def _conclude(grader: _Grader) -> Grade:
     if complete := [found for found in grader.explored if found.complete]:
         executions = plural(sum(found.executions for found in complete), "execution")
         message += f" On {plural(len(complete), 'tiny graph')}, all {executions} passed."
+        fixed = dict.fromkeys(part for found in complete for part in found.held_fixed)
+        message += f" Held fixed there: {'; '.join(fixed)}."
     if unfinished := len(grader.explored) - len(complete):
         message += f" On {plural(unfinished, 'graph')}, there were too many executions to try them all."
     if doubt := next((verdict.doubt for verdict in judged if verdict.doubt), None):

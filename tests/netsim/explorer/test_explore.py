@@ -127,7 +127,8 @@ def test_the_grader_explores_its_tiniest_graphs():
     options = {"faults": ["crash:at_most=2"], "graphs": "complete:4", "seeds": 1}
     failed = grade("flood-set", "consensus", params={"crashes": 1}, **options)
     assert not failed.ok and failed.command.count("reaches") == 2
-    assert "executions passed" in grade("flood-set", "consensus", params={"crashes": 2}, **options).message
+    passed = grade("flood-set", "consensus", params={"crashes": 2}, **options).message
+    assert "executions passed. Held fixed there: one order of" in passed
 
 
 def test_two_crash_faults_may_hit_one_vertex():

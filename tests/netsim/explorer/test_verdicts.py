@@ -199,8 +199,9 @@ def test_the_horizon_is_named_with_what_it_did_to_the_hits():
     ],
 )
 def test_covered_names_what_was_held_fixed(program, options, words, absent):
-    covered = quietly_explored(program, **options).covered
-    assert words in covered and absent not in covered
+    found = quietly_explored(program, **options)
+    assert words in found.covered and absent not in found.covered
+    assert found.covered.endswith(f"Held fixed: {'; '.join(found.held_fixed)}")
 
 
 def test_each_fault_that_found_nothing_to_hit_is_named():
