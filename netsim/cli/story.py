@@ -1,8 +1,8 @@
 """What a search found, told in a few lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from netsim.core.errors import inline, plural, quote, some
+from netsim.core.errors import inline, plural, quote, some, some_vertices
 from netsim.core.events import FaultEvent
 from netsim.explorer.exploration import Exploration
 from netsim.model.fault import Fault
@@ -18,7 +18,18 @@ def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[s
         + (" and said nothing" if event.vertex in silent and event.condition == "byzantine" else "")
         for event in events[:_MOST_LISTED]
     ]
-    return lines + [f"  and {len(events) - _MOST_LISTED:,} more"] * (len(events) > _MOST_LISTED)
+    if len(events) > _MOST_LISTED:
+        lines.append(f"  and {len(events) - _MOST_LISTED:,} more")
+    return [*lines, *_legend(events, faults)]
+
+
+def _legend(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> Iterator[str]:
+    """What the events' own words leave open."""
+    match [fault.sides for fault in faults if fault.family == "partition"]:
+        case [[list() as cut_off]]:  # one partition with one side, as a search writes the one that it chose
+            yield f"  (Side 1 is {some_vertices(cut_off)}.)"
+    if any(event.cut for event in events):
+        yield "  (A crash just after a send skips the rest of the step, and so any later write to storage.)"
 
 
 def ordering_lines(orderings: Sequence[str] | None) -> list[str]:
@@ -53,7 +64,7 @@ def exploration_lines(found: Exploration) -> list[Cell]:
     needs = (
         f"it takes {plural(found.faults or 0, 'hit')}, and no fewer will do."
         if found.faults
-        else "the faults that always strike are enough."
+        else "it needs only faults without a budget, whose hits are not counted."
     )
     lines: list[Cell] = [heading + text(needs if found.events else "it needs no fault to do so.")]
     if isinstance(inputs := found.scenario.inputs, Mapping) and inputs:

@@ -224,6 +224,18 @@ def test_every_tool_catches_a_vote_that_is_saved_after_its_reply(saves_first):
     assert all(netsim.run(votes, "star:3", problem=one_winner, seed=seed, **options).ok for seed in range(30))
 
 
+@netsim.program(check=lambda outcome: outcome.outputs[0] == 1)
+async def must_hear(node):
+    node.broadcast("hi")
+    return len(await node.next_round())
+
+
+def test_the_story_says_whom_a_partition_cut_off(cli):
+    found = cli("explore", f"{__file__}:must_hear", "path:3", "--fault", "partition:at_most=1")
+    assert "between side 1 and the rest" in found.out and "(Side 1 is vertex 0.)" in found.out
+    assert "skips the rest of the step" not in found.out
+
+
 def test_cuts_are_tried_where_reaches_is_given_too():
     options = {"params": {"saves_first": False}, "problem": one_winner}
     faults = ["crash:at_most=1,vertices=0,restart_after=1,reaches=1"]
