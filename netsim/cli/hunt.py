@@ -43,7 +43,7 @@ def hunt(
     with ProgressLine() as progress, redirect_stdout(sys.stderr):
         outcome = hunt(scenario, tries=tries, seconds=seconds, progress=progress.say)
     if outcome.found is None:
-        show(_nothing_found(outcome, bool(scenario.faults)))
+        show(_nothing_found(outcome, bool(scenario.faults)), *outcome.blind_spots)
         raise typer.Exit(1)
     show(*_story(outcome))
     hand_over(outcome.found, output)

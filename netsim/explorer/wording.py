@@ -8,14 +8,16 @@ from netsim.core.errors import plural, quote, some
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Lessons
-from netsim.faults.overhearing import input_pool
+from netsim.faults.overhearing import input_pool, lone_input_warning
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 from netsim.scenario.scenario import Scenario
 
 
 def covered(scenario: Scenario, faults: Sequence[Fault], setup: Setup, seeds: range) -> str:
-    varied = [f"every choice of {fault}{_mimic(setup) if fault.is_mimic else ''}" for fault in faults]
+    varied = [
+        f"every choice of {fault.in_full()}{_mimic(setup) if fault.is_mimic else ''}" for fault in faults
+    ]
     if not faults:
         varied.append("no faults")
     if setup.program.asynchronous:
@@ -83,6 +85,13 @@ def caveats(
     if idle := [fault for number, fault in enumerate(faults) if number not in struck]:
         listed = f"{plural(len(idle), 'fault')} found nothing to hit: {some(idle, len(idle), most=3)}"
         yield f"{listed}. A pass says nothing about what never happened."
+    if warning := lone_input_warning(faults, setup):
+        yield warning
+    elif all(each.lies.has_mimic_without_choice for each in lessons):
+        yield (
+            "Honest vertices never sent two different messages in one round, so the liar could not either. To try "
+            "that, list them in values=."
+        )
     yield from _about_values([each.lies for each in lessons])
     if program.eventually and not program.asynchronous:
         early = ", and hits fell only in the rounds named above" if faults != given else ""

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
+from netsim.core.errors import quote
 from netsim.core.node import messages_in
 from netsim.core.options import RunOptions
 from netsim.core.randomness import Stream, root_key
@@ -13,6 +14,7 @@ from netsim.core.snapshots import fingerprint
 from netsim.engine.execution import Execution
 from netsim.engine.setup import Setup, Unsuitable, require_precondition
 from netsim.faults.pilots import run_silently
+from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 
 _MOST_OTHER_INPUTS = 8
@@ -22,6 +24,17 @@ def input_pool(setup: Setup) -> list[Any]:
     """The values that a vertex could have had as its input."""
     posed = setup.program.problem.input_values if setup.program.problem else ()
     return distinct([*posed, *(setup.input_values or setup.inputs.values())])
+
+
+def lone_input_warning(faults: Iterable[Fault], setup: Setup) -> str | None:
+    """A broadcast is easily set up with one input, and then even a program that believes its sender passes."""
+    pool = input_pool(setup)
+    if len(pool) != 1 or not any(fault.is_mimic for fault in faults):
+        return None
+    return (
+        f"The liar knows only the input {quote(pool[0])}, so it cannot claim to have another. Give it a choice, as "
+        "with --inputs 0+1, even if only one vertex reads its input."
+    )
 
 
 def distinct(values: Iterable[Any]) -> list[Any]:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from netsim.core.errors import InputError
 from netsim.core.graph import Graph
+from netsim.engine.setup import prepare
 from netsim.faults.log import MOST_EVENTS
 from netsim.faults.spec import listed_faults
+from netsim.hunt.blind_spots import blind_spots
 from netsim.hunt.orderings import Shrunk, shrink_schedule, told
 from netsim.hunt.shrink import shrink
 from netsim.hunt.simplifying import simplified
@@ -36,6 +38,7 @@ class Hunt:
     orderings: tuple[str, ...] | None = None  # in an asynchronous run, those of `found` in words
     is_minimal: bool = True
     doubt: str | None = None  # about a liar's values, if every run had it
+    blind_spots: tuple[str, ...] = ()  # if nothing was found
 
     def note(self, trial: Trial) -> None:
         """The last run of a seed."""
@@ -112,4 +115,7 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
         settled = state.found is not None and (_size(state.found) <= _FEW_FAULTS or state.runs > _FEW_RUNS)
         if settled or time.monotonic() > deadline:
             break
+    if state.found is None:
+        setup = prepare(program, graph, scenario)
+        state.blind_spots = tuple(blind_spots(listed_faults(scenario.faults), setup))
     return state

@@ -191,6 +191,7 @@ def search(
             return None, [
                 f"No failure in {plural(hunted.seeds, 'seed')}{hits}. That is no proof.{lacking}",
                 *filter(None, [hunted.doubt]),
+                *hunted.blind_spots,
             ]
         needs = f"Seed {hunted.found.seed} fails, with {plural(len(hunted.found.faults), 'fault')}."
         return hunted.found, [needs, *(hunted.orderings or ())]

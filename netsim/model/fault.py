@@ -1,7 +1,7 @@
 """A fault as the user describes it, and the keys that each kind takes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, assert_never, cast, get_args
 
@@ -18,6 +18,7 @@ Family = Literal["message", "partition", "pause", "crash", "byzantine"]
 MESSAGE_TARGETS = ("vertices", "edges", "sender", "receiver")
 FOREVER, ANY_CUT = "forever", "any"
 _MOST_COPIES = 100
+_LONGEST_LIST = 40  # characters, in a report
 _NEAR_IN_MEANING = {"vertices": ("sides",)} | dict.fromkeys(
     ("lasts", "duration", "for"), ("lasts", "restart_after", "by")
 )
@@ -230,15 +231,22 @@ class Fault(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=
             key: list(value) if isinstance(value, tuple | set | frozenset) else value
             for key, value in table.items()
         }
-        texts |= {key: _brief(key, table[key]) for key in ("rounds", "by") if key in table}
+        texts |= {key: _written(key, table[key]) for key in ("rounds", "by") if key in table}
         for key in table.keys() & {"values", "says"}:  # ",x=" in a text would seem to start a new key
             texts[key] = repr(self.lies if key == "values" else as_list(self.says)).replace("=", r"\x3d")
         texts |= {"flip": "+".join(map(str, as_list(self.flip)))} if self.flip is not None else {}
         return f"{self.kind}:{','.join(f'{key}={value}' for key, value in texts.items())}"
 
+    def in_full(self) -> str:
+        """As `str` gives it, but with no list cut short."""
+        return self._text(_written)
+
     def __str__(self) -> str:
+        return self._text(_brief)
+
+    def _text(self, write: Callable[[str, Any], str]) -> str:
         given = [
-            f"{key}={_brief(key, value)}"
+            f"{key}={write(key, value)}"
             for key, value in self.table().items()
             if key not in ("kind", "params")
         ]
@@ -250,12 +258,17 @@ def _is_count(value: object) -> bool:
 
 
 def _brief(key: str, value: Any) -> str:
+    text = _written(key, value)
+    is_names = key == "program" or isinstance(value, Mapping)
+    return text if is_names or len(text) <= _LONGEST_LIST else f"{text[: _LONGEST_LIST - 1]}…"
+
+
+def _written(key: str, value: Any) -> str:
     if key in ("rounds", "by") and not isinstance(value, int | str):
         return window_text(parse_window(value))
     if key in ("values", "says") and not isinstance(value, str):
         rows = ([item] if key == "values" else item for item in as_list(value))
-        text = "+".join(":".join(map(value_text, row)) for row in rows)
-        return text if len(text) <= 40 else f"{text[:39]}…"
+        return "+".join(":".join(map(value_text, row)) for row in rows)
     if key == "reaches" and not as_list(value):
         return "nobody"
     if isinstance(value, Mapping):
@@ -267,8 +280,7 @@ def _brief(key: str, value: Any) -> str:
             else getattr(value, "name", None) or getattr(value, "__name__", "program")
         )
     inner, outer = {"edges": ("-", "+"), "sides": ("+", "/")}.get(key, (",", "+"))
-    text = outer.join(inner.join(map(str, as_list(item))) for item in as_list(value))
-    return text if len(text) <= 40 else f"{text[:39]}…"
+    return outer.join(inner.join(map(str, as_list(item))) for item in as_list(value))
 
 
 def as_list(value: Any) -> list[Any]:

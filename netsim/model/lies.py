@@ -69,6 +69,8 @@ class Lies:
             n: {_shape(decode(data)) for data in own} for n, own in self._values.items() if own
         }
         self._examples: dict[Hashable, bytes] = {}  # an honest message of each shape
+        self._sayable = {data for own in self._values.values() for data in own}
+        self._unsayable: set[bytes] = set()  # a few honest messages that are no liar's value
 
     @property
     def is_listening(self) -> bool:
@@ -84,6 +86,8 @@ class Lies:
         for data in sorted(distinct):
             shape = _shape(decode(data))
             self._examples.setdefault(shape, data)
+            if data not in self._sayable and len(self._unsayable) < _MOST_EXAMPLES:
+                self._unsayable.add(data)
             self._unmatched = {n: shapes for n, shapes in self._unmatched.items() if shape not in shapes}
 
     def options(self, fault: BoundFault, round: int) -> list[bytes]:
@@ -103,22 +107,33 @@ class Lies:
         )
 
     def gap(self) -> str | None:
-        """A warning if the program has sent a kind of message that no liar has a value like."""
-        shapes = {_shape(decode(data)) for values in self._values.values() for data in values}
-        missing = [quote(decode(data)) for shape, data in self._examples.items() if shape not in shapes]
-        if self.has_mimic or not missing:
+        """A warning if the program has sent a kind of message, or else a message, that no liar can send."""
+        if self.has_mimic:
             return None
-        return (
-            f"The liar has no value like {some(missing, len(missing), most=_MOST_EXAMPLES)}, which the program also "
-            "sends. Leave out values, and it will have."
-        )
+        shapes = {_shape(decode(data)) for data in self._sayable}
+        if missing := [quote(decode(data)) for shape, data in self._examples.items() if shape not in shapes]:
+            return (
+                f"The liar has no value like {some(missing, len(missing), most=_MOST_EXAMPLES)}, which the program "
+                "also sends. Leave out values, and it will have."
+            )
+        if self._unsayable:
+            examples = ", ".join(quote(decode(data)) for data in sorted(self._unsayable))
+            return (
+                f"The program sends messages that the liar cannot, such as {examples}. Leave out values, and the "
+                "liar can send those too."
+            )
+        return None
+
+    @property
+    def has_mimic_without_choice(self) -> bool:
+        """Whether no round has offered it two messages, so that it could never contradict itself."""
+        return self.has_mimic and all(len(heard) < 2 for heard in self._heard.values())
 
     def strays(self) -> list[bytes]:
         """The values that look like nothing that it has heard. One good value keeps them out of `doubt`."""
         if self.has_mimic:
             return []  # it stops noting shapes, and the mimic makes up for a mistyped value
-        values = dict.fromkeys(data for own in self._values.values() for data in own)
-        return [data for data in values if _shape(decode(data)) not in self._examples]
+        return [data for data in sorted(self._sayable) if _shape(decode(data)) not in self._examples]
 
 
 def drawn_lie(
