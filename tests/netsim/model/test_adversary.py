@@ -438,6 +438,25 @@ def test_hunt_pins_a_pause_with_a_rate_to_its_rounds():
     assert isinstance(found.faults[0].rounds, int)
 
 
+def test_hunt_keeps_a_certain_pause_in_one_piece():
+    found = hunted(
+        listen, "path:2", ["pause:rate=1,rounds=1..3"], problem=lambda outcome: not outcome.disturbed
+    )
+    assert found.fired == 2  # one for each vertex, and not one for each round too
+
+
+@pytest.mark.parametrize("listed", list(itertools.permutations(["corrupt", "delay", "duplicate"])))
+def test_faults_strike_one_message_in_one_order_however_they_are_listed(listed):
+    faults = [f"{kind}:sender=0,rounds=0{',flip=23' if kind == 'corrupt' else ''}" for kind in listed]
+
+    async def says_hi(node):
+        node.broadcast("hi")
+        await node.next_round()
+
+    events = netsim.run(says_hi, "path:2", faults=faults).fault_events
+    assert [event.kind for event in events] == ["corrupt", "delay", "duplicate"]
+
+
 def test_phase_king_survives_a_mimic():
     assert netsim.explore("phase-king", "complete:5", inputs="0+1", faults=["byzantine:at_most=1,vertices=0"])
 

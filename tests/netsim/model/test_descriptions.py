@@ -87,6 +87,12 @@ def test_a_fault_in_a_report(fault, text):
     assert str(fault) == text
 
 
+def test_a_name_is_never_cut_short():
+    name = "long_" * 10
+    assert str(Fault("byzantine", rate=1, program=f"{name}.py:f")).endswith(f"{name}.py:f")
+    assert str(Fault("partition", sides={name: [0], "west": [1]})).endswith(f"{name}/west")
+
+
 @pytest.mark.parametrize("key", ["vertices", "values"])
 def test_a_long_list_is_cut_short_in_a_report_but_never_in_an_argument(key):
     fault = Fault("byzantine", at_most=1, **{key: list(range(100))})
