@@ -59,9 +59,9 @@ def _place(event: Event) -> Place:
     return Place(event.number, event.sender, event.vertex)
 
 
-def _is_exposed(fault: BoundFault, event: Event) -> bool:
+def _is_exposed(fault: BoundFault, place: Place) -> bool:
     """Whether the fault would hit this message if it had no budget."""
-    return fault.covers(*_place(event)) and fault.strikes(*_place(event))
+    return fault.covers(*place) and fault.strikes(*place)
 
 
 class AsyncAdversary:
@@ -154,7 +154,7 @@ class AsyncAdversary:
             if not is_deaf:
                 log.add(log.records.unsent(last_words.crash.fault, place, event.data))
             return
-        striking = [] if is_deaf else [fault for fault in self._on_messages if self._strikes(fault, event)]
+        striking = [] if is_deaf else [fault for fault in self._on_messages if self._strikes(fault, place)]
         fate = drawn_fate([(fault, fault.key(*place)) for fault in striking], event.data)
         for hit in fate.hits:
             log.add(log.records.hit(hit, place))
@@ -167,10 +167,10 @@ class AsyncAdversary:
                 event._replace(data=fate.data, copy=copy) if fate.hits else event, fate.late_by
             )
 
-    def _strikes(self, fault: BoundFault, event: Event) -> bool:
+    def _strikes(self, fault: BoundFault, place: Place) -> bool:
         if fault.family == "partition":  # its rate chose its vertices
-            return fault.covers(*_place(event))
-        if not _is_exposed(fault, event):
+            return fault.covers(*place)
+        if not _is_exposed(fault, place):
             return False
         if not chooses_messages(fault):
             return True
@@ -203,7 +203,7 @@ def _fly(setup: Setup, on_messages: Sequence[BoundFault]) -> Pilot:
     def forward(event: Event, late: int = 0) -> None:
         pilot.last_round = max(pilot.last_round, event.number)
         for fault in on_messages:
-            if event.vertex not in network.outputs and _is_exposed(fault, event):
+            if event.vertex not in network.outputs and _is_exposed(fault, _place(event)):
                 targets = pilot.exposed[fault.number]
                 targets[len(targets) + 1] = 1
         network.links.scheduler.post(event)
