@@ -128,7 +128,12 @@ def test_a_counterexample_keeps_the_round_limit_only_if_it_needs_it():
         (netsim.program(greets, anonymous=True), {}, "no faults. Held fixed: one order of ports;"),
         (WITHOUT_ROUNDS, {}, "every order of arrivals and timeouts on fifo links; no faults."),
         (WITHOUT_ROUNDS, {"links": "unordered"}, "every order of arrivals and timeouts on unordered links;"),
-        (WITHOUT_ROUNDS, {"faults": ["drop:at_most=1", "crash:at_most=1"]}, "every order of arrivals"),
+        (
+            WITHOUT_ROUNDS,
+            {"faults": ["drop:at_most=1", "crash:at_most=1"]},
+            "every order of arrivals and timeouts on fifo links; "
+            "every choice of drop:at_most=1; every choice of crash:at_most=1.",
+        ),
         (greets, {"faults": ["drop:at_most=1"]}, "every choice of drop:at_most=1. Held fixed"),
         (
             greets,

@@ -447,13 +447,12 @@ def test_hunt_keeps_a_certain_pause_in_one_piece():
 
 @pytest.mark.parametrize("listed", list(itertools.permutations(["corrupt", "delay", "duplicate"])))
 def test_faults_strike_one_message_in_one_order_however_they_are_listed(listed):
-    faults = [f"{kind}:sender=0,rounds=0{',flip=23' if kind == 'corrupt' else ''}" for kind in listed]
-
-    async def says_hi(node):
-        node.broadcast("hi")
-        await node.next_round()
-
-    events = netsim.run(says_hi, "path:2", faults=faults).fault_events
+    faults = {
+        "corrupt": "corrupt:sender=0,rounds=0,flip=23",  # "hi" becomes "hh", so it travels on
+        "delay": "delay:sender=0,rounds=0",
+        "duplicate": "duplicate:sender=0,rounds=0",
+    }
+    events = netsim.run(must_hear, "path:2", faults=[faults[kind] for kind in listed]).fault_events
     assert [event.kind for event in events] == ["corrupt", "delay", "duplicate"]
 
 
