@@ -1,7 +1,9 @@
 """Each case runs in a process of its own, since the fault was a hang."""
 
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -15,10 +17,10 @@ async def f(node):
 """
 
 
-def run(tmp_path, line, *flags):
+def run(tmp_path, line, *flags, **options):
     (tmp_path / "p.py").write_text(f"import signal\n{STUBBORN.format(line)}")
     command = [sys.executable, "-m", "netsim", "run", "p.py", "ring:3", "--max-rounds", "3", *flags]
-    return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60, **options)
 
 
 @pytest.mark.parametrize(
@@ -68,5 +70,6 @@ def test_a_bare_except_does_not_survive_a_crash_even_under_a_debugger(tmp_path, 
 
 
 def test_a_bare_except_does_not_swallow_ctrl_c(tmp_path):
-    ended = run(tmp_path, "signal.raise_signal(signal.SIGINT)")
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell passes on SIG_IGN
+    ended = run(tmp_path, "signal.raise_signal(signal.SIGINT)", preexec_fn=restore)
     assert ended.returncode == 130 and "Traceback" not in ended.stderr
