@@ -1,9 +1,7 @@
 """Each case runs in a process of its own, since the fault was a hang."""
 
-import signal
 import subprocess
 import sys
-from functools import partial
 
 import pytest
 
@@ -17,10 +15,10 @@ async def f(node):
 """
 
 
-def run(tmp_path, line, *flags, **options):
+def run(tmp_path, line, *flags):
     (tmp_path / "p.py").write_text(f"import signal\n{STUBBORN.format(line)}")
     command = [sys.executable, "-m", "netsim", "run", "p.py", "ring:3", "--max-rounds", "3", *flags]
-    return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60, **options)
+    return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +68,5 @@ def test_a_bare_except_does_not_survive_a_crash_even_under_a_debugger(tmp_path, 
 
 
 def test_a_bare_except_does_not_swallow_ctrl_c(tmp_path):
-    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell passes on SIG_IGN
-    ended = run(tmp_path, "signal.raise_signal(signal.SIGINT)", preexec_fn=restore)
+    ended = run(tmp_path, "signal.raise_signal(signal.SIGINT)")
     assert ended.returncode == 130 and "Traceback" not in ended.stderr

@@ -55,8 +55,7 @@ def test_ctrl_c_stops_cleanly(tmp_path, body):
     file = tmp_path / "spin.py"
     file.write_text(f"async def spin(node):\n    print('go', flush=True)\n    while True:\n        {body}\n")
     command = [sys.executable, "-m", "netsim", "run", file, "ring:3", "--max-rounds", "1000000000"]
-    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background shell passes on SIG_IGN
-    with subprocess.Popen(command, stdout=-1, stderr=-1, text=True, preexec_fn=restore) as process:
+    with subprocess.Popen(command, stdout=-1, stderr=-1, text=True) as process:
         assert process.stdout.readline() == "go\n"
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=60)
