@@ -7,7 +7,7 @@ from netsim.asynchronous import stalls
 from netsim.asynchronous.adversary import AsyncAdversary
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.asynchronous.schedulers import Ordered
-from netsim.core.errors import Notice, inline, some
+from netsim.core.errors import Notice, inline, plural, some
 from netsim.core.options import RunOptions
 from netsim.engine.judging import Tally
 from netsim.engine.setup import Setup, step_limit
@@ -43,20 +43,30 @@ class AsyncExecution(AttachedExecution):
         self.network.hurry()
         tally = await super().run_to_end()
         tally.steps = self.network.round
+        # Such a program need not halt, so no failed check tells of the limit.
+        if self.setup.program.eventually and (loop := stalls.endless_loop(self.network)):
+            tally.remarks["order"] = f"at its limit, {loop}"
         if isinstance(scheduler := self.network.links.scheduler, Ordered):
             _warn_of_unused(scheduler)
         return tally
 
 
 def _warn_of_unused(scheduler: Ordered) -> None:
+    sentences = []
     named = (name for pair in scheduler.pairs for name in pair)
     if unused := [*scheduler.skipped, *dict.fromkeys(name for name in named if name not in scheduler.known)]:
-        warnings.warn(
+        sentences.append(
             f"the order names what could not happen: {some(map(inline, unused), len(unused), most=3)}. An event is "
-            "written 0>2#1 (the first message from 0 to 2), timeout@0#3 or restart@0#3.",
-            Notice,
-            stacklevel=2,
+            "written 0>2#1 (the first message from 0 to 2), timeout@0#3 or restart@0#3."
         )
+    if scheduler.loop_broke_at is not None:
+        subject = "Its loop" if sentences else "the order's loop"
+        sentences.append(
+            f"{subject} was over after {plural(scheduler.loop_steps, 'step')}, since no event like "
+            f"{inline(scheduler.loop_broke_at)} could come next. The run went on as sent."
+        )
+    if sentences:
+        warnings.warn(" ".join(sentences), Notice, stacklevel=2)
 
 
 def attach(setup: Setup, options: RunOptions) -> AttachedExecution:

@@ -7,11 +7,12 @@ from typing import Any
 import msgspec
 import tomli_w
 
+from netsim.asynchronous.schedulers import FOR_EVER
 from netsim.core.errors import InputError
 from netsim.engine.catalog import relative_path
 from netsim.files.atomic import write_text
 from netsim.files.literals import for_toml
-from netsim.scenario.scenario import VERSION, Scenario
+from netsim.scenario.scenario import Scenario
 
 _USERS_VALUES = ("params", "inputs", "ids", "ports")
 
@@ -21,13 +22,19 @@ def scenario_text(scenario: Scenario, folder: Path) -> str:
     if scenario.graph == "-":
         raise InputError("a scenario cannot name a graph that came from standard input. Save it as a file.")
     scenario = scenario.with_paths(lambda path: relative_path(path, folder))
-    table: dict[str, Any] = {"version": VERSION}
+    table: dict[str, Any] = {"version": _version_for(scenario)}
     table |= {"description": scenario.description} if scenario.description else {}
     table |= {"program": scenario.program, "graph": scenario.graph, "seed": scenario.seed}
     table |= {name: "none" if value is None else value for name, value in scenario.changed().items()}
     faults = [_fault_text(fault.table()) for fault in table.pop("faults", [])]
     expect = [tomli_w.dumps({"expect": msgspec.to_builtins(scenario.expect)})] if scenario.expect else []
     return _with_short_lists("\n".join([tomli_w.dumps(_exactly(table)), *faults, *expect]))
+
+
+def _version_for(scenario: Scenario) -> int:
+    """Version 3 only where it is needed, so that an older netsim can open all other files."""
+    has_loop = any(item.split() == FOR_EVER.split() for item in scenario.order)
+    return 3 if has_loop else 2
 
 
 def _with_short_lists(text: str) -> str:
