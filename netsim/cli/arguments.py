@@ -8,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from netsim.core.coins import ALL_COINS, parse_coins
 from netsim.core.errors import InputError, quote
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
@@ -53,6 +54,10 @@ def options_from(flags: Mapping[str, Any], base: Options) -> dict[str, Any]:
         given["inputs"] = {**table, **assignments("--input", given.pop("input"))}
     if "faults" in given:
         given["faults"] = [to_fault(text, f"--fault {text}") for text in given["faults"] if text != "none"]
+    if given.get("coins") == [ALL_COINS]:
+        given["coins"] = ALL_COINS
+    elif "coins" in given:
+        given["coins"] = parse_coins(text for text in given["coins"] if text != "none")
     return given
 
 

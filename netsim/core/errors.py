@@ -103,6 +103,10 @@ class ProgramError(VertexError):
     """The program raised an exception of its own, which is this error's `__cause__`."""
 
 
+class CoinError(VertexError):
+    """An entry of the run's `coins` does not fit the draw that it was to decide."""
+
+
 class ModelError(VertexError):
     """The program broke a rule of the model."""
 

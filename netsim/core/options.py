@@ -56,6 +56,15 @@ class Options(GraphOptions, kw_only=True):
         ),
     ] = {}
     seed: Annotated[int, Flag("The seed of the run, or the first of several.", "N", int)] = 0
+    coins: Annotated[
+        str | dict[Any, Any],
+        Flag(
+            "The outcomes of a vertex's first draws from node.rng, as in 0=1+0+0.25. Repeatable. These replace a "
+            "scenario's coins; `none` removes them. `all` is for explore.",
+            "VERTEX=A+B,...",
+            list[str],
+        ),
+    ] = {}
     ids: Annotated[str | dict[Any, int], Flag("How vertices get ids.", "labels|shuffled|random")] = "labels"
     ports: Annotated[str | dict[Any, list[Any]], Flag("How ports are numbered.", "sorted|shuffled")] = (
         "sorted"

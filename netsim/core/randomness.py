@@ -87,6 +87,7 @@ def _mix_in_place(z: Words) -> Words:
 class Stream:
     """One vertex's random numbers. The methods mean what those of `random.Random` do."""
 
+    # Every public method draws through `_below`, `_bits` or `_unit`, so a subclass need override only those.
     __slots__ = ("_drawn", "_key")
 
     def __init__(self, key: int) -> None:
@@ -111,9 +112,13 @@ class Stream:
             if (bound < _SMALL and value < _SAFE) or value < (1 << width) // bound * bound:
                 return value % bound
 
+    def _unit(self) -> float:
+        self._drawn += 1  # as in `_word`, which is spelt out to save a call
+        return (word(self._key, self._drawn - 1) >> 11) * _UNIT
+
     def random(self) -> float:
         """A float drawn uniformly from 0 up to, but not including, 1."""
-        return (self._word() >> 11) * _UNIT
+        return self._unit()
 
     def getrandbits(self, k: int) -> int:
         """A non-negative integer made of `k` random bits."""
@@ -153,7 +158,7 @@ class Stream:
 
     def uniform(self, a: float, b: float) -> float:
         """A float drawn uniformly between `a` and `b`."""
-        return a + (b - a) * ((self._word() >> 11) * _UNIT)
+        return a + (b - a) * self._unit()
 
     def sample(self, population: Sequence[T], k: int, *, counts: Iterable[int] | None = None) -> list[T]:
         """`k` items drawn without replacement. `counts` says how many copies there are of each."""

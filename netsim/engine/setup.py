@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Coroutine, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from netsim.core.async_node import AsyncNode
 from netsim.core.checks import Slip
 from netsim.core.codec import Codec, default_bandwidth
+from netsim.core.coins import ALL_COINS, Coin, checked_coins, stream_for
 from netsim.core.errors import InputError, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.node import Brief, Node
 from netsim.core.options import Options, parse_bandwidth
 from netsim.core.parameters import whole
 from netsim.core.program import Params, Problem, Program, Setting, private_copy
-from netsim.core.randomness import Stream, vertices_key, word
+from netsim.core.randomness import vertices_key, word
 from netsim.engine.blame import blaming
 from netsim.engine.inputs import assign_inputs, choices
 from netsim.engine.naming import assign_ids, directions, number_ports
@@ -61,6 +62,7 @@ class Setup:
     links: str = "fifo"
     order: tuple[str, ...] = ()
     input_values: tuple[Any, ...] = ()  # those that the inputs were drawn from, if they were given as "0+1"
+    coins: Mapping[int, tuple[Coin, ...]] = field(default_factory=dict)  # by vertex number
 
     @property
     def unit(self) -> str:
@@ -102,7 +104,8 @@ class Setup:
 
     def make_node(self, vertex: int, new_wait: Callable[[], Any]) -> Node:
         kind = AsyncNode if self.program.asynchronous else Node
-        return kind(self.brief(vertex), Stream(word(self.stream_key, vertex)), self._codec, new_wait)
+        rng = stream_for(word(self.stream_key, vertex), self.coins.get(vertex, ()))
+        return kind(self.brief(vertex), rng, self._codec, new_wait)
 
     def start(self, node: Node) -> Coroutine[Any, Any, Any]:
         return self.program.start(node, self.params)
@@ -145,7 +148,22 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
         links=options.links,
         order=tuple(" ".join(item.split()) for item in options.order),
         input_values=tuple(choices(options.inputs) or ()),
+        coins=_assign_coins(options.coins, graph),
     )
+
+
+def _assign_coins(given: object, graph: Graph) -> dict[int, tuple[Coin, ...]]:
+    if given == ALL_COINS:
+        raise InputError(
+            f"one run has one outcome for each draw, so its coins cannot be {ALL_COINS}. To try them all, use "
+            f"`netsim explore` with --coins {ALL_COINS}."
+        )
+    if not isinstance(given, Mapping):
+        raise InputError(f"coins is a table by vertex, such as 0 = [1, 0, 0.25], not {quote(given)}.")
+    coins = {graph.index(label): checked_coins(label, entries) for label, entries in given.items()}
+    if len(coins) < len(given):
+        raise InputError("coins names a vertex twice, as a number and as text. Keep one.")
+    return {vertex: entries for vertex, entries in coins.items() if entries}
 
 
 def _require_model(program: Program[Any], options: Options) -> None:

@@ -101,7 +101,7 @@ class Seed(Edit):
     seed: Count
 
     def apply(self, draft: Draft, context: Context) -> Draft:
-        return draft.with_options(seed=self.seed, order=[])
+        return draft.with_options(seed=self.seed, order=[], coins={})
 
 
 class Links(Edit):
@@ -200,6 +200,13 @@ class Unorder(Edit):
         return draft.with_options(order=[])
 
 
+class Toss(Edit):
+    """Leave every draw to the seed again."""
+
+    def apply(self, draft: Draft, context: Context) -> Draft:
+        return draft.with_options(coins={})
+
+
 class Move(Edit):
     vertex: Text
     x: Coordinate
@@ -276,6 +283,7 @@ AnyEdit = (
     | Heal
     | Next
     | Unorder
+    | Toss
     | Move
     | Grow
     | Remove
@@ -330,12 +338,22 @@ def _on_graph(draft: Draft, graph: Graph, spec: str) -> Draft:
                 ends.receivers.intersection(graph.neighbors(v)) for v in ends.senders
             ):
                 faults.append(fault)
-    inputs = old.inputs
-    if isinstance(inputs, dict):
-        inputs = {label: value for label, value in inputs.items() if graph.find(label) is not None}
+    inputs, coins = _still_there(old.inputs, graph), _still_there(old.coins, graph)
     tables = {
         name: Options().arguments()[name] for name in ("ids", "ports") if isinstance(getattr(old, name), dict)
     }
     return draft.with_options(
-        graph=spec, faults=faults, inputs=inputs, order=[], **tables, **Options().arguments(GraphOptions)
+        graph=spec,
+        faults=faults,
+        inputs=inputs,
+        coins=coins,
+        order=[],
+        **tables,
+        **Options().arguments(GraphOptions),
     )
+
+
+def _still_there(by_label: str | dict[Any, Any], graph: Graph) -> str | dict[Any, Any]:
+    if isinstance(by_label, str):
+        return by_label
+    return {label: value for label, value in by_label.items() if graph.find(label) is not None}

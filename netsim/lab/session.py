@@ -228,6 +228,7 @@ class Session:
                 "seed": str(scenario.seed),
                 "faults": list(map(str, scenario.faults)),
                 "order": scenario.order,
+                "has_coins": bool(scenario.coins),
             },
             "places": self.draft.places,
             "error": showing.error and {"text": showing.error, "source": _excerpt(showing.error, scenario)},

@@ -16,12 +16,14 @@ def json_lines(trace: Trace, label: Hashable = None) -> Iterator[str]:
     steps = trace.steps() if label is None else trace.history(label)
     edges = [(graph.labels[u], graph.labels[v]) for u, v in graph.edge_pairs()]
     weights = {} if graph.weights is None else {"weights": graph.edge_weights}
+    with_coins = [graph.labels[vertex] for vertex in range(graph.n) if vertex in trace.header.coins]
     yield _line(
         "run",
         version=trace.version,
         links=trace.header.links,
         program=trace.program,
         seed=trace.seed,
+        coins=[{"vertex": label, "entries": trace.coins(label)} for label in with_coins],
         params=trace.params,
         graph={"name": graph.name, "vertices": list(graph.labels), "edges": edges} | weights,
         sources=trace.sources,

@@ -7,7 +7,7 @@ import msgspec
 
 from netsim.core.events import CrashTime, Kind, Sequel
 
-VERSION = 5
+VERSION = 6
 APPLICATION_ID = int.from_bytes(b"NSim", "big")
 _STEPS = (
     "CREATE TABLE parts (name TEXT NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL)",
@@ -98,6 +98,7 @@ class Header(msgspec.Struct, kw_only=True):
     labels: tuple[int, int] | None  # a range; otherwise they are in the part "labels"
     synchronizers: int = 0  # how many times the program was wrapped in `reliable`
     links: str | None = None  # from version 4: "fifo" or "unordered" if the run is asynchronous
+    coins: dict[int, list[str]] = {}  # from version 6: by vertex number, each entry as text
 
 
 class Standing(msgspec.Struct, kw_only=True):

@@ -12,6 +12,7 @@ import msgpack
 
 from netsim.core import mistakes
 from netsim.core.async_node import AsyncNode
+from netsim.core.coins import ChosenStream, coins_of
 from netsim.core.cut import Cut
 from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
@@ -27,13 +28,14 @@ _LEAST_ITEMS = 100
 _MACHINERY = (Node, AsyncNode, Guest)
 
 
-class RecordingStream(Stream):
-    """A stream that also notes each call and its result."""
+class RecordingStream(ChosenStream):
+    """It goes on from where `stream` stands, and also notes each call and its result."""
 
     __slots__ = ("draws",)
 
-    def __init__(self, key: int) -> None:
-        super().__init__(key)
+    def __init__(self, stream: Stream) -> None:
+        super().__init__(stream._key, coins_of(stream))
+        self._drawn = stream._drawn
         self.draws: list[Draw] = []
 
     def _note(self, method: str, value: T, *arguments: object, **named: object) -> T:
@@ -113,8 +115,7 @@ class Probe:
         # Holding the frame keeps its variables readable after the program has returned.
         self._outermost = awaiting_frames(coroutine)[:1]
         self._guest_frames: dict[Guest, list[FrameType]] = {}  # likewise
-        self._rng = RecordingStream(node._rng._key)
-        self._rng._drawn = node._rng._drawn
+        self._rng = RecordingStream(node._rng)
         node._rng = self._rng
         told = {field.name: getattr(node._brief, field.name) for field in dataclasses.fields(node._brief)}
         self._brief: dict[str, str] | None = {

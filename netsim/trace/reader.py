@@ -19,6 +19,7 @@ import msgspec
 import numpy as np
 
 from netsim.core.codec import decode
+from netsim.core.coins import Coin, checked_coins
 from netsim.core.errors import InputError, inline, some
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
@@ -160,6 +161,11 @@ class Trace:
         unit, last = self.unit, self.last_round
         saved = f"is saved up to {unit} {last:,}" if last >= 0 else f"has no {unit} saved"
         return f"The run {how}. The trace {saved}."
+
+    def coins(self, label: Hashable) -> tuple[Coin, ...]:
+        """The outcomes that the run's option `coins` chose for this vertex's first draws."""
+        texts = self.header.coins.get(self.graph.index(label), [])
+        return checked_coins(label, [from_text(text) for text in texts])
 
     def label_or_first(self, label: Hashable) -> Hashable:
         """The label as the graph has it, or for None that of the first traced vertex."""

@@ -11,12 +11,13 @@ from typing import Any
 from netsim.asynchronous.alpha import alpha
 from netsim.core.async_node import AsyncNode
 from netsim.core.codec import Codec
+from netsim.core.coins import stream_for
 from netsim.core.cut import Cut
 from netsim.core.errors import InputError, Location, inline, quote
 from netsim.core.events import last_crash
 from netsim.core.node import Brief, Node
 from netsim.core.program import Program
-from netsim.core.randomness import Stream, vertices_key, word
+from netsim.core.randomness import vertices_key, word
 from netsim.core.solo import Suspension
 from netsim.engine.catalog import find_program, split_reference
 from netsim.engine.working_folder import WorkingFolder
@@ -111,7 +112,8 @@ def replay_steps(
     with WorkingFolder.of(program).entered(), ExitStack() as stack:
         for step in steps:
             if step.record.brief is not None:
-                node = kind(_brief(step.record.brief), Stream(key), Codec(trace.header.bandwidth), Suspension)
+                rng = stream_for(key, trace.coins(label))
+                node = kind(_brief(step.record.brief), rng, Codec(trace.header.bandwidth), Suspension)
                 if last_life is not None:
                     node._inherit(last_life._legacy())
                 rerun = Rerun(node, lambda node: program.start(node, values))

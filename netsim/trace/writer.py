@@ -16,6 +16,7 @@ from types import FrameType
 import msgpack
 import msgspec
 
+from netsim.core.coins import Coin
 from netsim.core.errors import InputError
 from netsim.core.events import FaultEvent
 from netsim.core.options import RunOptions
@@ -97,6 +98,7 @@ class Writer:
             picture=dataclasses.asdict(program.picture) if program.picture else None,
             synchronizers=program.header_bits // HEADER_BITS,
             links=setup.links if program.asynchronous else None,
+            coins={vertex: list(map(_coin_text, coins)) for vertex, coins in setup.coins.items()},
             graph_name=_encodable(graph.name),
             traced_vertices=None if self.vertices is None else sorted(self.vertices),
             traced_rounds=(self.rounds.start, self.rounds.stop),
@@ -197,6 +199,11 @@ class Writer:
                 else "Trace fewer vertices or rounds"
             )
             raise InputError(f"cannot write the trace {self.path}: {error}. {remedy}.") from None
+
+
+def _coin_text(coin: Coin) -> str:
+    """An integer may be too large for msgpack, and for Python to write in decimal."""
+    return hex(coin) if isinstance(coin, int) else repr(coin)
 
 
 def _encodable(text: str) -> str:

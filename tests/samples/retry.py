@@ -7,7 +7,7 @@ import netsim
 async def retry(node):
     """Vertex 0 asks until an answer comes in time."""
     if node.id == 1:
-        node.decide("ready")
+        node.decide(node.rng.randrange(1000))
         while True:
             await node.receive()
             node.send(0, "yes")

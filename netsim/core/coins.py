@@ -1,0 +1,106 @@
+"""Choosing the outcomes of a vertex's first draws, in place of the seed.
+
+Every method of `Stream` is built on three *primitive* draws: a whole number below a bound, some random bits, and a
+float below 1. One entry of a vertex's *coins* is the outcome of one primitive draw, so a shuffle takes several.
+"""
+
+import numbers
+import operator
+import re
+from collections.abc import Iterable
+from typing import NoReturn
+
+from netsim.core.errors import CoinError, InputError, inline, quote
+from netsim.core.parameters import split_values
+from netsim.core.randomness import Stream
+
+Coin = int | float
+ALL_COINS = "all"  # in place of a table: every outcome, which only a search can try
+# Outcomes hold no comma and no equals sign, so a label may.
+_ONE_VERTEX = re.compile(r"(.+?)=([^=,]*)(?:,|\Z)")
+
+
+class ChosenStream(Stream):
+    """A stream that begins with `coins`, and goes on as the seed's.
+
+    Each entry takes the place of one word. So `_drawn` alone says where it stands, and a restart keeps that.
+    """
+
+    __slots__ = ("_coins",)
+
+    def __init__(self, key: int, coins: tuple[Coin, ...]) -> None:
+        super().__init__(key)
+        self._coins = coins
+
+    def _below(self, bound: int) -> int:
+        if self._drawn >= len(self._coins):
+            return super()._below(bound)
+        coin = self._next_coin()
+        if not isinstance(coin, int) or coin >= bound:
+            self._refuse(f"a whole number from 0 to {quote(bound - 1)}")
+        return coin
+
+    def _bits(self, count: int) -> int:
+        if self._drawn >= len(self._coins):
+            return super()._bits(count)
+        return self._below(1 << count)
+
+    def _unit(self) -> float:
+        if self._drawn >= len(self._coins):
+            return super()._unit()
+        coin = self._next_coin()
+        if coin >= 1:
+            self._refuse("a fraction from 0 to below 1, such as 0.25")
+        return float(coin)
+
+    def _next_coin(self) -> Coin:
+        self._drawn += 1
+        return self._coins[self._drawn - 1]
+
+    def _refuse(self, needed: str) -> NoReturn:
+        raise CoinError(
+            f"entry {self._drawn:,} of its coins is {quote(self._coins[self._drawn - 1])}, but this draw takes "
+            f"{needed}. Change that entry, or end the list before it."
+        )
+
+
+def stream_for(key: int, coins: tuple[Coin, ...]) -> Stream:
+    return ChosenStream(key, coins) if coins else Stream(key)
+
+
+def coins_of(stream: Stream) -> tuple[Coin, ...]:
+    return stream._coins if isinstance(stream, ChosenStream) else ()
+
+
+def checked_coins(label: object, given: object) -> tuple[Coin, ...]:
+    """One vertex's entries, as plain numbers. Whether each fits its draw shows only in the run."""
+    if not isinstance(given, list | tuple):
+        raise InputError(
+            f"the coins of vertex {inline(label)} are a list such as [1, 0, 0.25], not {quote(given)}."
+        )
+    coins: list[Coin] = []
+    for place, entry in enumerate(given, 1):
+        if isinstance(entry, numbers.Integral) and not isinstance(entry, bool) and int(entry) >= 0:
+            coins.append(operator.index(entry))
+        elif isinstance(entry, float) and 0 <= entry < 1:
+            coins.append(float(entry))
+        else:
+            raise InputError(
+                f"entry {place:,} of the coins of vertex {inline(label)} is {quote(entry)}, which no draw gives. "
+                "Write a whole number from 0, or a fraction from 0 to below 1."
+            )
+    return tuple(coins)
+
+
+def parse_coins(texts: Iterable[str]) -> dict[str, list[Coin]]:
+    """The table that flags such as `--coins 0=1+0+0.25,1=0` stand for."""
+    table: dict[str, list[Coin]] = {}
+    for text in texts:
+        if not text or _ONE_VERTEX.sub("", text):
+            raise InputError(f"--coins takes VERTEX=A+B+..., as in 0=1+0+0.25, not {quote(text)}.")
+        for written, outcomes in _ONE_VERTEX.findall(text):
+            label = written.strip()
+            if label in table:
+                raise InputError(f"--coins names vertex {inline(label)} twice. Join its entries with +.")
+            table[label] = list(checked_coins(label, split_values(outcomes) if outcomes.strip() else []))
+    return table
