@@ -14,11 +14,17 @@ from netsim.core.randomness import Stream, root_key, words
 from netsim.graphs.random_families import shuffled
 
 ID_LIMIT = 1 << 32
+ALL = "all"  # as ids or ports: every choice of them, which only `explore` can cover
 Ids = str | Mapping[Hashable, int]
 Ports = str | Mapping[Hashable, Sequence[Hashable]]
 
 
 def _require_choice(option: str, given: object, choices: tuple[str, ...]) -> None:
+    if isinstance(given, str) and given == ALL:
+        raise InputError(
+            f"--{option} all is for `netsim explore`, which tries every choice. A run has just one: "
+            f"--{option} shuffled lets the seed pick it."
+        )
     if not isinstance(given, Mapping) and given not in choices:
         raise InputError(
             f"{option} cannot be {quote(given)}. {suggest(given, choices)} Or give a table by vertex."

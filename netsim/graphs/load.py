@@ -8,7 +8,7 @@ from typing import Any
 
 from netsim.core.errors import InputError, Notice, quote, suggest
 from netsim.core.graph import Graph
-from netsim.graphs import specs
+from netsim.graphs import atlas, specs
 from netsim.graphs.build import from_networkx
 from netsim.graphs.reading import read_graph
 
@@ -70,6 +70,11 @@ def _load(source: Any, format: str | None, columns: tuple[str, ...], sheet: str 
 
 
 def require_findable(source: str) -> None:
+    if atlas.names_many(source):
+        raise InputError(
+            f"{source} stands for many graphs, and is for `netsim explore`, which tries each. "
+            "Name one graph, such as ring:5 or edges:0-1,1-2."
+        )
     if not os.path.exists(source) and not specs.is_spec(source):
         raise InputError(_not_found(source))
 
