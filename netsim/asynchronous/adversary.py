@@ -5,12 +5,15 @@ numbers mean the same under every schedule.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 from typing import assert_never
 
 from netsim.asynchronous.events import RESTART, Event
+from netsim.asynchronous.liars import drawn_lies, scout
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.errors import InputError
+from netsim.core.node import messages_in
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup
 from netsim.faults.binding import bind
@@ -29,6 +32,7 @@ from netsim.model.crashes import (
     step_of_crash,
 )
 from netsim.model.fault import Fault
+from netsim.model.lies import ANY_TIME, Lies
 from netsim.model.messages import Place, chooses_messages, drawn_fate, in_striking_order
 from netsim.model.targets import BoundFault
 
@@ -44,8 +48,10 @@ def _refusal(fault: Fault) -> str | None:
         case "pause":
             return "a paused vertex is one whose messages are slow. Use delay:vertices=V,by=TICKS"
         case "byzantine":
-            if fault.is_liar or not find_program(fault.program).asynchronous:
-                return "a Byzantine vertex needs an asynchronous program to run, as program=file.py:function"
+            if not fault.is_liar and not find_program(fault.program).asynchronous:
+                return (
+                    "a Byzantine vertex needs an asynchronous program to run, or none, which makes it a liar"
+                )
             return (
                 None if fault.rounds is None else "a vertex is Byzantine from start to end. Leave out rounds"
             )
@@ -64,12 +70,30 @@ def _is_exposed(fault: BoundFault, place: Place) -> bool:
     return fault.covers(*place) and fault.strikes(*place)
 
 
+def _make_choices(faults: Sequence[BoundFault], setup: Setup) -> None:
+    """Spend the budgets. The liars are chosen first, so that nothing is wasted on them."""
+    takeovers = [fault for fault in faults if fault.family == "byzantine"]
+    others = [fault for fault in faults if fault.family != "byzantine"]
+    spend_budgets(takeovers, setup, _fly)
+    # Of two takeovers, the last listed counts.
+    possessed = {vertex: fault for fault in takeovers for vertex in filter(fault.picks, range(setup.graph.n))}
+    liars = {vertex for vertex, fault in possessed.items() if fault.fault.is_liar}
+    for fault in others:
+        if liars and (fault.family == "crash" or (fault.family == "partition" and fault.is_optional)):
+            fault.spare(liars)
+    spend_budgets(others, setup, partial(_fly, liars=liars))
+
+
 class AsyncAdversary:
     def __init__(self, faults: list[Fault], setup: Setup, network: AsyncNetwork) -> None:
         require_supported(faults)
         binding = bind(faults, setup)
         self.faults = binding.faults
-        spend_budgets(self.faults, setup, _fly)
+        _make_choices(self.faults, setup)
+        self.lies = Lies(faults, setup.bandwidth)
+        self._traffic = scout(setup, self.lies) if self.lies.has_free_liar else None
+        self._is_ordered = bool(setup.order)
+        self._lateness: dict[Place, int] = {}  # of each lie that was drawn, in ticks
         self.log = Log(self.faults, setup.graph.labels, clock=lambda: network.round)
         self.lives = Lives(network, binding, self.log, has_rounds=False)
         self._network, self._vertices = network, range(setup.graph.n)
@@ -84,7 +108,8 @@ class AsyncAdversary:
                 for vertex in filter(fault.picks, self._vertices):
                     count = events_before_crash(fault, drawn_step(fault, vertex))
                     self._doomed[vertex, count].append(drawn_crash(fault, vertex))
-        network.after_steps, network.adversary = self._crash_the_cut, self._strike
+        network.after_steps, network.adversary = self._after_steps, self._strike
+        network.uncounted = self.lives.liars
         network.on_event_while_down, network.links.forward = self._while_down, self._forward
 
     def begin(self) -> None:
@@ -107,6 +132,40 @@ class AsyncAdversary:
     def _prepare_cut(self, vertex: int) -> None:
         if self._doomed and (due := self._due(vertex, self._network.counts[vertex] + 1)):
             self.lives.prepare_cut(vertex, due)
+
+    def _after_steps(self) -> None:
+        network = self._network
+        if network.round == 0:
+            self._speak_for_liars()
+        if self.lies.is_listening:  # for its `doubt`, since faults bring out messages that no pilot run has
+            for sender, outbox in network.sent.items():
+                if not self.lives[sender].was_byzantine:
+                    self.lies.hear(ANY_TIME, messages_in(outbox))
+        self._crash_the_cut()
+
+    def _speak_for_liars(self) -> None:
+        """Those without a script have returned in silence. What is drawn for them counts as sent in their step."""
+        if self._traffic is None:
+            return
+        network = self._network
+        for liar, fault in self.lives.liars.items():
+            if not fault.fault.lies_freely:
+                continue
+            options, outbox = self.lies.options(fault, ANY_TIME), []
+            for port, receiver in enumerate(network.links.neighbors[liar]):
+                for number, lie in enumerate(drawn_lies(fault, options, self._traffic, liar, receiver), 1):
+                    outbox.append((port, lie.data))
+                    self._lateness[Place(number, liar, receiver)] = lie.late_by
+            if outbox:
+                network.sent[liar] = outbox
+        network.sent = dict(sorted(network.sent.items()))
+
+    def _forward_lie(self, fault: BoundFault, event: Event) -> None:
+        place = _place(event)
+        self.log.add(self.log.records.lie(fault, place, event.data))
+        # An order leaves nothing to chance, so there a lie that was drawn arrives just as a listed one would.
+        late_by = 0 if self._is_ordered else self._lateness.get(place, 0)
+        self._network.links.scheduler.post(event, late_by)
 
     def _crash_the_cut(self) -> None:
         network, crashes = self._network, {}
@@ -143,6 +202,9 @@ class AsyncAdversary:
         )
 
     def _forward(self, event: Event, late: int = 0) -> None:
+        if event.sender in self.lives.liars:
+            self._forward_lie(self.lives.liars[event.sender], event)
+            return
         links, log, place = self._network.links, self.log, _place(event)
         last_words, is_deaf = self._crashing.get(event.sender), self.lives.is_deaf(event.vertex)
         if (
@@ -197,13 +259,15 @@ class AsyncAdversary:
             self.log.add(self.log.records.found_nobody(fault, _place(event), event.data, event.sent_in))
 
 
-def _fly(setup: Setup, on_messages: Sequence[BoundFault]) -> Pilot:
+def _fly(setup: Setup, on_messages: Sequence[BoundFault], liars: Collection[int] = ()) -> Pilot:
+    """The `liars` are honest in it, but their links offer no targets."""
     pilot, network = Pilot(), AsyncNetwork(setup)
 
     def forward(event: Event, late: int = 0) -> None:
         pilot.last_round = max(pilot.last_round, event.number)
+        is_spared = event.vertex in network.outputs or event.vertex in liars or event.sender in liars
         for fault in on_messages:
-            if event.vertex not in network.outputs and _is_exposed(fault, _place(event)):
+            if not is_spared and _is_exposed(fault, _place(event)):
                 targets = pilot.exposed[fault.number]
                 targets[len(targets) + 1] = 1
         network.links.scheduler.post(event)

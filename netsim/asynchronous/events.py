@@ -9,6 +9,10 @@ from netsim.core.errors import inline, quote
 TIMEOUT, RESTART = -1, -2  # in place of a port
 
 
+def message_name(sender: Hashable, receiver: Hashable, number: int) -> str:
+    return f"{sender}>{receiver}#{number}"
+
+
 class Event(NamedTuple):
     vertex: int
     port: int
@@ -26,7 +30,7 @@ class Event(NamedTuple):
         if self.port < 0:
             return f"{'timeout' if self.port == TIMEOUT else 'restart'}@{labels[self.vertex]}#{self.number}"
         copy = f".{self.copy}" if self.copy else ""
-        return f"{labels[self.sender]}>{labels[self.vertex]}#{self.number}{copy}"
+        return message_name(labels[self.sender], labels[self.vertex], self.number) + copy
 
     def describe(self, labels: Sequence[Hashable]) -> str:
         vertex = inline(labels[self.vertex])

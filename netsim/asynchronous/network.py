@@ -175,7 +175,7 @@ class AsyncNetwork(Network):
             self.links.queued[event.arc] -= 1
 
     def post(self, sender: int) -> None:
-        chain = self._chains[sender] + 1
+        chain = 0 if sender in self.uncounted else self._chains[sender] + 1
         if chain > self.rounds:
             self.rounds = chain
         self.links.post(sender, self.sent[sender], chain, self.round)  # type: ignore[arg-type]
@@ -210,7 +210,7 @@ class AsyncNetwork(Network):
         if vertex in self.nodes or vertex in self.awaiting_restart:
             return True
         self.links.queued[event.arc] -= 1
-        if vertex in self.outputs:
+        if vertex in self.outputs and vertex not in self.uncounted:  # that a liar reads nothing is no news
             self.unread_count += 1
             if len(self.unread) < _MOST_UNREAD:
                 self.unread.append(event)

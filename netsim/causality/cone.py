@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from netsim.causality.origins import Origins
 from netsim.core.errors import InputError, inline, plural, some
@@ -75,6 +75,22 @@ class Cone:
         return fields
 
 
+class _Message(NamedTuple):
+    """What tells one message from all others. Without rounds, a step can send several on one link."""
+
+    sent_in: int
+    sender: Hashable
+    receiver: Hashable
+    number: int | None  # on its link, in an asynchronous run
+
+
+class _Walk(NamedTuple):
+    reach: dict[int, int]  # by vertex, the last of its rounds that is in the cone
+    hops: dict[int, int]  # by vertex
+    arrived: dict[_Message, int]  # the hops of each message in the cone
+    causes: list[Cause]
+
+
 def why(trace: str | os.PathLike[str] | Result, node: Hashable, round: int | None = None) -> Cone:
     """The messages, draws and faults that could have led to a vertex's state after `round`, by default its last."""
     with open_trace(trace) as recorded:
@@ -97,8 +113,8 @@ def cone_of(trace: Trace, label: Hashable, round: int | None) -> Cone:
             ]
         )
     start, origins = graph.index(label), Origins(trace)
-    reach, hops, causes = _walk(trace, origins, start, round)
-    causes += _faults(trace, origins, reach, hops, causes)
+    reach, hops, arrived, causes = _walk(trace, origins, start, round)
+    causes += _faults(trace, origins, reach, hops, arrived)
     causes.sort(
         key=lambda cause: (-cause.round, cause.hops, cause.kind != "fault", graph.index(cause.vertex))
     )
@@ -127,11 +143,9 @@ def _state(history: list[Step], events: list[FaultEvent], round: int) -> str:
     return next((step.summary for step in reversed(history) if step.round <= round), "has not run")
 
 
-def _walk(
-    trace: Trace, origins: Origins, start: int, last: int
-) -> tuple[dict[int, int], dict[int, int], list[Cause]]:
+def _walk(trace: Trace, origins: Origins, start: int, last: int) -> _Walk:
     """Breadth first. A vertex is looked at again only for later rounds than before."""
-    labels, causes = trace.graph.labels, list[Cause]()
+    labels, causes, arrived = trace.graph.labels, list[Cause](), dict[_Message, int]()
     reach, nearest, queue = dict[int, int](), dict[int, int](), deque([(start, last, 0)])
     while queue:
         vertex, round, hops = queue.popleft()
@@ -149,12 +163,13 @@ def _walk(
                 )
                 text = message.text + arrival
                 causes.append(Cause("message", sent_in, labels[sender], step.vertex, hops + 1, text))
+                arrived[_Message(sent_in, labels[sender], step.vertex, message.number)] = hops + 1
                 queue.append((sender, sent_in, hops + 1))
         if len(causes) > MOST_CAUSES:
             raise InputError(
                 f"the cone has over {MOST_CAUSES:,} parts, which is the limit. Ask of an earlier --round."
             )
-    return reach, nearest, causes
+    return _Walk(reach, nearest, arrived, causes)
 
 
 def _own_causes(step: Step, hops: int) -> list[Cause]:
@@ -168,13 +183,10 @@ def _own_causes(step: Step, hops: int) -> list[Cause]:
 
 
 def _faults(
-    trace: Trace, origins: Origins, reach: dict[int, int], hops: dict[int, int], causes: list[Cause]
+    trace: Trace, origins: Origins, reach: dict[int, int], hops: dict[int, int], arrived: dict[_Message, int]
 ) -> list[Cause]:
     """Those on a vertex or a message of the cone, and those that kept a message from it."""
     graph, found = trace.graph, []
-    arrived = {
-        (cause.round, cause.vertex, cause.receiver): cause.hops for cause in causes if cause.kind == "message"
-    }
     for event in origins.faults:
         vertex, distance = graph.index(event.vertex), NEVER
         if event.receiver is None:
@@ -182,8 +194,8 @@ def _faults(
             noticing = [v for v in graph.neighbors(vertex) if reach.get(v, -1) > event.round]
             distance = min((hops[other] + 1 for other in noticing), default=NEVER)
             distance = hops[vertex] if reach.get(vertex, -1) >= event.round else distance
-        elif (event.round, event.vertex, event.receiver) in arrived:
-            distance = arrived[event.round, event.vertex, event.receiver]
+        elif (message := _Message(event.round, event.vertex, event.receiver, event.count)) in arrived:
+            distance = arrived[message]
         elif (event.lost or event.late_by) and reach.get(graph.index(event.receiver), -1) > event.round:
             distance = hops[graph.index(event.receiver)] + 1
         if distance != NEVER:

@@ -12,7 +12,7 @@ from netsim.core.randomness import root_key, word
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup, resolve
 from netsim.model.fault import Fault
-from netsim.model.lies import encoded, lie, script_of
+from netsim.model.lies import encoded, lie, lie_at_once, script_of
 from netsim.model.targets import BoundFault
 
 Impostor = Callable[[int], Behaviour]  # what a fault has each vertex run
@@ -46,6 +46,8 @@ def _liar(fault: BoundFault, setup: Setup) -> Impostor:
 
     def behaviour_of(vertex: int) -> Behaviour:
         script, last = script_of(fault, setup.graph.neighbors(vertex))
+        if setup.program.asynchronous:
+            return partial(lie_at_once, script=script)
         return partial(lie, script=script, last=last)
 
     return behaviour_of

@@ -1,8 +1,7 @@
 """Teaching a mimic what the program can send, from runs without faults and with other inputs."""
 
 import dataclasses
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -55,12 +54,23 @@ def other_inputs(setup: Setup) -> list[dict[int, Any]]:
     return found
 
 
-def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) -> None:
-    """Tell a mimic what is sent in a run with each of these inputs."""
+def with_inputs(setup: Setup, assignments: Iterable[dict[int, Any]]) -> Iterator[Setup]:
+    """The setup with each of these inputs, but for those that break a precondition."""
     for inputs in assignments:
-        with suppress(Unsuitable):
+        try:
             require_precondition(setup.program, setup.graph, setup.params, inputs)
-            _overhear_run(dataclasses.replace(setup, inputs=inputs), lies)
+        except Unsuitable:
+            continue
+        yield dataclasses.replace(setup, inputs=inputs)
+
+
+def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) -> None:
+    """Tell a mimic what is sent in a run with rounds, with each of these inputs.
+
+    `asynchronous.liars.overhear` takes runs of both kinds.
+    """
+    for other in with_inputs(setup, assignments):
+        _overhear_run(other, lies)
 
 
 def _overhear_run(setup: Setup, lies: Lies) -> None:

@@ -12,6 +12,8 @@ def blind_spots(faults: Sequence[Fault], setup: Setup) -> Iterator[str]:
         yield "A crash without at_most= falls only between steps, never between a send and what follows it."
     if any(fault.lies_freely and not fault.is_mimic for fault in faults):
         yield "The liar sent only the values that you listed."
+    if setup.program.asynchronous and any(fault.is_mimic for fault in faults):
+        yield "The liar sent only messages that the program sends in runs without faults."
     if warning := lone_input_warning(faults, setup):
         yield warning
     if setup.program.asynchronous:

@@ -21,24 +21,37 @@ class Shrunk:
     is_minimal: bool
 
 
+class StepBudget:
+    """Reruns in search of one failure. Once they have taken too many steps, none counts as failing."""
+
+    def __init__(self, run: Run, failure: str) -> None:
+        self._run, self._failure, self._steps = run, failure, 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self._steps > _MOST_STEPS
+
+    def fails(self, faults: list[Fault], order: list[str]) -> bool:
+        if self.is_spent:
+            return False
+        trial = self._run(faults, order)
+        self._steps += len(trial.schedule) + 100
+        return self._failure in trial.failures
+
+
 def shrink_schedule(faults: list[Fault], schedule: list[str], run: Run) -> Shrunk | None:
     """`schedule` names each event in turn. The answer is None if that run does not fail."""
     first = run(faults, schedule or [AS_SENT])
     if not first.failures:
         return None
-    steps = 0
+    budget = StepBudget(run, first.failures[0])
 
     def split(items: Sequence[Fault | str]) -> tuple[list[Fault], list[str]]:
         pairs = [item for item in items if isinstance(item, str)]
         return [item for item in items if isinstance(item, Fault)], pairs or [AS_SENT]
 
     def fails(items: Sequence[Fault | str]) -> bool:
-        nonlocal steps
-        if steps > _MOST_STEPS:
-            return False
-        trial = run(*split(items))
-        steps += len(trial.schedule) + 100
-        return first.failures[0] in trial.failures
+        return budget.fails(*split(items))
 
     def least(trial: Trial, faults: list[Fault]) -> list[Fault | str]:
         """What one vertex sees is easier to follow, but a property may also depend on the order between vertices."""
@@ -59,7 +72,7 @@ def shrink_schedule(faults: list[Fault], schedule: list[str], run: Run) -> Shrun
             [*items[:place], pair, *items[place + 1 :]] for pair in _weaker(items[place], run(*split(items)))
         )
         items = next(filter(fails, sooner), items)
-    return Shrunk(*split(items), is_minimal=steps <= _MOST_STEPS)
+    return Shrunk(*split(items), is_minimal=not budget.is_spent)
 
 
 def _weaker(item: Fault | str, trial: Trial) -> list[str]:

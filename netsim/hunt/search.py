@@ -11,9 +11,10 @@ from netsim.engine.setup import prepare
 from netsim.faults.log import MOST_EVENTS
 from netsim.faults.spec import listed_faults
 from netsim.hunt.blind_spots import blind_spots
-from netsim.hunt.orderings import Shrunk, shrink_schedule, told
+from netsim.hunt.orderings import Shrunk, told
 from netsim.hunt.shrink import shrink
-from netsim.hunt.simplifying import simplified
+from netsim.hunt.silencing import shrink_with_lies
+from netsim.hunt.simplifying import simplified, with_fewer_keys
 from netsim.hunt.trial import Trial, as_scenario, attempt
 from netsim.model.crashes import with_cuts
 from netsim.model.fault import Fault
@@ -80,9 +81,9 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
             return wanted in failures if wanted else bool(failures)
 
         if program.asynchronous:
-            if shrunk := shrink_schedule(fired, trial.schedule, rerun):
+            if shrunk := shrink_with_lies(fired, trial.schedule, trial.failures[0], graph, rerun):
                 order = shrunk.order
-                shrunk.faults = simplified(
+                shrunk.faults = with_fewer_keys(
                     shrunk.faults, lambda some: trial.failures[0] in rerun(some, order).failures
                 )
             return shrunk

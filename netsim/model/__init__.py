@@ -42,6 +42,9 @@ The order within a step
 If that was the last step, `eventually` looks once more, at what 5 and 6 have left. Then `fates_of` sums up the
 vertices' lives for the checker's `Outcome`. A run is *disturbed* if any fault has made an event.
 
+In an asynchronous run a liar sends all that it has to say in step 0 and returns. No other fault hits it, its
+messages or mail to it, and its messages add nothing to the run's time. An engine draws them with `drawn_lies`.
+
 Where two faults want the same vertex at once, the earlier cut wins; then the first crash listed; and of two
 takeovers, the last listed.
 

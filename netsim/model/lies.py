@@ -2,6 +2,9 @@
 
 With `says` it follows a script. Otherwise each port in each round is a choice, between silence and its `values`.
 A *mimic* has no values: it may send whatever the honest program sends in that round, at any vertex.
+
+In an asynchronous run a liar sends its whole script in step 0 and returns, and the schedule decides when each
+message arrives. There a mimic may send whatever the honest program sends at any time.
 """
 
 from collections import defaultdict
@@ -16,6 +19,7 @@ from netsim.model.fault import Fault
 from netsim.model.targets import BoundFault
 
 UNCONVINCING = "lies"  # the heading of the remark that `Lies.doubt` gives
+ANY_TIME = 0  # the round to give to `Lies.hear` and `Lies.options` in an asynchronous run
 _MOST_EXAMPLES = 3
 
 
@@ -28,6 +32,13 @@ async def lie(node: Node, script: Mapping[tuple[int, int], object], last: int) -
         if node.round >= last:
             return
         await node.next_round()
+
+
+async def lie_at_once(node: Node, script: Mapping[tuple[int, int], object]) -> None:
+    """A liar's program without rounds. `script` is by number and port, and the numbers only order each port's."""
+    for port in node.ports:
+        for number in sorted(number for number, to in script if to == port):
+            node.send(port, script[number, port])
 
 
 def script_of(fault: BoundFault, neighbors: Sequence[int]) -> tuple[dict[tuple[int, int], object], int]:
@@ -84,7 +95,10 @@ class Lies:
             if not self._unmatched:
                 return  # beside a mimic, only `doubt` needs the shapes
         for data in sorted(distinct):
-            shape = _shape(decode(data))
+            try:
+                shape = _shape(decode(data))
+            except REFUSALS:
+                continue  # the engine tells its sender off
             self._examples.setdefault(shape, data)
             if data not in self._sayable and len(self._unsayable) < _MOST_EXAMPLES:
                 self._unsayable.add(data)

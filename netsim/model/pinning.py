@@ -9,7 +9,7 @@ from netsim.core.codec import decode
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
 from netsim.core.window import Window, window_text
-from netsim.model.fault import Fault
+from netsim.model.fault import Fault, as_list
 from netsim.model.messages import MESSAGE_KINDS
 from netsim.model.targets import BoundFault
 
@@ -58,14 +58,19 @@ def _exact(event: FaultEvent, fault: BoundFault, events: Sequence[FaultEvent], g
             reaches = [graph.labels[vertex] for vertex in event.amount] if given.is_mid_round else None
             return on_vertex(rounds=event.place, reaches=reaches, cut=event.cut)
         case "byzantine":
-            if not given.lies_freely:
+            if not given.is_liar:
                 return on_vertex()
+            if not given.lies_freely:  # a script for several vertices may name strangers to this one
+                around = graph.neighbors(graph.index(event.vertex))
+                return on_vertex(
+                    says=[said for said in as_list(given.says) if graph.index(said[1]) in around]
+                )
             own = [
                 lie
                 for lie in events
                 if (lie.kind, lie.vertex, lie.fault) == ("lie", event.vertex, event.fault)
             ]
-            says = [[lie.round, lie.receiver, decode(bytes(lie.amount))] for lie in own]
+            says = [[lie.place, lie.receiver, decode(bytes(lie.amount))] for lie in own]
             return on_vertex(values=None, says=says, stays=True)
         case _:
             assert_never(fault.family)

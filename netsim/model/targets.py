@@ -39,7 +39,8 @@ class BoundFault:
         self.says = {(round, graph.index(receiver)): value for round, receiver, value in as_list(fault.says)}
         if len(self.says) < len(as_list(fault.says)):
             raise InputError(
-                "says has two values for one receiver in one round, but an edge carries only one."
+                "says has two values for one receiver in one round, but an edge carries only one. In an "
+                "asynchronous run, give each message to a receiver its own number."
             )
         self._require_neighbors(graph)
         # What a budget has been spent on: each vertex's round, or the number of messages by round.
@@ -64,6 +65,11 @@ class BoundFault:
         self.vertices = frozenset(vertices)
         if self.kind == "partition":
             self._sides, self.vertices = dict.fromkeys(self.vertices, _FAR_SIDE), None
+
+    def spare(self, vertices: Iterable[int]) -> None:
+        """Keep it from choosing these vertices."""
+        candidates = range(self._graph.n) if self.vertices is None else self.vertices
+        self.vertices = frozenset(candidates).difference(vertices)
 
     def starts(self, latest: int, *, is_asynchronous: bool) -> range:
         """Where a fault with `lasts` may begin, in a run that gets no further than `latest`. Never empty."""

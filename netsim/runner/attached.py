@@ -71,7 +71,7 @@ class AttachedExecution(Execution):
 
     async def finish(self) -> Result:
         tally = await self.run_to_end()
-        if isinstance(self._adversary, Adversary) and (doubt := self._adversary.lies.doubt()):
+        if self._adversary is not None and (doubt := self._adversary.lies.doubt()):
             tally.remarks[UNCONVINCING] = doubt
         if self.setup.program.wraps is not None:
             compare_with_plain(tally, await self.plain(), self.setup)

@@ -54,6 +54,8 @@ def arrivals(trace: Trace, step: Step, message: Transfer) -> list[Step]:
     if not is_traced:
         raise InputError(f"The trace does not say whether it arrived: {name} was not traced.")
     crash = last_crash(trace.faults(receiver))
+    if steps and steps[-1].state == "lying":
+        raise InputError(f"It was never read: {name} is a liar, and reads nothing.")
     if steps and steps[-1].state == "returned" and crash is None:
         raise InputError(f"It was never read: {name} returned first, in step {steps[-1].round}.")
     if is_cut:

@@ -18,7 +18,7 @@ from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
 from netsim.core.node import NEVER, Inbox, Node, Outbox, packets_by_port
 from netsim.core.randomness import Stream
-from netsim.model.lies import lie
+from netsim.model.lies import lie, lie_at_once
 from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
 from netsim.trace.literals import MOST_ITEMS, to_text
 
@@ -111,7 +111,7 @@ class Probe:
         self._node = node
         self._coroutine = coroutine
         self._name_source = name_source
-        self._is_liar = getattr(coroutine, "cr_code", None) is lie.__code__
+        self._is_liar = getattr(coroutine, "cr_code", None) in (lie.__code__, lie_at_once.__code__)
         # Holding the frame keeps its variables readable after the program has returned.
         self._outermost = awaiting_frames(coroutine)[:1]
         self._guest_frames: dict[Guest, list[FrameType]] = {}  # likewise

@@ -80,7 +80,8 @@ class Flights {
     message.unread = run.data.reachesEnd && run.vertices[to].traced;
     // A trace does not say when an unread message arrived. It is drawn for as long as its receiver could read it.
     const last = run.vertices[to].steps.at(-1);
-    const returns = last && run.texts[last[9]] === "returned" ? last[0] : Infinity;
+    // A liar sends all its messages as it starts, and reads nothing.
+    const returns = last && ["returned", "lying"].includes(run.texts[last[9]]) ? last[0] : Infinity;
     const crash = run.lifeChanges[to].find(([when, kind]) => when > round && run.texts[kind] === "crash")?.[0] ?? Infinity;
     const gone = run.condition(to, round) === "crashed" ? round : Math.min(returns, crash);
     message.until = clamp(message.unread ? gone : Infinity, round + 1, run.lastRound + 1);

@@ -270,7 +270,7 @@ def test_a_byzantine_vertex_runs_its_own_program():
     ("program", "options", "words"),
     [
         (wave, {"faults": ["pause:vertices=0"]}, "Use delay"),
-        (wave, {"faults": ["byzantine:vertices=0,values=1"]}, "needs an asynchronous program"),
+        (wave, {"faults": ["byzantine:vertices=0,program=bfs"]}, "needs an asynchronous program"),
         (wave, {"reliable": True}, "for programs with rounds"),
         (wave, {"alpha": True}, "asynchronous already"),
         (wave, {"links": "lifo"}, "fifo or unordered"),

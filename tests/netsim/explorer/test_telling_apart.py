@@ -424,7 +424,7 @@ def test_without_rounds_sometimes_the_step_limit_and_what_is_refused():
             limit == 3
         )
     with pytest.raises(netsim.InputError, match="needs an asynchronous program"):
-        explore(ticks, "path:2", "byzantine:at_most=1", asynchronous=True)
+        explore(ticks, "path:2", "byzantine:at_most=1,program=bfs", asynchronous=True)
 
 
 def test_a_fault_that_always_strikes_may_miss_if_the_receiver_leaves_first():

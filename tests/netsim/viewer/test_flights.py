@@ -36,6 +36,20 @@ def test_lost_unread_and_copied_messages(show):
     expect(page.locator("#journey")).to_contain_text("never read")
 
 
+def test_lies_are_in_flight_from_step_0_and_a_liar_reads_nothing(show):
+    @netsim.program(asynchronous=True)
+    async def greet(node):
+        node.broadcast("hi")
+        return [await node.receive() for _ in range(2)]
+
+    page, _ = show(greet, "path:2", faults=["byzantine:vertices=0,says=1:1:7+2:1:8"])
+    expect(page.locator("#spacetime .struck title")).to_have_text(["0>1#1: 7", "0>1#2: 8"])
+    expect(page.locator("#spacetime .unread title")).to_have_text("1>0#1: 'hi'")
+    for left in (3, 1, 0):
+        expect(page.locator("#graph .message")).to_have_count(left)
+        page.keyboard.press("ArrowRight")
+
+
 def test_a_message_to_a_vertex_that_is_down_is_lost(show):
     page, _ = show(
         stream, "path:2", params={"count": 2}, faults=["crash:vertices=1,rounds=1,restart_after=99"]
