@@ -10,6 +10,7 @@ from tests.support import ROOT
 # A folder may import only from those before it.
 LAYERS = [
     "core",
+    "states",
     "model",
     "files",
     "workers",

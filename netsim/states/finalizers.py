@@ -1,0 +1,64 @@
+"""Whether a value that nobody will read can be forgotten.
+
+Not always: it still acts when it is thrown away. `__del__` runs then, and so does the `finally` of a suspended
+generator or the callback of a weak reference. Any of them could send a message.
+"""
+
+import gc
+from collections.abc import Container
+from types import AsyncGeneratorType, CoroutineType, FunctionType, GeneratorType, ModuleType
+from typing import Any
+from weakref import ProxyTypes, ReferenceType, getweakrefcount
+
+import numpy as np
+
+from netsim.states.classes import has_finalizer
+
+FRAME_ATTRIBUTES = {
+    id(AsyncGeneratorType): "ag_frame",
+    id(CoroutineType): "cr_frame",
+    id(GeneratorType): "gi_frame",
+}
+"""By the id of the type, since hashing a class can run its metaclass's code."""
+
+_ATOMS = frozenset(map(id, (bool, bytes, float, int, str, type(None))))
+_CONTAINERS = frozenset(map(id, (dict, list, tuple)))
+_MOST_OBJECTS = 100_000
+
+
+def goes_quietly(value: object, given: Container[int], constants: Container[int]) -> bool:
+    """The objects with those ids outlast the program, so they are not looked into."""
+    waiting: list[Any] = [value]
+    seen: set[int] = set()
+    while waiting:
+        thing = waiting.pop()
+        kind = type(thing)
+        if id(kind) in _ATOMS or id(thing) in seen or id(thing) in given or id(thing) in constants:
+            continue
+        seen.add(id(thing))
+        if id(kind) in _CONTAINERS:
+            waiting += gc.get_referents(thing)
+        elif not issubclass(kind, (type, ModuleType)):
+            if _acts_when_dropped(thing) or len(seen) > _MOST_OBJECTS:
+                return False
+            waiting += _held_by(thing)
+    return True
+
+
+def _acts_when_dropped(thing: Any) -> bool:
+    kind = type(thing)
+    if id(kind) in FRAME_ATTRIBUTES:
+        return getattr(thing, FRAME_ATTRIBUTES[id(kind)]) is not None
+    if kind is np.ndarray and thing.dtype.hasobject:  # the collector cannot see into it
+        return True
+    return (
+        bool(getweakrefcount(thing)) or issubclass(kind, (ReferenceType, *ProxyTypes)) or has_finalizer(kind)
+    )
+
+
+def _held_by(thing: object) -> list[object]:
+    held = gc.get_referents(thing)
+    if type(thing) is FunctionType:
+        modules = thing.__globals__, thing.__builtins__  # type: ignore[attr-defined]
+        return [each for each in held if each is not modules[0] and each is not modules[1]]
+    return held
