@@ -43,11 +43,13 @@ def layout_of(kind: type) -> Layout:
     if has_finalizer(kind):
         raise Unreadable(f"an object of the class {name_of(kind)}, which has __del__")
     ancestors = ancestors_of(kind)[:-1]
-    attributes = [
+    attributes: list[object] = [
         descriptor
         for ancestor in ancestors
         for name, descriptor in namespace_of(ancestor).items()
-        if type(descriptor) is MemberDescriptorType and name not in _NOT_CONTENTS
+        if type(descriptor) is MemberDescriptorType
+        and descriptor.__objclass__ is ancestor
+        and name not in _NOT_CONTENTS
     ]
     if _ask(kind, "__dictoffset__"):
         attributes.append(_dict_descriptor(kind))

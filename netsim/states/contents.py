@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from types import (
     BuiltinFunctionType,
+    GenericAlias,
     MappingProxyType,
     MethodType,
     MethodWrapperType,
@@ -138,7 +139,7 @@ _WITH_PLAIN_FIELDS = [
     *(itertools.starmap, itertools.takewhile),
 ]
 # All that these hold is in attributes that the interpreter describes.
-_WITH_MEMBERS = [defaultdict, functools.partial, MethodType, range, SimpleNamespace, slice, super]
+_WITH_MEMBERS = [defaultdict, functools.partial, GenericAlias, MethodType, SimpleNamespace, slice, super]
 
 _BY_TYPE: dict[type, Rule] = {
     BaseException: _exception,

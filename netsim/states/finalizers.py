@@ -12,7 +12,7 @@ from weakref import ProxyTypes, ReferenceType, getweakrefcount
 
 import numpy as np
 
-from netsim.states.classes import has_finalizer
+from netsim.states.classes import has_finalizer, is_written_in_c
 
 FRAME_ATTRIBUTES = {
     id(AsyncGeneratorType): "ag_frame",
@@ -26,39 +26,48 @@ _CONTAINERS = frozenset(map(id, (dict, list, tuple)))
 _MOST_OBJECTS = 100_000
 
 
-def goes_quietly(value: object, given: Container[int], constants: Container[int]) -> bool:
-    """The objects with those ids outlast the program, so they are not looked into."""
-    waiting: list[Any] = [value]
-    seen: set[int] = set()
-    while waiting:
-        thing = waiting.pop()
-        kind = type(thing)
-        if id(kind) in _ATOMS or id(thing) in seen or id(thing) in given or id(thing) in constants:
-            continue
-        seen.add(id(thing))
-        if id(kind) in _CONTAINERS:
-            waiting += gc.get_referents(thing)
-        elif not issubclass(kind, (type, ModuleType)):
-            if _acts_when_dropped(thing) or len(seen) > _MOST_OBJECTS:
-                return False
-            waiting += _held_by(thing)
-    return True
+class Finalizers:
+    def __init__(self, constants: Container[int]) -> None:
+        self._constants = constants
+        self._quiet_classes: dict[int, type] = {}
 
-
-def _acts_when_dropped(thing: Any) -> bool:
-    kind = type(thing)
-    if id(kind) in FRAME_ATTRIBUTES:
-        return getattr(thing, FRAME_ATTRIBUTES[id(kind)]) is not None
-    if kind is np.ndarray and thing.dtype.hasobject:  # the collector cannot see into it
+    def goes_quietly(self, value: object, given: Container[int]) -> bool:
+        """The constants and the objects whose ids are `given` outlast the program, and are not looked into."""
+        waiting: list[Any] = [value]
+        seen: set[int] = set()
+        while waiting:
+            thing = waiting.pop()
+            kind, address = type(thing), id(thing)
+            if id(kind) in _ATOMS or address in seen or address in given or address in self._constants:
+                continue
+            seen.add(address)
+            if id(kind) in _CONTAINERS:
+                waiting += gc.get_referents(thing)
+            elif not issubclass(kind, (type, ModuleType)):
+                if self._acts_when_dropped(thing) or len(seen) > _MOST_OBJECTS:
+                    return False
+                waiting += _held_by(thing)
         return True
-    return (
-        bool(getweakrefcount(thing)) or issubclass(kind, (ReferenceType, *ProxyTypes)) or has_finalizer(kind)
-    )
+
+    def _acts_when_dropped(self, thing: Any) -> bool:
+        kind = type(thing)
+        if id(kind) in FRAME_ATTRIBUTES:
+            return getattr(thing, FRAME_ATTRIBUTES[id(kind)]) is not None
+        if kind is np.ndarray and thing.dtype.hasobject:  # the collector cannot see into it
+            return True
+        if id(kind) not in self._quiet_classes:
+            if issubclass(kind, (ReferenceType, *ProxyTypes)) or has_finalizer(kind):
+                return True
+            if id(kind) in self._constants or is_written_in_c(
+                kind
+            ):  # any other may hold a vertex's variables
+                self._quiet_classes[id(kind)] = kind
+        return getweakrefcount(thing) > 0
 
 
 def _held_by(thing: object) -> list[object]:
     held = gc.get_referents(thing)
     if type(thing) is FunctionType:
-        modules = thing.__globals__, thing.__builtins__  # type: ignore[attr-defined]
+        modules = thing.__globals__, thing.__builtins__
         return [each for each in held if each is not modules[0] and each is not modules[1]]
     return held

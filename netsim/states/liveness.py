@@ -52,6 +52,7 @@ class _Step:
     handler: int | None
     reads: int = 0  # before it writes them
     writes: int = 0
+    restored_by: "_Step | None" = None  # if it puts a variable aside for a comprehension
     live: int = 0  # just before it
 
 
@@ -79,14 +80,20 @@ def _spread(steps: dict[int, _Step]) -> None:
     while has_changed:
         has_changed = False
         for step in reversed(steps.values()):
-            after = 0
-            for offset in step.onward:
-                after |= steps[offset].live
-            live = step.reads | after & ~step.writes
+            live = step.reads | _live_after(step, steps) & ~step.writes
+            if step.restored_by is not None:
+                live |= step.writes & _live_after(step.restored_by, steps)
             if step.handler is not None:
                 live |= steps[step.handler].live
             if live != step.live:
                 step.live, has_changed = live, True
+
+
+def _live_after(step: _Step, steps: dict[int, _Step]) -> int:
+    live = 0
+    for offset in step.onward:
+        live |= steps[offset].live
+    return live
 
 
 def _steps(code: CodeType) -> dict[int, _Step]:
@@ -109,7 +116,39 @@ def _steps(code: CodeType) -> dict[int, _Step]:
                 step.writes |= 1 << slot
             else:
                 step.reads |= 1 << slot & ~step.writes
+    for step in steps.values():
+        if step.instruction.opname == "LOAD_FAST_AND_CLEAR" and (restorer := _restorer(step, steps)):
+            step.reads, step.writes, step.restored_by = 0, step.reads, restorer
     return steps
+
+
+def _restorer(saver: _Step, steps: dict[int, _Step]) -> _Step | None:
+    """The instruction that takes a variable's saved value off the stack again, if that can be told.
+
+    From Python 3.12 a comprehension borrows the slot of a variable that has the same name as its own, and parks
+    the old value on the stack. That is no reading of it. This follows the value by how many others lie above it.
+    """
+    waiting, seen = [(saver.onward[0], 0)], set()
+    while waiting:
+        offset, above = waiting.pop()
+        if offset in seen or above < 0:
+            continue
+        seen.add(offset)
+        step = steps[offset]
+        instruction = step.instruction
+        stores = [slot for access, slot in _accesses(instruction) if access == _WRITE]
+        if above < len(stores):
+            accesses = _accesses(instruction)
+            is_plain = stores[above] == saver.instruction.arg and (_READ, stores[above]) not in accesses
+            return step if is_plain else None
+        if instruction.opname == "SWAP" and above in (0, instruction.argval - 1):
+            above = instruction.argval - 1 - above
+        for onward in step.onward:
+            jumps = instruction.opcode in _JUMPS and onward == instruction.argval
+            waiting.append(
+                (onward, above + dis.stack_effect(instruction.opcode, instruction.arg, jump=jumps))
+            )
+    return None
 
 
 def _accesses(instruction: dis.Instruction) -> list[tuple[str, int]]:

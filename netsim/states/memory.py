@@ -13,7 +13,6 @@ import sysconfig
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from enum import Enum
 from functools import cache
 from itertools import islice
 from types import CodeType
@@ -33,12 +32,12 @@ _TAG = 0b11
 _C_INT = 0xFFFF_FFFF
 
 
-class Blank(Enum):
-    EMPTY = "empty"  # a variable without a value, or a gap in the stack
-    REMOVED = "removed"  # where a set once had an element
+class Blank:
+    """Stands where there is no object."""
 
 
-EMPTY = Blank.EMPTY
+EMPTY = Blank()  # a variable without a value, or a gap in a stack or a table
+REMOVED = Blank()  # where a set once had an element
 
 
 class Frame(NamedTuple):
@@ -113,7 +112,7 @@ def table_of(elements: object) -> Table:
     _, _, mask, table, _, finger = _body(elements, 6)
     words = _words(table, 2 * (mask + 1))
     places = [
-        EMPTY if not address else Blank.REMOVED if hashed == -1 else hashed
+        EMPTY if not address else REMOVED if hashed == -1 else hashed
         for address, hashed in zip(words[::2], words[1::2], strict=True)
     ]
     return Table(tuple(places), finger)
@@ -220,7 +219,7 @@ def _reads_sets() -> bool:
     # A small table lies in the set itself. Only if that is where the address points is it safe to follow.
     if _body(elements, 4) != [3, 2, 7, id(elements) + _HEADER + 6 * _WORD]:
         return False
-    return table_of(elements) == Table((EMPTY, Blank.REMOVED, EMPTY, 3, 12, EMPTY, EMPTY, EMPTY), finger=2)
+    return table_of(elements) == Table((EMPTY, REMOVED, EMPTY, 3, 12, EMPTY, EMPTY, EMPTY), finger=2)
 
 
 def _reads_iterators() -> bool:

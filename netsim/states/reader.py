@@ -41,8 +41,10 @@ class StateReader:
         node = solo.node
         reading = Reading(self._knowledge, given=(node, node._rng))
         drawn = node._rng._drawn if self._counts_draws else None
+        # The brief is the same in every history, but `x is node.id` need not be.
+        told = (node._brief,) if self._knowledge.surroundings.minds_identity else ()
         kept = node._storage, node._shown, node._decision, node._brief.input, node._outbox
-        return drawn, node._has_news, reading.each((*kept, solo.output, solo.coroutine))
+        return drawn, node._has_news, reading.each((*kept, *told, solo.output, solo.coroutine))
 
 
 def _function_of(coroutine: object) -> FunctionType | None:

@@ -15,6 +15,7 @@ import math
 import operator
 import os
 import sys
+import types
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
@@ -56,12 +57,13 @@ _PRYING_ATTRIBUTES = {
 _LOADS_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
 _MOST_CONSTANTS = 1_000_000
 
+_DEPENDENCIES = ("msgpack", "networkx", "numpy")
 _STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 _PACKAGES = os.path.dirname(os.path.dirname(np.__file__))
 _LIBRARIES = (
     "<frozen ",
     os.path.dirname(os.path.dirname(__file__)) + os.sep,
-    *(os.path.join(_PACKAGES, name, "") for name in ("msgpack", "networkx", "numpy")),
+    *(os.path.join(_PACKAGES, name, "") for name in _DEPENDENCIES),
 )
 
 
@@ -141,6 +143,8 @@ class _Survey:
             return self._in_module(classes.globals_in(thing))
         if kind is FrameType:
             raise Unreadable("a frame object")
+        if kind is getattr(types, "LazyImportType", None):
+            raise Unreadable("a lazy import")
         if kind is dict:  # the collector is not shown keys that are strings
             return *thing, *thing.values()
         return kind, *gc.get_referents(thing)
@@ -162,7 +166,9 @@ class _Survey:
         if _is_library(names.get("__file__")) and classes.is_importable(kind):
             self.in_libraries |= _by_id([*names.values(), *classes.namespace_of(kind).values()])
             return ()
-        return type(kind), *classes.ancestors_of(kind), *classes.namespace_of(kind).values()
+        # An abstract class remembers its subclasses by weak references, which are none of the program's doing.
+        members = [value for name, value in classes.namespace_of(kind).items() if name != "_abc_impl"]
+        return type(kind), *classes.ancestors_of(kind), *members
 
     def _in_module(self, names: Mapping[str, Any]) -> Iterable[object]:
         _refuse_module(names.get("__name__"))
@@ -190,10 +196,10 @@ class _Survey:
                 yield from _imported(instruction.argval)
             elif instruction.opname in ("STORE_GLOBAL", "DELETE_GLOBAL"):
                 raise Unreadable(f"code that assigns to the global variable {instruction.argval}")
-            elif instruction.opname == "IS_OP" and not _ends_in_marker(instructions[:place], names):
-                self.minds_identity = True
-            elif instruction.opname == "IS_OP" and instruction.is_jump_target:
-                self.minds_identity = True  # its operand may come from elsewhere
+            elif instruction.opname == "IS_OP":
+                # After a jump, the operand may have come from elsewhere.
+                is_harmless = not instruction.is_jump_target and _ends_in_marker(instructions[:place], names)
+                self.minds_identity |= not is_harmless
 
 
 def _ends_in_marker(instructions: list[dis.Instruction], names: dict[str, Any]) -> bool:
@@ -227,7 +233,7 @@ def _imported(name: str) -> Iterator[object]:
     package = name.partition(".")[0]
     if name in sys.modules:
         yield from (sys.modules[name], sys.modules.get(package))
-    elif package not in sys.stdlib_module_names:
+    elif package not in sys.stdlib_module_names and package not in _DEPENDENCIES:
         raise Unreadable(f"an import of {name or 'a relative name'} inside a function")
 
 

@@ -10,6 +10,7 @@ Classes are looked up by `id`, because hashing one can run the code of its metac
 import functools
 import re
 import struct
+import sys
 from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
 from types import (
@@ -20,7 +21,6 @@ from types import (
     EllipsisType,
     FunctionType,
     GeneratorType,
-    GenericAlias,
     MethodDescriptorType,
     ModuleType,
     NotImplementedType,
@@ -34,28 +34,22 @@ from netsim.core.program import Program
 from netsim.core.solo import Suspension
 from netsim.states import classes, memory
 from netsim.states.contents import Rule, rule_for
-from netsim.states.finalizers import FRAME_ATTRIBUTES, goes_quietly
+from netsim.states.finalizers import FRAME_ATTRIBUTES, Finalizers
 from netsim.states.liveness import dead_slots
 from netsim.states.memory import EMPTY, Blank
 from netsim.states.surroundings import VALUE_TYPES, Surroundings
 from netsim.states.unreadable import Unreadable
 
 _MOST_TUPLES = 100_000  # counted each time they are met, since t = (t, t) doubles them
+_IS_FIXED = ("fixed",)  # the survey makes it a constant, and so its id is added
 _WAIT = Suspension.__await__.__code__
 # No vertex changes these, so it is enough to say which one it is.
 _FIXED = (
-    *(
-        ClassMethodDescriptorType,
-        CodeType,
-        EllipsisType,
-        Enum,
-        GenericAlias,
-        MethodDescriptorType,
-        ModuleType,
-    ),
-    *(NotImplementedType, Program, re.Pattern, WrapperDescriptorType),
+    *(ClassMethodDescriptorType, CodeType, EllipsisType, MethodDescriptorType, NotImplementedType),
+    *(re.Pattern, WrapperDescriptorType),
 )
-_CACHED_FUNCTION = type(functools.cache(len))
+# Likewise, unless the vertex has made them.
+_FIXED_IF_CONSTANT = (ModuleType, Program, type(functools.cache(len)))
 
 
 class _Plan(NamedTuple):
@@ -70,6 +64,7 @@ class Knowledge:
 
     def __init__(self) -> None:
         self.surroundings = Surroundings()
+        self.finalizers = Finalizers(self.surroundings.constants)
         self._numbers: dict[Hashable, int] = {}
         self._plans: dict[int, _Plan] = {}
         self._dead: dict[int, dict[int, frozenset[int]]] = {}
@@ -113,9 +108,9 @@ class Reading:
         self._open_cells: set[int] = set()
         self._tuples = 0
 
-    def describe(self, value: Any) -> Hashable:
+    def describe(self, value: object) -> Hashable:
         kind = type(value)
-        if value is None or (kind is int and -5 <= value <= 256):  # Python has only one of each
+        if value is None or (type(value) is int and -5 <= value <= 256):  # Python has only one of each
             return value
         if kind is bool:
             return "bool", value
@@ -123,7 +118,7 @@ class Reading:
             return value
         if id(kind) in _VALUES and not self._minds_identity and (kind is not float or value == value):
             return _VALUES[id(kind)](self, value)  # but NaN is equal only to its very self
-        if kind is CellType:
+        if type(value) is CellType:
             return self._cell(value, is_live=True)
         if id(value) in self._places:
             return "again", self._places[id(value)]
@@ -179,10 +174,14 @@ class Reading:
         kind = type(thing)
         if issubclass(kind, type):
             self._knowledge.add_class(thing)
-            return "fixed"
-        if issubclass(kind, _FIXED) or (kind is _CACHED_FUNCTION and id(thing) in self._constants):
+            return _IS_FIXED
+        if issubclass(kind, Enum):
+            self._knowledge.add_class(kind)
+        if issubclass(kind, (Enum, *_FIXED)) or (
+            issubclass(kind, _FIXED_IF_CONSTANT) and self._is_outside(thing)
+        ):
             self._surroundings.add(thing)
-            return "fixed"
+            return _IS_FIXED
         layout, rules = self._knowledge.plan(kind)
         _refuse_weak_references(thing)
         parts: list[Hashable] = [self.each(layout.attributes_of(thing))]
@@ -192,6 +191,9 @@ class Reading:
         if issubclass(kind, BaseException):
             self._require_quiet_traceback(thing)
         return "object", id(kind), *parts
+
+    def _is_outside(self, thing: object) -> bool:
+        return id(thing) in self._constants or any(thing is module for module in sys.modules.values())
 
     def _require_quiet_traceback(self, error: BaseException) -> None:
         """No code that is accepted can read it, but it keeps the variables of finished frames alive."""
@@ -204,7 +206,7 @@ class Reading:
     def _builtin(self, function: BuiltinFunctionType) -> Hashable:
         if type(function.__self__) is ModuleType:
             self._surroundings.add(function)
-            return "fixed"
+            return _IS_FIXED
         return self._other(function)
 
     def _function(self, function: FunctionType) -> Hashable:
@@ -233,7 +235,7 @@ class Reading:
         """Also a coroutine. What it awaits is on its stack, so this goes down the whole chain of awaits."""
         kind = type(generator)
         if kind is GeneratorType and generator.gi_code is _WAIT and generator.gi_suspended:
-            return "wait"
+            return ("wait",)
         _refuse_weak_references(generator)
         attribute = FRAME_ATTRIBUTES[id(kind)]
         flags = (generator.ag_running, memory.is_closing(generator)) if attribute == "ag_frame" else ()
@@ -257,7 +259,7 @@ class Reading:
     def _can_forget(self, value: object) -> bool:
         if value is EMPTY or value is None or type(value) is int:
             return True
-        return goes_quietly(value, self._given, self._constants)
+        return self._knowledge.finalizers.goes_quietly(value, self._given)
 
 
 def _refuse_weak_references(thing: object) -> None:
