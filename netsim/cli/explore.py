@@ -23,12 +23,21 @@ def explore(
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Give up after this long.")] = None,
     memory: Annotated[float, typer.Option(metavar="MB", help="Give up past about this much.")] = 2000,
     all: Annotated[bool, typer.Option("--all", help="Go on past the first failure, and count.")] = False,
+    backlog: Annotated[
+        int | None,
+        typer.Option(metavar="K", min=1, help="Leave out states with over K messages waiting on one link."),
+    ] = None,
+    worst: Annotated[
+        str | None,
+        typer.Option(metavar="messages|rounds|bits", help="Find the most that any execution takes."),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Try every choice of the faults and the inputs.
 
     Give each fault a budget, as in crash:at_most=2. Fewer hits are tried first, so a counterexample is a
-    smallest one. Exit 0: it holds. Exit 1: it fails. Exit 3: time or memory ran out.
+    smallest one. To try more, add --coins all, --ids all or --ports all, or give a graph such as connected:5.
+    Exit 0: it holds. Exit 1: it fails. Exit 3: a limit was reached.
     """
     from netsim.workers.starting import warm_up
 
@@ -50,15 +59,20 @@ def explore(
             "seconds": seconds,
             "memory": memory,
             "all": all,
+            "backlog": backlog,
+            "worst": worst,
             "progress": progress.say,
         }
         found = explore(scenario.program, scenario.graph, **(limits | scenario.arguments()))
+    example = found.scenario or found.worst_scenario or found.cut_off_scenario
     if json:
         print(dumps(found.to_json()))
-        if found.scenario is not None and output is not None:
-            save_scenario(found.scenario, output)
+        if example is not None and output is not None:
+            save_scenario(example, output)
     else:
-        show(*exploration_lines(found))
-        if found.scenario is not None:
-            hand_over(found.scenario, output)
+        show(*exploration_lines(found, scenario, worst))
+        if example is not None and (found.scenario is not None or output is not None):
+            hand_over(example, output)
+        elif example is not None:
+            show("To save such an execution as a scenario, add -o FILE.toml.")
     raise typer.Exit(_EXIT_CODES[found.verdict])

@@ -1,14 +1,18 @@
 """What a search found, told in a few lines."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from netsim.core.errors import inline, plural, quote, some, some_vertices
 from netsim.core.events import FaultEvent
-from netsim.explorer.exploration import Exploration
+from netsim.engine.naming import ALL
+from netsim.explorer.verdict import Exploration, extent, fraction_text
 from netsim.model.fault import Fault
 from netsim.report.terminal import Cell, text
+from netsim.scenario.scenario import Scenario
 
 _MOST_LISTED = 12
+_LONGEST_FRACTION = 40
 
 
 def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[str]:
@@ -42,45 +46,94 @@ def ordering_lines(orderings: Sequence[str] | None) -> list[str]:
     return lines + [f"  and {len(orderings) - _MOST_LISTED:,} more"] * (len(orderings) > _MOST_LISTED)
 
 
-def exploration_lines(found: Exploration) -> list[Cell]:
-    count, caveats = plural(found.executions, "execution"), [text(line, "yellow") for line in found.caveats]
+def exploration_lines(found: Exploration, asked: Scenario, measure: str | None = None) -> list[Cell]:
+    """`measure` is that of `--worst`."""
+    caveats = [text(line, "yellow") for line in found.caveats]
+    figures = list(_figures(found, measure))
     if found.verdict == "holds":
-        every = "the only execution passes." if found.executions == 1 else f"all {count} pass."
         verified = [f"  {line}" for line in found.verified]
-        return [
-            text("HOLDS: ", "bold green") + text(every),
-            *verified,
-            f"Covered: {found.covered}.",
-            *caveats,
-        ]
+        heading = text("HOLDS: ", "bold green") + text(_all_pass(found))
+        return [heading, *verified, *figures, f"Covered: {found.covered}.", *caveats]
     if found.verdict == "incomplete":
-        reach = "Not even those without a hit were all tried."
-        if found.complete_up_to == 0:
-            reach = "Those without a hit were all tried."
-        elif found.complete_up_to is not None:
-            reach = f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried."
-        return [
-            text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. None of the {count} so far fails."),
-            f"{reach} Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`.",
-            *caveats,
-        ]
+        return [*_incomplete(found), *caveats]
     heading = text("FAILS: ", "bold red")
     if found.scenario is None:
-        return [heading + text(f"{found.reason}."), f"Covered {count}: {found.covered}."]
+        return [heading + text(f"{found.reason}."), *figures, f"Covered {extent(found)}: {found.covered}."]
     needs = (
         f"it takes {plural(found.faults or 0, 'hit')}, and no fewer will do."
         if found.faults
         else "it needs only faults without a budget, whose hits are not counted."
     )
-    lines: list[Cell] = [heading + text(needs if found.events else "it needs no fault to do so.")]
-    if isinstance(inputs := found.scenario.inputs, Mapping) and inputs:
-        listed = (f"{label}: {quote(value)}" for label, value in inputs.items())
-        lines.append(f"  inputs {some(listed, len(inputs), most=_MOST_LISTED)}")
-    lines += [
+    lines: list[Cell] = [
+        heading + text(needs if found.events else "it needs no fault to do so."),
+        *_choices(found.scenario, asked),
         *event_lines(found.events, found.scenario.faults),
         *ordering_lines(found.orderings),
+        *_shortened(found.loop or ()),
         f"Result: {found.reason}".replace("\n", "\n  "),
+        *figures,
     ]
-    if found.complete or found.caveats:
-        lines.append(f"{found.failing:,} of {count} fail. Covered: {found.covered}.")
+    if found.executions is not None and (found.complete or found.caveats):
+        lines.append(f"{found.failing:,} of {extent(found)} fail. Covered: {found.covered}.")
+    elif found.complete:
+        lines.append(f"Covered {extent(found)}: {found.covered}.")
     return [*lines, *caveats]
+
+
+def _all_pass(found: Exploration) -> str:
+    if found.executions is None or found.executions == 0:
+        return f"every execution passes, in {plural(found.states, 'state')}."
+    return "the only execution passes." if found.executions == 1 else f"all {extent(found)} pass."
+
+
+def _incomplete(found: Exploration) -> list[Cell]:
+    reach = "Not even those without a hit were all tried."
+    if found.complete_up_to == 0:
+        reach = "Those without a hit were all tried."
+    elif found.complete_up_to is not None:
+        reach = f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried."
+    so_far = (
+        f"None of the {extent(found)} so far fails."
+        if found.executions
+        else f"No execution has failed in {plural(found.states, 'state')}."
+    )
+    has_run_out = (found.reason or "").endswith("ran out")
+    remedy = " Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`." * has_run_out
+    return [text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. {so_far}"), reach + remedy]
+
+
+def _figures(found: Exploration, measure: str | None) -> Iterator[str]:
+    if found.worst is not None and measure is not None:
+        yield f"The worst execution takes {plural(found.worst, measure.removesuffix('s'))}."
+    if (chance := found.failure_probability) is not None:
+        exact = fraction_text(chance)
+        if chance.denominator == 1:
+            yield f"The chance of failure is exactly {exact}."
+        elif len(exact) <= _LONGEST_FRACTION:
+            yield f"The chance of failure is exactly {exact}, or about {float(chance):.3g}."
+        else:
+            yield f"The chance of failure is about {float(chance):.6g}. With --json you get it exactly."
+
+
+def _choices(found: Scenario, asked: Scenario) -> Iterator[str]:
+    """What the search chose before the run, and how the coins fell."""
+    if found.graph != asked.graph:
+        yield f"  graph {inline(found.graph)}"
+    tables = {"inputs": found.inputs}
+    tables |= {
+        name: getattr(found, name) for name in ("ids", "ports", "coins") if getattr(asked, name) == ALL
+    }
+    for name, table in tables.items():
+        if isinstance(table, Mapping) and table:
+            listed = (f"{label}: {quote(value)}" for label, value in table.items())
+            yield f"  {name} {some(listed, len(table), most=_MOST_LISTED)}"
+
+
+def _shortened(lines: Sequence[str]) -> Iterator[str]:
+    """With a long run of indented lines cut short."""
+    for is_item, group in groupby(lines, lambda line: line.startswith(" ")):
+        items = list(group)
+        most = 2 * _MOST_LISTED if is_item else len(items)
+        yield from items[:most]
+        if len(items) > most:
+            yield f"  and {len(items) - most:,} more"

@@ -67,6 +67,7 @@ class Node:
         "_codec",
         "_decision",
         "_has_news",
+        "_has_read_round",
         "_is_retired",
         "_new_wait",
         "_outbox",
@@ -86,6 +87,7 @@ class Node:
         self._codec = codec
         self._new_wait = new_wait
         self._round = 0
+        self._has_read_round = False  # if it never does, a search need not tell the rounds apart
         self._outbox: Outbox | None = None
         self._after_send: Callable[[Node], None] | None = None  # where a crash may cut the step short
         self._wait: Any = None
@@ -123,6 +125,7 @@ class Node:
     @property
     def round(self) -> int:
         """The current round. The first is round 0."""
+        self._has_read_round = True
         return self._round
 
     @property

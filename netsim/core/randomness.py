@@ -204,7 +204,11 @@ class Stream:
             raise ValueError("choices: cum_weights are running totals, so they cannot decrease")
         if not ends or not ends[-1]:
             raise ValueError("choices: at least one weight must be above zero")
-        return [population[bisect_right(ends, self._below(ends[-1]))] for _ in range(k)]
+        return [population[self._weighted(ends)] for _ in range(k)]
+
+    def _weighted(self, ends: list[int]) -> int:
+        """A place in the running totals of some weights."""
+        return bisect_right(ends, self._below(ends[-1]))
 
 
 def _size(method: str, population: Any) -> int:

@@ -53,7 +53,7 @@ class Snapshot:
     `module` has the globals of the program that the value comes from.
     """
 
-    __slots__ = ("_data", "_kept", "borrowed")
+    __slots__ = ("_data", "_kept", "borrowed", "has_node")
 
     def __init__(
         self, value: object, *, own: bool = False, will_change: bool = False, module: Globals | None = None
@@ -62,6 +62,7 @@ class Snapshot:
         pickler = _Pickler(file, own, will_change, module or {})
         pickler.dump(value)
         self._data, self._kept, self.borrowed = file.getvalue(), pickler.kept, pickler.borrowed
+        self.has_node = pickler.has_node
 
     def copy(self) -> Any:
         return _Unpickler(self._data, self._kept).load()
@@ -159,6 +160,7 @@ class _Pickler(pickle.Pickler):
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.kept: list[object] = []
         self.borrowed: list[object] = []
+        self.has_node = False
         self._is_own, self._will_change, self._module = own, will_change, module
 
     def reducer_override(self, value: Any) -> Any:
@@ -169,6 +171,7 @@ class _Pickler(pickle.Pickler):
         if kind is Unreadable:
             return Unreadable, (value._kind,)
         if isinstance(value, Node):
+            self.has_node = True
             return _detached_node, (kind,), (None, value._readable_slots())
         if kind in _VIEWS:
             return _VIEWS[kind], (dict(value.mapping),)

@@ -1,5 +1,6 @@
 """From what an engine or a search observed to the checker's `Outcome`, and on to a `Result`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,11 +59,14 @@ def _outcome(setup: Setup, tally: Tally, values: list[Any]) -> Outcome:
     )
 
 
-def judge(setup: Setup, tally: Tally) -> Result:
+def judge(setup: Setup, tally: Tally, with_blanks: Callable[[Outcome], Outcome] | None = None) -> Result:
+    """A search gives `with_blanks`, to keep from the checker what its states leave out."""
     graph, faulty = setup.graph, tally.fates.faulty
     kept = {v: output for v, output in tally.outputs.items() if v not in faulty} if faulty else tally.outputs
     values = list(map(kept.get, range(graph.n)))
     outcome = _outcome(setup, tally, values)
+    if with_blanks is not None:
+        outcome = with_blanks(outcome)
     checks = list(tally.checks)
     if not any(
         check.name == "always" and check.status == "failed" for check in checks

@@ -37,8 +37,10 @@ _TRUE = _Answer(True)
 
 
 class Watch:
-    def __init__(self, setup: Setup) -> None:
-        self._setup, self._program = setup, setup.program
+    """A search, which does not always know the round, has its own `kind` of moment."""
+
+    def __init__(self, setup: Setup, kind: type[Moment] = Moment) -> None:
+        self._setup, self._program, self._kind = setup, setup.program, kind
         if setup.program.asynchronous and setup.program.wraps:
             # They speak of rounds that all vertices share, so they are asked of the plain run instead.
             self._program = dataclasses.replace(setup.program, always=None, sometimes=None)
@@ -76,7 +78,7 @@ class Watch:
         return standing._replace(since=None, longest_before=max(standing.longest_before, round - since))
 
     def _moment(self, round: int, scene: Scene) -> Moment:
-        return Moment(round, self._setup.graph, self._setup.params, self._setup.inputs, scene)
+        return self._kind(round, self._setup.graph, self._setup.params, self._setup.inputs, scene)
 
     def _ask(self, kind: str, claim: Property, round: int, scene: Scene) -> _Answer:
         moment = self._moment(round, scene)  # one each, or a property could change the next one's

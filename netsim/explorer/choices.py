@@ -161,6 +161,8 @@ class Choices:
 
     def crashes_due(self, vertex: int, life: Life, step: int) -> list[BoundFault]:
         """Those that may strike in this step of the vertex or, without rounds, right after it."""
+        if life.is_liar and not self._has_rounds:  # no other fault hits it
+            return []
         due = []
         for fault in self.crashes:
             if self._has_rounds:

@@ -3,7 +3,7 @@
 What the adversary does to the messages for one vertex is independent of what it does to those for another, and
 the rest of the network sees only what that vertex then sends, shows and outputs. So a state keeps for each
 vertex a *cohort*: all the histories that have looked the same so far, each with the number of ways to get there.
-The search branches only where they part.
+The search branches only where they part. Where each single state matters, each cohort has just one history.
 """
 
 import math
@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from netsim.core.node import NEVER
 from netsim.explorer.choices import Blow, Choices, Events, Way
-from netsim.explorer.histories import NOTHING, Forest, History, Kept, Mail
+from netsim.explorer.coins import NO_TOSS, Toss
+from netsim.explorer.histories import NOTHING, Branch, Forest, History, Kept, Mail
 from netsim.model.crashes import Crash, possible_reaches
 from netsim.model.life import Career, Life, is_paused_for_good, pausing
 from netsim.model.messages import Place
@@ -112,6 +113,8 @@ class Move(NamedTuple):
     ways: int
     disturbs: bool
     via: dict[History, tuple[History, Events]]  # for each member, one way to it
+    arrival: int  # the adversary's choice, by number
+    toss: Toss
 
 
 class _Arrival(NamedTuple):
@@ -130,6 +133,8 @@ class _Group:
     cost: int
     status: Status
     disturbs: bool
+    arrival: int
+    toss: Toss
     counts: dict[History, int] = field(default_factory=dict)
     via: dict[History, tuple[History, Events]] = field(default_factory=dict)
 
@@ -137,8 +142,10 @@ class _Group:
 class Cohorts:
     """Equal cohorts are one object, so that equal states merge and each move is worked out once."""
 
-    def __init__(self, forest: Forest, choices: Choices, neighbors: list[list[int]]) -> None:
-        self.choices = choices
+    def __init__(
+        self, forest: Forest, choices: Choices, neighbors: list[list[int]], *, are_single: bool
+    ) -> None:
+        self.choices, self.are_single = choices, are_single
         self._forest, self._neighbors = forest, neighbors
         self._known: dict[Hashable, Cohort] = {}
         self._settled: dict[Hashable, History] = {}
@@ -152,6 +159,18 @@ class Cohorts:
             self._forest.limits.kept_bytes += _COHORT_BYTES + _MEMBER_BYTES * len(members)
             self._known[key] = Cohort(members, status, len(self._neighbors[vertex]))
         return self._known[key]
+
+    def turned_back(self, vertex: int, cohort: Cohort, rounds: int, now: int) -> Cohort:
+        """As it is when the clock is turned back by that many rounds, to `now`."""
+        status = cohort.status
+        if not status.queue and status.restarts_in == NEVER and status.frozen_in is None:
+            return cohort
+        status = status._replace(
+            queue=tuple((port, max(due - rounds, now), data) for port, due, data in status.queue),
+            restarts_in=NEVER if status.restarts_in == NEVER else status.restarts_in - rounds,
+            frozen_in=None if status.frozen_in is None else now,
+        )
+        return self._get(vertex, cohort.members, status)
 
     def blows(self, vertex: int, cohort: Cohort, round: int) -> Blows:
         if round not in cohort.blows:
@@ -176,27 +195,32 @@ class Cohorts:
         """From the end of `round` to the end of the next. If `is_last`, the faults strike but no round follows."""
         groups: dict[Hashable, _Group] = {}
         members, before = self._survivors(cohort, round, crash, is_last)
-        for cost, queue, events, disturbs in self._arrivals(vertex, cohort, round, offers, left):
+        has_coins = self._forest.keeps.coins
+        for arrival, (cost, queue, events, disturbs) in enumerate(
+            self._arrivals(vertex, cohort, round, offers, left)
+        ):
             self._forest.limits.tick(len(members))
             mail: Mail = ()
             status = before._replace(queue=tuple(sorted(queue, key=itemgetter(0, 1))))
             if not is_last:
                 mail, status, pause = self._begin_round(vertex, members[0][1], status, round + 1)
                 events, disturbs = events + pause, disturbs or bool(pause)
-            for origin, history in members:
-                history = history.after(round + 1, mail) if status.ran else history
-                key = cost, disturbs, history.look, status.queue, status.ran
-                if (group := groups.get(key)) is None:
-                    group = groups[key] = _Group(cost, status, disturbs)
-                group.counts[history] = group.counts.get(history, 0) + cohort.members[origin]
-                group.via.setdefault(history, (origin, events))
+            for origin, last in members:
+                for history, toss in last.after(round + 1, mail) if status.ran else [Branch(last, NO_TOSS)]:
+                    alike = history if self.are_single else history.look
+                    key = cost, disturbs, alike, status.queue, status.ran, has_coins and (arrival, toss.picks)
+                    if (group := groups.get(key)) is None:
+                        group = groups[key] = _Group(cost, status, disturbs, arrival, toss)
+                    group.counts[history] = group.counts.get(history, 0) + cohort.members[origin]
+                    group.via.setdefault(history, (origin, events))
         return [self._move(vertex, group) for group in groups.values()]
 
     def _move(self, vertex: int, group: _Group) -> Move:
         ways = math.gcd(*group.counts.values())
         reduced = {history: count // ways for history, count in group.counts.items()}
         self._forest.limits.kept_bytes += _MEMBER_BYTES * (1 + len(group.via))
-        return Move(group.cost, self._get(vertex, reduced, group.status), ways, group.disturbs, group.via)
+        cohort = self._get(vertex, reduced, group.status)
+        return Move(group.cost, cohort, ways, group.disturbs, group.via, group.arrival, group.toss)
 
     def _survivors(
         self, cohort: Cohort, round: int, crash: Crash | None, is_last: bool

@@ -1,65 +1,56 @@
-"""The executions of one seed: for a number of hits, every partition, pause, Byzantine vertex and input."""
+"""The executions of one variant and seed: for a number of hits, every partition, pause, Byzantine vertex and input."""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from netsim.asynchronous.adversary import require_supported
+from netsim.asynchronous.liars import overhear
 from netsim.core.errors import InputError
-from netsim.core.events import FaultEvent
+from netsim.core.node import NEVER
 from netsim.engine.setup import Setup, require_precondition
+from netsim.explorer.aims import Aims
 from netsim.explorer.budgets import Budgets, hits_in
 from netsim.explorer.choices import Choices, Lessons, Spell, refusal, spells
 from netsim.explorer.cohorts import Cohorts
-from netsim.explorer.histories import Birth, Forest, History
-from netsim.explorer.judge import Ending, Judge
+from netsim.explorer.endings import Account, Finish
+from netsim.explorer.findings import Coverage, Example, Worst
+from netsim.explorer.graph_search import GraphSearch
+from netsim.explorer.histories import Birth, Forest, History, Keeps
+from netsim.explorer.judge import Judge
 from netsim.explorer.limits import Limits
-from netsim.explorer.schedules import ScheduleSearch
-from netsim.explorer.search import Search
+from netsim.explorer.needs import Needs
+from netsim.explorer.round_world import RoundWorld
+from netsim.explorer.rounds import Rounds, State
+from netsim.explorer.schedules import Schedules
+from netsim.explorer.search import endings_by_round
+from netsim.explorer.serving import is_excused
 from netsim.explorer.sharing import SharedState
 from netsim.explorer.spots import Spots
+from netsim.explorer.sums import costliest
+from netsim.explorer.variants import Variant
+from netsim.explorer.world import World
 from netsim.faults.binding import Binding, bind
-from netsim.faults.overhearing import distinct, other_inputs, overhear
+from netsim.faults.overhearing import distinct, other_inputs
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 from netsim.model.life import Life
-from netsim.model.pinning import has_choices, pinned
 from netsim.model.targets import BoundFault
 
 Traitors = dict[int, BoundFault]  # by vertex
+WriteDown = Callable[[Callable[[], Account]], Example]
 
 
-@dataclass(frozen=True)
-class Counterexample:
-    setup: Setup
-    faults: list[BoundFault]  # with the partitions and pauses placed
-    events: list[FaultEvent]
-    order: list[str]  # in an asynchronous run, each event in turn
-    size: int  # the hits that count against a budget
+class Terms(NamedTuple):
+    """What all parts of one search share."""
 
-    def pinned_faults(self) -> list[Fault]:
-        """In the order of the list, which settles ties between faults."""
-        faults = []
-        for fault in self.faults:
-            own = [event for event in self.events if event.fault == fault.number]
-            faults += pinned(own, self.faults, self.setup.graph) if has_choices(fault) else [fault.fault]
-        return faults
-
-
-@dataclass
-class Coverage:
-    """What has been found so far. It stays true if the search is cut short."""
-
-    executions: int = 0
-    failing: int = 0
-    hits: int = 0  # being tried now. All executions with fewer are covered.
-    most_hits: int = 0  # that any execution had
-    saw_sometimes: bool = False
-    judged_someone: bool = False
-    counterexample: Counterexample | None = None
+    aims: Aims
+    needs: Needs
+    limits: Limits
+    shared: SharedState
+    stops: Collection[Finish]  # it ends at the first of these
 
 
 def bind_to_explore(faults: list[Fault], setup: Setup) -> Binding:
@@ -71,35 +62,35 @@ def bind_to_explore(faults: list[Fault], setup: Setup) -> Binding:
     return bind(faults, setup)
 
 
-def _write_down(
-    ending: Ending, setup: Setup, choices: Choices, traitors: Traitors, hits: int
-) -> Counterexample:
-    events, order = ending.account()
-    takeovers = [choices.records.takeover(fault, 0, vertex) for vertex, fault in sorted(traitors.items())]
-    return Counterexample(setup, choices.faults, takeovers + events, order, hits)
-
-
 class Space:
-    """`needs` are those of `StartAgain`."""
+    """`lessons` are those of an earlier space for the same variant and seed, if there was one."""
 
     def __init__(
-        self, setup: Setup, faults: list[Fault], limits: Limits, needs: Set[str], shared: SharedState
+        self, variant: Variant, setup: Setup, faults: list[Fault], terms: Terms, lessons: Lessons | None
     ) -> None:
-        self._setup, self._limits, self._needs, self._shared = setup, limits, needs, shared
+        self._variant, self._setup, self._terms, self._limits = variant, setup, terms, terms.limits
         self._binding = bind_to_explore(faults, setup)
         self._budgets = Budgets(self._binding.faults)
         self._values = distinct(setup.input_values) or None
         self._tables: dict[tuple[Spell, ...], Cohorts | Spots] = {}
-        self.lessons = Lessons(Lies(faults, setup.bandwidth))
-        self.forest = Forest(
-            limits,
-            self._note_step,
-            keeps_cuts=any(fault.is_mid_round for fault in faults),
-            keeps_legacies=any(fault.restart_after for fault in faults),
-            keeps_variables="variables" in needs,
+        self._has_probed = False
+        self.lessons = lessons or Lessons(Lies(faults, setup.bandwidth))
+        detail = terms.needs.kept
+        is_about_loops = setup.program.eventually is not None or detail.cycles
+        self._keeps_single_states = terms.aims.need_a_graph or (
+            is_about_loops and detail.clock_runs_to != NEVER
         )
+        keeps = Keeps(
+            cuts=any(fault.is_mid_round for fault in faults),
+            legacies=any(fault.restart_after for fault in faults),
+            variables=detail.variables,
+            sights=detail.sights,
+            histories=detail.histories,
+            coins=terms.aims.coins,
+        )
+        self.forest = Forest(terms.limits, keeps, self._note_step)
         self.forest.keep((setup.params, setup.inputs, setup.input_values))  # for `require_unspoilt`
-        if self.lessons.lies.has_mimic:
+        if lessons is None and self.lessons.lies.has_mimic:
             overhear(setup, self._pilot_inputs(), self.lessons.lies)
 
     def _pilot_inputs(self) -> Iterator[dict[int, Any]]:
@@ -111,35 +102,89 @@ class Space:
                 yield setup.inputs
 
     def _note_step(self, history: History) -> None:
-        self._shared.require_unchanged()
+        self._terms.shared.require_unchanged()
         if history.birth.is_honest and self.lessons.lies.has_free_liar:
-            self.lessons.lies.hear(history.round, (data for _, data in history.sends))
+            self.lessons.lies.hear(history.cue.round, (data for _, data in history.sends))
+        if history.birth.is_honest and history.end.outputs and is_excused(self._setup.program):
+            self._terms.needs.require(must_halt=True)
 
-    def offer_new_lies(self) -> None:
-        """Forget all that was worked out from the old ones. The histories stay."""
-        self.lessons.offered.clear()
+    def forget_moves(self) -> None:
+        """A mimic has learnt new lies. The histories stay."""
         self._tables.clear()
 
-    def cover(self, coverage: Coverage, *, stop_at_first: bool) -> None:
-        """Add the executions with exactly `coverage.hits` hits."""
-        for ending, written_down in self.executions(coverage):
-            coverage.executions += ending.executions
-            coverage.most_hits = coverage.hits
-            if not ending.passes:
-                coverage.failing += ending.executions
-                coverage.counterexample = coverage.counterexample or written_down()
-                if stop_at_first:
-                    return
-
-    def executions(self, coverage: Coverage) -> Iterator[tuple[Ending, Callable[[], Counterexample]]]:
+    def cover(self, coverage: Coverage) -> None:
+        """Add the executions with exactly `coverage.hits` hits, until there is a reason to stop."""
         for left, table, traitors in self._openings(self._budgets.allowing(coverage.hits)):
             self.lessons.struck.update(fault.number for fault in traitors.values())
             for setup, picks in self._assignments():
                 judge = Judge(setup)
-                for ending in self._endings(judge, table, picks, traitors, left):
-                    yield ending, partial(_write_down, ending, setup, table.choices, traitors, coverage.hits)
+                starts = [self._start(setup, v, pick, traitors.get(v)) for v, pick in enumerate(picks)]
+                write_down = partial(self._write_down, setup, table.choices, traitors, coverage.hits)
+                if isinstance(table, Cohorts):
+                    self._cover_rounds(judge, table, starts, left, coverage, write_down)
+                else:
+                    network = tuple(table.first(*each) for each in starts)
+                    aims, needs = self._terms.aims, self._terms.needs
+                    world = Schedules(judge, table, network, left, self._limits, needs, aims)
+                    self._cover_world(world, coverage, write_down)
                 coverage.saw_sometimes |= judge.saw_sometimes
                 coverage.judged_someone |= judge.judged_someone
+                if coverage.finishes.intersection(self._terms.stops):
+                    return
+
+    def _cover_rounds(
+        self,
+        judge: Judge,
+        table: Cohorts,
+        starts: list[tuple[History, Life]],
+        left: int,
+        coverage: Coverage,
+        write_down: WriteDown,
+    ) -> None:
+        needs, clock = self._terms.needs, NEVER
+        if table.are_single:
+            clock = max(needs.kept.clock_runs_to, 1, *(fault.calm + 1 for fault in self._binding.faults))
+        rounds = Rounds(judge, table, self._limits, needs, min(clock, NEVER))
+        has_traitor = any(life.was_byzantine for _, life in starts)
+        start = State(-1, tuple(table.first(*each) for each in starts), left, has_traitor)
+        if table.are_single:
+            self._cover_world(RoundWorld(rounds, start, self.forest, self._terms.aims), coverage, write_down)
+            return
+        for ending in endings_by_round(rounds, start, self._look_for_loops):
+            coverage.add(ending, partial(write_down, ending.account))
+            if ending.finish in self._terms.stops:
+                return
+
+    def _look_for_loops(self) -> None:
+        """Cohorts are too coarse for that, so it takes a search of single states."""
+        needs = self._terms.needs
+        if needs.kept.clock_runs_to != NEVER and self.forest.last_clock_read < self._setup.max_rounds:
+            needs.require(cycles=True)
+
+    def _cover_world(self, world: World[Any, Any], coverage: Coverage, write_down: WriteDown) -> None:
+        aims = self._terms.aims
+        search = GraphSearch(world, self._limits, aims, self._setup.graph.n, self._terms.stops)
+        if not self._has_probed:
+            self._has_probed = True
+            search.probe()
+        for ending in search.endings():
+            coverage.add(ending, partial(write_down, ending.account))
+        coverage.has_cycles |= search.graph.has_cycles
+        coverage.chances = search.chances()
+        if aims.worst is not None and search.is_complete and not coverage.worst.is_unbounded:
+            cost, account = costliest(search.graph, aims.worst)
+            if cost is None or account is None:
+                coverage.worst = Worst(is_unbounded=True)
+            elif cost > coverage.worst.cost:
+                coverage.worst = Worst(cost, write_down(account))
+
+    def _write_down(
+        self, setup: Setup, choices: Choices, traitors: Traitors, hits: int, tell: Callable[[], Account]
+    ) -> Example:
+        account = tell()
+        takeovers = [choices.records.takeover(fault, 0, vertex) for vertex, fault in sorted(traitors.items())]
+        account = dataclasses.replace(account, events=takeovers + account.events)
+        return Example(self._variant, setup, choices.faults, account, hits)
 
     def _openings(self, budget: int) -> Iterator[tuple[int, Cohorts | Spots, Traitors]]:
         """Each choice that the adversary makes before the run, with what it leaves."""
@@ -179,9 +224,10 @@ class Space:
             setup = self._setup
             choices = Choices(self._binding.faults, placed, setup, self.lessons)
             if setup.program.asynchronous:
-                self._tables[placed] = Spots(self.forest, choices, setup)
+                self._tables[placed] = Spots(self.forest, choices, setup, self._terms.needs.kept)
             else:
-                self._tables[placed] = Cohorts(self.forest, choices, setup.graph.port_lists[0])
+                neighbors, are_single = setup.graph.port_lists[0], self._keeps_single_states
+                self._tables[placed] = Cohorts(self.forest, choices, neighbors, are_single=are_single)
         return self._tables[placed]
 
     def _assignments(self) -> Iterator[tuple[Setup, Sequence[int]]]:
@@ -195,22 +241,10 @@ class Space:
             require_precondition(setup.program, setup.graph, setup.params, inputs)
             yield dataclasses.replace(setup, inputs=inputs), picks
 
-    def _endings(
-        self, judge: Judge, table: Cohorts | Spots, picks: Sequence[int], traitors: Traitors, left: int
-    ) -> Iterator[Ending]:
-        starts = [
-            self._start(judge.setup, vertex, pick, traitors.get(vertex)) for vertex, pick in enumerate(picks)
-        ]
-        if isinstance(table, Cohorts):
-            return Search(judge, table, self._limits).endings(
-                tuple(table.first(*each) for each in starts), left
-            )
-        search = ScheduleSearch(judge, table, self._limits, is_cautious="caution" in self._needs)
-        return search.endings(tuple(table.first(*each) for each in starts), left)
-
     def _start(self, setup: Setup, vertex: int, pick: int, fault: BoundFault | None) -> tuple[History, Life]:
         life = Life() if fault is None else Life().taken_over(fault)
+        role, behaviour = (None if life.is_liar else pick, fault), self._binding.behaviour(vertex, fault)
         birth = Birth(
-            self.forest, setup, vertex, self._binding.behaviour(vertex, fault), is_honest=fault is None
+            self.forest, setup, vertex, role, behaviour, is_honest=fault is None, is_liar=life.is_liar
         )
-        return self.forest.root((None if life.is_liar else pick, fault), birth), life
+        return self.forest.root(birth), life

@@ -1,11 +1,14 @@
 """What one vertex does after each history of inboxes.
 
-A vertex's run is a function of its seed, its brief and its inboxes. So its histories form a tree, and each is
-executed once, however many executions share it. A coroutine cannot be copied: it is handed on to the first
-longer history, and any other gets a new one that replays the way there.
+A vertex's run is a function of its seed, its brief and its inboxes. So each history is executed once, however many
+executions share it. A coroutine cannot be copied: it is handed on to the first longer history, and any other gets
+a new one that replays the way there.
+
+Two histories that leave the vertex in the same live state, as `netsim.states` reads it, have the same future. The
+first of them is the *twin* of both, and only it is continued. That turns a loop of the program into a cycle.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,11 +18,13 @@ from netsim.core.frames import globals_of, variables_of
 from netsim.core.guest import hosted
 from netsim.core.interpreter import current_vertex
 from netsim.core.network import Behaviour
-from netsim.core.node import Node, Outbox, packets_by_port
+from netsim.core.node import NEVER, Node, Outbox, packets_by_port
 from netsim.core.snapshots import Snapshot, fingerprint, frozen_variables, insides
 from netsim.core.solo import Solo, Suspension
 from netsim.engine.setup import Setup
-from netsim.explorer.limits import Limits
+from netsim.explorer.coins import MOST_OUTCOMES, NO_TOSS, Coins, Toss
+from netsim.explorer.limits import Exhausted, Limits
+from netsim.states.reader import StateReader, Unreadable
 
 Mail = tuple[tuple[int, bytes], ...]  # each message's port and bytes
 NOT_LOCAL = "explore needs a program that is local: each vertex may use only its own variables, its inbox and node.rng"
@@ -50,37 +55,90 @@ class Stop(NamedTuple):
         return found
 
 
+class Keeps(NamedTuple):
+    """What a forest notes of each step, besides what the vertex sends, shows and outputs."""
+
+    cuts: bool
+    legacies: bool
+    variables: bool
+    sights: bool
+    histories: bool  # none is merged with another
+    coins: bool  # each way that they can fall
+
+
 @dataclass(frozen=True, eq=False)
 class Birth:
-    """How a vertex starts or restarts."""
+    """How a vertex starts or restarts. `role` tells apart the inputs and programs that it can have."""
 
     forest: "Forest"
     setup: Setup
     vertex: int
+    role: Hashable
     behaviour: Behaviour
     is_honest: bool
+    is_liar: bool
     legacy: Kept = _NO_LEGACY
 
     def begin(self) -> Solo:
         node = self.setup.make_node(self.vertex, Suspension)
+        if self.forest.keeps.coins:
+            node._rng = Coins()
         if self.legacy.value is not None:
             node._inherit(self.legacy.value)
         return Solo(node, self.behaviour)
+
+
+class Cue(NamedTuple):
+    """All that a step is given. Without rounds, `round` is always 0."""
+
+    round: int
+    mail: Mail
+    picks: Sequence[int] = ()  # how its coins fall, if the seed does not say
+
+
+class Branch(NamedTuple):
+    history: "History"
+    toss: Toss
+
+
+class Act(NamedTuple):
+    sends: Mail  # in the order of sending
+    has_failed: bool
+    toss: Toss
+
+
+def perform(solo: Solo, cue: Cue) -> Act:
+    coins = solo.node._rng if isinstance(solo.node._rng, Coins) else None
+    if coins is not None:
+        coins.begin(cue.picks)
+    slips: dict[int, BaseException] = {}  # such as a coroutine that was never awaited
+    token = current_vertex.set((slips, 0))
+    try:
+        outbox = solo.step(cue.round, {port: decode(data) for port, data in cue.mail})
+        has_failed = bool(slips)
+    except (Exception, SystemExit):
+        outbox, has_failed = solo.node._outbox, True
+    finally:
+        current_vertex.reset(token)
+    return Act(_as_sent(outbox, solo.node.degree), has_failed, NO_TOSS if coins is None else coins.end())
+
+
+def _as_sent(outbox: Outbox | None, degree: int) -> Mail:
+    return tuple(outbox.items() if isinstance(outbox, dict) else packets_by_port(outbox, degree))
 
 
 class History:
     """A life, up to the end of some step. `look` is a number for all that the rest of the world can see of it."""
 
     __slots__ = (
-        *("_children", "_solo", "alarm", "birth", "cuts", "end", "has_failed", "has_returned", "look"),
-        *("mail", "parent", "round", "sends", "shown", "sights", "variables"),
+        *("_solo", "alarm", "birth", "children", "cue", "cuts", "end", "has_failed", "has_returned", "look"),
+        *("parent", "sends", "shown", "sights", "twin", "variables"),
     )
 
-    def __init__(
-        self, birth: Birth, parent: "History | None" = None, round: int = -1, mail: Mail = ()
-    ) -> None:
-        self.birth, self.parent, self.round, self.mail = birth, parent, round, mail
-        self._children: dict[tuple[int, Mail], History] = {}
+    def __init__(self, birth: Birth, parent: "History | None" = None) -> None:
+        self.birth, self.parent, self.twin = birth, parent, self
+        self.cue = Cue(-1, ())  # of its last step
+        self.children: dict[tuple[int, Mail], list[Branch]] = {}
         self._solo: Solo | None = None
         self.sends: Mail = ()  # those of its last step, in the order of sending
         self.cuts: tuple[Stop, ...] = ()  # just after each of them
@@ -92,12 +150,12 @@ class History:
         self.variables: Snapshot | None = None
         self.look = -1
 
-    def after(self, round: int, mail: Mail) -> "History":
-        child = self._children.get((round, mail))
-        if child is None:
-            child = self._children[round, mail] = History(self.birth, self, round, mail)
-            child._execute()
-        return child
+    def after(self, round: int, mail: Mail) -> list[Branch]:
+        """There is one for each way that its coins can fall, or just one if the seed fixes them."""
+        twin = self.twin
+        if (branches := twin.children.get((round, mail))) is None:
+            branches = twin.children[round, mail] = list(twin._branches(round, mail))
+        return branches
 
     def stop_at(self, cut: int | None) -> Stop:
         return self.end if cut is None else self.cuts[cut - 1]
@@ -109,29 +167,75 @@ class History:
         ports = [port for port, _ in self.sends]
         return self.stop_at(cut) == self.stop_at(cut + 1) and ports[cut] not in ports[:cut]
 
-    def _execute(self) -> None:
-        forest, cuts = self.birth.forest, []
-        forest.limits.spend_on_history()
-        assert self.parent is not None
-        solo, self.parent._solo = self.parent._solo or self.parent._replay(), None
-        forest.live.add(solo)
-        node = solo.node
-        if forest.keeps_cuts:
-            node._after_send = lambda node: cuts.append(forest.stop(node, ()))
-        self.sends, self.has_failed = self._step(solo)
+    def replay(self) -> Solo:
+        """A new coroutine that has had this history. The caller must close it."""
+        path, history = [], self
+        while history.parent is not None:
+            path.append(history)
+            history = history.parent
+        self.birth.forest.limits.tick(len(path))
+        solo = self.birth.begin()
+        for event, history in enumerate(reversed(path)):
+            act = perform(solo, history.cue)
+            if act.sends != history.sends or act.has_failed or solo.returned:
+                solo.close()
+                setup = self.birth.setup
+                when = f"its event {event}" if setup.program.asynchronous else f"round {history.cue.round}"
+                raise InputError(
+                    f"vertex {setup.graph.labels[self.birth.vertex]!r} did something else in {when} "
+                    f"when it was given the same inboxes again. {NOT_LOCAL}."
+                )
+        return solo
+
+    def _branches(self, round: int, mail: Mail) -> Iterator[Branch]:
+        forest = self.birth.forest
+        picks: Sequence[int] = ()
+        for _ in range(MOST_OUTCOMES):
+            forest.limits.spend_on_history()
+            solo, self._solo = self._solo or self.replay(), None
+            forest.live.add(solo)
+            child = History(self.birth, self)
+            toss = child._execute(solo, Cue(round, mail, picks))
+            following = solo.node._rng.next_picks() if isinstance(solo.node._rng, Coins) else None
+            same = forest.first_like(child, solo)
+            same.twin._adopt(solo)
+            yield Branch(same, toss)
+            if following is None:
+                return
+            picks = following
+        raise Exhausted(f"the coins of one step can fall in over {MOST_OUTCOMES:,} ways")
+
+    def _execute(self, solo: Solo, cue: Cue) -> Toss:
+        forest, node, cuts = self.birth.forest, solo.node, []
+
+        def note_cut(node: Node) -> None:
+            cuts.append(forest.stop(node, ()))
+            if isinstance(node._rng, Coins):
+                node._rng.note_send()
+
+        node._after_send, node._has_read_round = note_cut if forest.keeps.cuts else None, False
+        self.sends, self.has_failed, toss = perform(solo, cue)
+        self.cue = cue._replace(picks=toss.picks) if toss.picks else cue
         self.cuts, self.end = tuple(cuts), forest.stop(node, (solo.output,) if solo.returned else ())
         self.alarm, self.has_returned = solo.alarm, solo.returned
-        self.shown, self.sights = forest.keep(node._shown, own=True), forest.keep(node._sights, own=True)
-        if forest.keeps_variables:
+        self.shown = forest.keep(node._shown, own=True)
+        if forest.keeps.sights:
+            self.sights = forest.keep(node._sights, own=True)
+        if forest.keeps.variables:
             coroutine = hosted(solo.coroutine)
             self.variables = frozen_variables(variables_of(coroutine), globals_of(coroutine))
         self.look = forest.number(self._appearance())
+        if not self.birth.is_liar:  # which only looks up its script
+            forest.last_clock_read = max(forest.last_clock_read, self._clock_read(node))
         forest.on_step(self)
-        if self.has_returned or self.has_failed:
-            forest.live.remove(solo)
-            solo.close()
-        else:
-            self._solo = solo
+        return toss
+
+    def _clock_read(self, node: Node) -> int:
+        """The latest round whose number mattered to the step, or -1."""
+        if self.alarm not in (None, NEVER):
+            return self.alarm or 0
+        lends_its_node = self.variables is not None and self.variables.has_node  # to a property
+        return self.cue.round if node._has_read_round or lends_its_node else -1
 
     def _appearance(self) -> Hashable:
         """A legacy is no part of it: that shows only in the next life, which each history gets for itself."""
@@ -139,57 +243,28 @@ class History:
         outputs = self.end.decided, self.end.returned
         return outputs, self.shown, self.sights, self.sends, cuts, self.alarm, self.has_failed, self.variables
 
-    def _step(self, solo: Solo) -> tuple[Mail, bool]:
-        """What it sends in this history's last step, and whether it fails."""
-        slips: dict[int, BaseException] = {}  # such as a coroutine that was never awaited
-        token = current_vertex.set((slips, 0))
-        try:
-            outbox = solo.step(self.round, {port: decode(data) for port, data in self.mail})
-        except (Exception, SystemExit):
-            return _as_sent(solo.node._outbox, solo.node.degree), True
-        finally:
-            current_vertex.reset(token)
-        return _as_sent(outbox, solo.node.degree), bool(slips)
-
-    def _replay(self) -> Solo:
-        path, history = [], self
-        while history.parent is not None:
-            path.append(history)
-            history = history.parent
-        solo = self.birth.begin()
-        for history in reversed(path):
-            if history._step(solo) != (history.sends, False) or solo.returned:
-                solo.close()
-                setup = self.birth.setup
-                unit = "its event" if setup.program.asynchronous else "round"
-                raise InputError(
-                    f"vertex {setup.graph.labels[self.birth.vertex]!r} did something else in {unit} "
-                    f"{history.round} when it was given the same inboxes again. {NOT_LOCAL}."
-                )
-        return solo
-
-
-def _as_sent(outbox: Outbox | None, degree: int) -> Mail:
-    return tuple(outbox.items() if isinstance(outbox, dict) else packets_by_port(outbox, degree))
+    def _adopt(self, solo: Solo) -> None:
+        """Keep a coroutine in this state, which will save a replay."""
+        if self.has_returned or self.has_failed or self._solo is not None:
+            self.birth.forest.live.remove(solo)
+            solo.close()
+        else:
+            self._solo = solo
 
 
 class Forest:
-    """The trees of all vertices, for one seed. `on_step` is told of each new history."""
+    """The histories of all vertices, for one seed. `on_step` is told of each step that is executed."""
 
-    def __init__(
-        self,
-        limits: Limits,
-        on_step: Callable[[History], None],
-        *,
-        keeps_cuts: bool,
-        keeps_legacies: bool,
-        keeps_variables: bool,
-    ) -> None:
-        self.limits, self.on_step = limits, on_step
-        self.keeps_cuts, self.keeps_variables = keeps_cuts, keeps_variables
+    def __init__(self, limits: Limits, keeps: Keeps, on_step: Callable[[History], None]) -> None:
+        self.limits, self.keeps, self.on_step = limits, keeps, on_step
         self.live: set[Solo] = set()
-        self._keeps_legacies = keeps_legacies
+        self.merged: list[History] = []  # those whose twin is another
+        self.unreadable: str | None = None  # the first thing that kept a state from being read
+        self.last_clock_read = -1  # with rounds
+        self._reader = StateReader(counts_draws=not keeps.coins)
         self._roots: dict[Hashable, History] = {}
+        self._twins: dict[Hashable, History] = {}
+        self._alike: dict[Hashable, History] = {}
         self._numbers: dict[Hashable, int] = {}
         self._kept: dict[Hashable, Kept] = {}
         self._borrowed: list[tuple[object, Hashable]] = []
@@ -216,12 +291,29 @@ class Forest:
                 )
 
     def stop(self, node: Node, returned: tuple[Any, ...]) -> Stop:
-        legacy = self.keep(node._legacy(), own=True) if self._keeps_legacies else _NO_LEGACY
+        legacy = self.keep(node._legacy(), own=True) if self.keeps.legacies else _NO_LEGACY
         return Stop(self.keep(node._decision), self.keep(returned), legacy)
 
-    def root(self, role: Hashable, birth: Birth) -> History:
-        """`role` tells apart the lives that a vertex can begin: by its input, its program or its legacy."""
-        key = birth.vertex, role
+    def first_like(self, history: History, solo: Solo) -> History:
+        """Give a new history its twin. The answer is the first with that twin whose last step looked the same."""
+        if self.keeps.histories or history.has_failed:
+            return history
+        try:
+            state = None if history.has_returned else self._reader.read(solo)
+        except Unreadable as reason:
+            self.unreadable = self.unreadable or str(reason)
+            return history
+        birth = history.birth
+        # Without rounds a timer may run out at any moment, so its length makes no difference.
+        alarm = history.alarm == NEVER if birth.setup.program.asynchronous else history.alarm
+        outward = history.end, history.shown, history.sights, history.variables
+        history.twin = self._twins.setdefault((birth.vertex, birth.role, state, alarm, outward), history)
+        if history.twin is not history:
+            self.merged.append(history)
+        return self._alike.setdefault((history.twin, history.look, history.cuts), history)
+
+    def root(self, birth: Birth) -> History:
+        key = birth.vertex, birth.role, birth.legacy
         if key not in self._roots:
             self._roots[key] = History(birth)
         return self._roots[key]
@@ -229,9 +321,11 @@ class Forest:
     def after_crash(self, history: History, stop: Stop, *, restarts: bool) -> History:
         """The life that has yet to begin, or the one that stands for all that never will."""
         birth = history.birth
-        if not restarts:
-            return self.root("down", birth)
-        return self.root((birth, stop.legacy), replace(birth, legacy=stop.legacy))
+        if restarts:
+            return self.root(replace(birth, legacy=stop.legacy))
+        return self._roots.get((birth.vertex, "down", _NO_LEGACY)) or self.root(
+            replace(birth, role="down", legacy=_NO_LEGACY)
+        )
 
     def close(self) -> None:
         while self.live:

@@ -1,32 +1,31 @@
-"""What both searches do with an execution that has ended."""
+"""What both models do with a moment, and with an execution that has ended."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from netsim.core.checks import Check
-from netsim.core.events import FaultEvent
 from netsim.engine.judging import Tally, judge
 from netsim.engine.setup import Setup
 from netsim.engine.watch import Watch
+from netsim.explorer.endings import Finish
+from netsim.explorer.spies import Alarm, Blanker, Blanks, moment_without_round
 from netsim.model.life import Career, fates_of
+from netsim.result.result import Result
 from netsim.runner.attached import compare_with_plain, plain_tally
 
-
-class Account(NamedTuple):
-    """How to make an execution happen."""
-
-    events: list[FaultEvent]
-    order: list[str]  # in an asynchronous run, each event in turn
+# Each makes classes, which is slow, and a search may have thousands of judges.
+_blanker, _moment_without_round = lru_cache(4)(Blanker), lru_cache(4)(moment_without_round)
 
 
-@dataclass(frozen=True, slots=True)
-class Ending:
-    """One or more executions that end alike."""
+class Record(NamedTuple):
+    """All that a checker is told of an execution."""
 
-    executions: int
-    passes: bool
-    account: Callable[[], Account]  # of one of them
+    careers: Iterable[Career]
+    showed: Mapping[int, tuple[Any, ...]]
+    rounds: int
+    is_disturbed: bool
+    blanks: Blanks
 
 
 class Judge:
@@ -41,27 +40,45 @@ class Judge:
                 c.name == "sometimes" and c.status == "passed" for c in self._plain.checks
             )
 
-    def passes(
-        self,
-        careers: Iterable[Career],
-        showed: Mapping[int, tuple[Any, ...]],
-        rounds: int,
-        is_disturbed: bool,
-        checks: Iterable[Check],
-    ) -> bool:
-        by_vertex = dict(enumerate(careers))
+    def watch_without_clock(self, alarm: Alarm) -> Watch:
+        return Watch(self.setup, _moment_without_round(alarm))
+
+    def passes(self, record: Record, checks: Iterable[Check] = ()) -> bool:
+        return self._result(record, checks).ok
+
+    def when_cut_off(self, record: Record) -> Finish:
+        """Of a program that must halt. It has failed only if going on could not have put things right."""
+        budget = self.setup.round_budget
+        if budget is not None and record.blanks.rounds is None and record.rounds > budget:
+            return Finish.FAILED
+        checks = self._result(record, ()).checks.values()
+        is_unsafe = any(check.status == "failed" and check.kind == "safety" for check in checks)
+        return Finish.FAILED if is_unsafe and self._plain is None else Finish.CUT_OFF
+
+    def _result(self, record: Record, checks: Iterable[Check]) -> Result:
+        by_vertex = dict(enumerate(record.careers))
         made = {vertex: career.decided or career.returned for vertex, career in by_vertex.items()}
         tally = Tally(
             outputs={vertex: outputs[0] for vertex, outputs in made.items() if outputs},
-            rounds=rounds,
+            rounds=record.rounds,
             messages=0,  # no checker is told these three
             bits=0,
             max_message_bits=0,
-            fates=fates_of(by_vertex, showed),
-            disturbed=is_disturbed,
+            fates=fates_of(by_vertex, record.showed),
+            disturbed=record.is_disturbed,
             checks=list(checks),
         )
         self.judged_someone |= len(tally.fates.faulty) < len(by_vertex)
+        blanks = record.blanks
         if self._plain is not None:
             compare_with_plain(tally, self._plain, self.setup)
-        return judge(self.setup, tally).ok
+            blanks = blanks._replace(rounds=None)  # the checker is told the plain run's
+        return judge(self.setup, tally, _blanker(blanks) if any(blanks) else None)
+
+
+def outputs_of(careers: Iterable[Career]) -> tuple[Any, ...]:
+    """As a run's result has them."""
+    return tuple(
+        None if career.life.is_faulty else next(iter(career.decided or career.returned), None)
+        for career in careers
+    )

@@ -13,22 +13,24 @@ class Exhausted(BaseException):
     """Not an `Exception`, so that no handler meant for a program's errors can take it for one."""
 
 
-class StartAgain(BaseException):
-    """A short cut has turned out to be unsound. The argument is what the search needs: "variables" or "caution"."""
-
-
 class Limits:
-    def __init__(self, seconds: float | None, megabytes: float, report: Callable[[], None]) -> None:
-        self.histories = 0
+    """`report` is told now and then how many states there are."""
+
+    def __init__(self, seconds: float | None, megabytes: float, report: Callable[[int], None]) -> None:
+        self.histories = self.states = 0
         self.kept_bytes = 0  # for the whole search
         self.passing_bytes = 0  # for the present part of it
+        self.work_left = math.inf  # in about the units of `tick`
         self._seconds, self._megabytes = seconds, megabytes
         self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         self._report = report
         self._countdown = 0
 
     def keep_only_histories(self) -> None:
-        self.kept_bytes = self.histories * _HISTORY_BYTES
+        self.kept_bytes, self.states = self.histories * _HISTORY_BYTES, 0
+
+    def forget_histories(self) -> None:
+        self.histories = self.kept_bytes = 0
 
     def spend_on_history(self) -> None:
         self.histories += 1
@@ -43,8 +45,11 @@ class Limits:
     def tick(self, work: int = 1) -> None:
         self._countdown -= work
         if self._countdown < 0:
+            self.work_left -= _LOOK_EVERY - self._countdown
             self._countdown = _LOOK_EVERY
+            if self.work_left < 0:
+                raise Exhausted("it took too much work")
             if time.monotonic() > self._deadline:
                 raise Exhausted(f"the time limit of {self._seconds:g} s ran out")
             self.foresee(0)
-            self._report()
+            self._report(self.states)

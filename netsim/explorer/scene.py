@@ -7,7 +7,7 @@ from netsim.core.properties import Message
 from netsim.engine.scene import in_flight
 from netsim.engine.setup import Setup
 from netsim.explorer.histories import History
-from netsim.explorer.limits import StartAgain
+from netsim.explorer.needs import Needs
 
 Inbound = Callable[[int], Iterable[tuple[int, bytes]]]
 
@@ -15,8 +15,9 @@ Inbound = Callable[[int], Iterable[tuple[int, bytes]]]
 class StateScene:
     """`sound` has the vertices that are not faulty. `inbound` gives the port and bytes of the mail for each."""
 
-    def __init__(self, setup: Setup, sound: Mapping[int, History], inbound: Inbound) -> None:
-        self._setup, self._sound, self._inbound = setup, sound, inbound
+    def __init__(self, setup: Setup, needs: Needs, sound: Mapping[int, History], inbound: Inbound) -> None:
+        self._setup, self._needs, self._sound, self._inbound = setup, needs, sound, inbound
+        self.was_searched = False  # a property has looked at more than what is shown and output
 
     def shown(self) -> dict[int, Any]:
         return {vertex: history.shown.value for vertex, history in self._sound.items()}
@@ -27,13 +28,17 @@ class StateScene:
         }
 
     def variables(self, vertex: int) -> dict[str, Any]:
+        self.was_searched = True
         if (history := self._sound.get(vertex)) is None:
             return {}
-        if not history.birth.forest.keeps_variables:  # so those that differ only in them were taken as alike
-            raise StartAgain("variables")
+        if not self._needs.kept.variables:  # so those that differ only in them were taken as alike
+            self._needs.require(variables=True)
         return {} if history.variables is None else history.variables.copy()
 
     def in_flight(self) -> list[Message]:
+        self.was_searched = True
+        if self._setup.links != "fifo" and not self._needs.kept.sending_order:
+            self._needs.require(sending_order=True)
         neighbors, far_ports = self._setup.graph.port_lists
         found = (
             (neighbors[receiver][port], far_ports[receiver][port], data)

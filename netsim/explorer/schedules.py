@@ -1,165 +1,187 @@
-"""Every schedule of an asynchronous run with a given number of hits, from one start, a step at a time.
+"""The world of an asynchronous run with a given number of hits, from one start. A step is one event.
 
-Schedules that reach the same state are followed once. An execution is what the vertices have seen by the end, so
-orders that none of them can tell apart count as one.
+An execution is what the vertices have seen by the end, so orders that none of them can tell apart count as one.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple
+from enum import Enum, auto
+from math import prod
+from typing import Any, NamedTuple
 
-from netsim.asynchronous.schedulers import AS_SENT
-from netsim.engine.watch import Standing
+from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import cost_of, hits_in
-from netsim.explorer.judge import Account, Ending, Judge
-from netsim.explorer.limits import Exhausted, Limits, StartAgain
-from netsim.explorer.scene import StateScene
-from netsim.explorer.spots import Move, Spot, Spots, Turn
+from netsim.explorer.coins import CERTAIN
+from netsim.explorer.endings import Account, Finish
+from netsim.explorer.glances import Glances, Network
+from netsim.explorer.judge import Judge, Record, outputs_of
+from netsim.explorer.limits import Limits
+from netsim.explorer.needs import Needs
+from netsim.explorer.retelling import Moves, retold
+from netsim.explorer.spies import Blanks
+from netsim.explorer.spots import Move, Posted, Spot, Spots, Turn
+from netsim.explorer.world import Facts, Step
 from netsim.model.messages import chooses_messages
 
-Network = tuple[Spot, ...]
-# With what is left of the budgets, and whether a fault has hit. A plain tuple, since there may be millions.
-State = tuple[Network, int, bool]
-Path = tuple["Path | None", Turn, Move]  # one way to a state, last move outermost
-Layer = dict[State, Path | None]  # the states after some number of steps
-_STATE_BYTES, _BYTES_PER_VERTEX = 350, 8
+_OPENING_BYTES = 500
 
 
-class _Failure(NamedTuple):
-    """A program has raised, or `always` is false."""
+class Stage(Enum):
+    UNBORN = auto()  # before step 0
+    BROKEN = auto()  # a program has raised, or `always` is false
+    SILENT = auto()  # only a liar could go on, and it does not
 
+
+class State(NamedTuple):
     network: Network
-    left: int
-    path: Path | None
+    left: int  # of the budgets
+    is_disturbed: bool
+    clock: int | Stage  # the step, if steps are kept, and otherwise 0
 
 
-class ScheduleSearch:
-    """If `is_cautious`, a vertex may go on after it is done."""
+class _Duty(NamedTuple):
+    """A message that must arrive or, without a port, a vertex whose timer is set."""
 
-    def __init__(self, judge: Judge, spots: Spots, limits: Limits, *, is_cautious: bool) -> None:
-        self._judge, self._spots, self._limits, self._is_cautious = judge, spots, limits, is_cautious
-        self._setup, self._watch, self._choices = judge.setup, judge.watch, spots.choices
+    vertex: int
+    port: int = -1
+    data: bytes = b""  # on an unordered link
+
+
+class Schedules:
+    counts_paths = False
+
+    def __init__(
+        self, judge: Judge, spots: Spots, start: Network, left: int, limits: Limits, needs: Needs, aims: Aims
+    ) -> None:
+        self.start = State(start, left, any(spot.local.life.is_faulty for spot in start), Stage.UNBORN)
+        self._judge, self._spots, self._limits, self._needs = judge, spots, limits, needs
+        self._setup, self._choices, self._detail = judge.setup, spots.choices, needs.kept
+        self._backlog, self._is_fifo = aims.backlog, judge.setup.links == "fifo"
+        self._glances = Glances(judge, needs)
         self._looks_at_all = judge.watch.looks_at_every_moment
-        self._has_cut_corners = False
+        self._blanks = Blanks(
+            rounds=None if needs.kept.time else needs.require_time,
+            showed=None if needs.kept.sights else needs.require_sights,
+        )
+        self._from_liars = [
+            (vertex, port, life.possessed_by)
+            for vertex, senders in enumerate(spots.neighbors)
+            for port, life in enumerate(start[sender].local.life for sender in senders)
+            if life.lies_freely and life.possessed_by is not None
+        ]
+        self._one_may_go_first = not (
+            self._looks_at_all or self._from_liars or self._backlog or needs.kept.every_order
+        )
+        self._has_skipped_orders = self._has_cut_corners = False
         self._verdicts: dict[Hashable, bool] = {}
-        self._ends: set[Hashable] = set()
-        self._failures: list[_Failure] = []
 
-    def endings(self, start: Network, left: int) -> Iterator[Ending]:
-        """The executions that use up the hits."""
-        self._limits.passing_bytes = 0
-        layer, step = self._opening(start, left), 0
-        while layer or self._failures:
-            for failure in self._failures:
-                yield from self._ending(*failure, passes=False)
-            following: Layer = {}
-            self._failures, wrong = [], dict[Network, bool]()
-            for state, path in layer.items():
-                turns = self._turns(*state)
-                if turns and step < self._setup.max_rounds:
-                    self._take(turns, state, path, step + 1, following, wrong)
-                else:
-                    yield from self._ending(*state[:2], path, passes=self._passes(state, step, bool(turns)))
-            # Of a state that has been followed, only its path is kept.
-            self._limits.passing_bytes -= len(layer) * (_STATE_BYTES - 100 + _BYTES_PER_VERTEX * len(start))
-            layer, step = following, step + 1
-            if self._has_cut_corners and self._spots.has_lingerer:
-                raise StartAgain("caution")
+    def steps(self, state: State, depth: int) -> list[Step[State, Moves]]:
+        if isinstance(state.clock, Stage):
+            return list(self._opening(state)) if state.clock is Stage.UNBORN else []
+        network = state.network
+        if self._is_over(network) or self._is_left_out(network) or depth > self._setup.max_rounds:
+            return []
+        turns, lies = self._turns(state), self._lies(state)
+        steps = self._take(turns + lies if lies else turns, state, depth)
+        if lies and not turns:
+            steps.append(Step(state._replace(clock=Stage.SILENT), ()))
+        if self._has_cut_corners and self._spots.has_lingerer:
+            self._needs.require(caution=True)
+        return steps
 
-    def _opening(self, start: Network, left: int) -> Layer:
+    @staticmethod
+    def _is_over(network: Network) -> bool:
+        return all([spot.is_done for spot in network])  # noqa: C419 (a list is quicker)
+
+    def _is_left_out(self, network: Network) -> bool:
+        return self._backlog is not None and any(spot.backlog > self._backlog for spot in network)
+
+    def _opening(self, state: State) -> Iterator[Step[State, Moves]]:
         """Step 0, in which all vertices run before any fault but a cut strikes."""
-        layer: Layer = {}
-        budgets, was_disturbed = self._choices.budgets, any(spot.local.life.is_faulty for spot in start)
+        start, left, was_disturbed, _ = state
+        budgets = self._choices.budgets
         for after_cuts, turns in budgets.selections([self._spots.starts(spot, left) for spot in start], left):
-            seen, path = self._all_at_once(turns, [turn.seen for turn in turns])
-            if any(spot.local.history.has_failed for spot in seen) or self._is_wrong(seen, 0):
-                self._failures.append(_Failure(seen, after_cuts, path))
+            moves = [turn.as_seen() for turn in turns]
+            seen = self._all_at_once(moves)
+            has_failed = any(spot.local.history.has_failed for spot in seen)
+            if has_failed or (self._looks_at_all and self._glances.is_wrong(seen, 0)):
+                yield Step(State(seen, after_cuts, False, Stage.BROKEN), tuple(moves))
                 continue
             for rest, moves in budgets.selections([self._moves(turn, seen) for turn in turns], after_cuts):
-                network, path = self._all_at_once(turns, moves)
-                layer.setdefault((network, rest, was_disturbed or any(move.events for move in moves)), path)
-                self._limits.passing_bytes += _STATE_BYTES + _BYTES_PER_VERTEX * len(start)
+                is_disturbed = was_disturbed or any(move.disturbs for move in moves)
+                self._limits.passing_bytes += _OPENING_BYTES
                 self._limits.tick(len(start))
-        return layer
+                yield Step(State(self._all_at_once(moves), rest, is_disturbed, 0), tuple(moves))
 
-    def _all_at_once(self, turns: Sequence[Turn], moves: Sequence[Move]) -> tuple[Network, Path | None]:
+    def _all_at_once(self, moves: Sequence[Move]) -> Network:
         spots = [move.spot for move in moves]
-        path: Path | None = None
-        for turn, move in zip(turns, moves, strict=True):
-            self._post(spots, move)
-            path = path, turn, move
-        return tuple(spots), path
+        for move in moves:
+            self._post(spots, move.mail)
+        return tuple(spots)
 
-    def _take(
-        self,
-        turns: list[Turn],
-        state: State,
-        path: Path | None,
-        step: int,
-        into: Layer,
-        wrong: dict[Network, bool],
-    ) -> None:
-        """`wrong` remembers what the properties have said in this step."""
-        network, left, is_disturbed = state
-        self._limits.tick(len(turns))
+    def _take(self, turns: list[Turn], state: State, step: int) -> list[Step[State, Moves]]:
+        network, left, is_disturbed, _ = state
+        clock = step if self._detail.steps else 0
+        steps: list[Step[State, Moves]] = []
+        outside = [spot.outside for spot in network] if self._looks_at_all else None
         for turn in turns:
-            is_wrong = turn.seen.spot.local.history.has_failed
-            if self._looks_at_all and not is_wrong:
-                if (known := wrong.get(seen := self._after(network, turn.seen))) is None:
-                    known = wrong[seen] = self._is_wrong(seen, step)
-                is_wrong = known
+            is_wrong = turn.spot.local.history.has_failed
+            if outside is not None and not is_wrong:
+                known = self._glances.known_after(outside, turn.spot)
+                is_wrong = (
+                    self._glances.is_wrong(self._after(network, turn), step) if known is None else known
+                )
             if is_wrong:
-                seen = self._after(network, turn.seen)
-                self._failures.append(_Failure(seen, left - turn.cost, (path, turn, turn.seen)))
+                broken = State(self._after(network, turn), left - turn.cost, False, Stage.BROKEN)
+                steps.append(Step(broken, (turn.as_seen(),)))
                 continue
             for move in self._moves(turn, network):
-                after = (
-                    self._after(network, move),
-                    left - turn.cost - move.cost,
-                    is_disturbed or bool(move.events),
-                )
-                if after not in into:
-                    into[after] = path, turn, move
-                    self._limits.passing_bytes += _STATE_BYTES + _BYTES_PER_VERTEX * len(network)
+                after, rest = self._after(network, move), left - turn.cost - move.cost
+                steps.append(Step(State(after, rest, is_disturbed or move.disturbs, clock), (move,)))
+        return steps
 
     def _moves(self, turn: Turn, network: Network) -> list[Move]:
         gone = tuple([network[receiver].is_gone for receiver in turn.exposed]) if turn.exposed else ()
         return turn.moves.get(gone) or self._spots.moves(turn, gone)
 
-    def _after(self, network: Network, move: Move) -> Network:
-        spots = list(network)
-        spots[move.spot.vertex] = move.spot
-        if move.mail:
-            self._post(spots, move)
+    def _after(self, network: Network, change: Move | Turn) -> Network:
+        spots, spot = list(network), change.spot
+        spots[spot.vertex] = spot
+        if change.mail:
+            self._post(spots, change.mail)
         return tuple(spots)
 
-    def _post(self, spots: list[Spot], move: Move) -> None:
-        for receiver, packets in move.mail:
+    def _post(self, spots: list[Spot], mail: Posted) -> None:
+        for receiver, packets in mail:
             spot = spots[receiver]
             spots[receiver] = spot.with_mail.get(packets) or self._spots.add_mail(spot, packets)
 
-    def _turns(self, network: Network, left: int, is_disturbed: bool) -> list[Turn]:
-        """What to try next. There is nothing if the run has ended."""
-        if all([spot.is_done for spot in network]):  # noqa: C419 (a list is quicker)
-            return []
+    def _lies(self, state: State) -> list[Turn]:
+        found = []
+        for vertex, port, liar in self._from_liars:
+            found += self._spots.lies(state.network[vertex], state.left, port, liar)
+        return found
+
+    def _turns(self, state: State) -> list[Turn]:
+        """What to try next."""
+        network, left, is_disturbed, _ = state
         found: list[Turn] = []
         for spot in network:
             if (turns := spot.turns.get(left)) is None:
                 turns = self._spots.turns(spot, left)
-            may_go_first = turns and not self._looks_at_all and self._has_no_other_choice(spot, network)
+            may_go_first = self._one_may_go_first and turns and self._has_no_other_choice(spot, network)
             if may_go_first and (is_disturbed or not self._may_decide_a_first_hit(turns, left)):
-                if not any(after.is_done for turn in turns for _, after in turn.endings):
-                    return turns
                 # It might end the run early, and so hide what a vertex that is done would still have seen.
-                if not self._is_cautious:
-                    self._has_cut_corners = True
+                may_end_the_run = any(after.is_done for turn in turns for _, after in turn.endings)
+                if not (may_end_the_run and self._detail.caution):
+                    self._has_skipped_orders = True
+                    self._has_cut_corners |= may_end_the_run
                     return turns
             found += turns
         return found
 
     def _has_no_other_choice(self, spot: Spot, network: Network) -> bool:
         """Whether the vertex must still act, and nothing that others do can give it another event to choose."""
-        waiting = {packet.port for packet in spot.inbox} if self._setup.links == "fifo" else ()
+        waiting = {packet.port for packet in spot.inbox} if self._is_fifo else ()
         senders = self._spots.neighbors[spot.vertex]
         return not spot.is_done and all(
             port in waiting or network[v].is_gone for port, v in enumerate(senders)
@@ -169,59 +191,95 @@ class ScheduleSearch:
         """Mail to a vertex that is gone cannot be hit. So it matters who is first: the sender or the leaver."""
         faults = self._choices.on_messages
         if not all(map(chooses_messages, faults)):
-            return any(turn.sent or turn.seen.spot.is_gone for turn in turns)
+            return any(turn.sent or turn.spot.is_gone for turn in turns)
         can_hit = any(self._choices.budgets.affords(left - cost_of(fault)) for fault in faults)
-        return can_hit and any(turn.seen.spot.is_gone for turn in turns)
+        return can_hit and any(turn.spot.is_gone for turn in turns)
 
-    def _scene(self, network: Network) -> StateScene:
-        sound = {spot.vertex: spot.local.history for spot in network if not spot.local.life.is_faulty}
-        return StateScene(
-            self._setup, sound, lambda v: ((packet.port, packet.data) for packet in network[v].inbox)
-        )
+    def finish(self, state: State, depth: int) -> Finish:
+        network, must_halt = state.network, self._setup.program.eventually is None
+        if state.clock is Stage.BROKEN:
+            return Finish.FAILED
+        if not self._is_over(network):
+            if self._is_left_out(network):
+                return Finish.LEFT_OUT
+            if state.clock is not Stage.SILENT and (self._turns(state) or self._lies(state)):
+                return self._judge.when_cut_off(self._record(state)) if must_halt else Finish.CUT_OFF
+            if must_halt:
+                return Finish.FAILED
+        step = depth - (2 if state.clock is Stage.SILENT else 1)  # to stay silent is no step of a run
+        return Finish.of((must_halt or self._glances.has_settled(network, step)) and self._passes(state))
 
-    def _is_wrong(self, network: Network, step: int) -> bool:
-        if not self._looks_at_all:
-            return False
-        standing = self._watch.after(Standing(), step, self._scene(network))
-        self._judge.saw_sometimes |= standing.seen
-        return standing.broken is not None
-
-    def _ending(self, network: Network, left: int, path: Path | None, *, passes: bool) -> Iterator[Ending]:
-        key = passes, *[(spot.local.history, spot.local.past, spot.local.life) for spot in network]
-        if not hits_in(left) and key not in self._ends:
-            self._ends.add(key)
-            self._limits.passing_bytes += 100 + 70 * len(network)
-            yield Ending(1, passes, partial(self._account, path))
-
-    def _passes(self, state: State, step: int, is_cut_off: bool) -> bool:
-        network, _, is_disturbed = state
-        if self._setup.program.eventually is None:
-            if not all(spot.is_done for spot in network):
-                return False
-        elif is_cut_off:
-            raise Exhausted(f"some execution goes on past the horizon, step {step:,}")
-        elif self._watch.settling(Standing(), step, self._scene(network)).since is None:
-            return False
-        vertices = [spot.local for spot in network]
-        time = max(local.time for local in vertices)
+    def _passes(self, state: State) -> bool:
+        vertices = [spot.local for spot in state.network]
         careers = [
             (v.life, v.past, v.history.end.decided, v.history.end.returned, v.history.sights)
             for v in vertices
         ]
-        if (key := (*careers, time, is_disturbed)) not in self._verdicts:
-            showed = {
-                v: local.history.sights.value for v, local in enumerate(vertices) if not local.life.is_down
-            }
-            self._verdicts[key] = self._judge.passes(
-                [v.career() for v in vertices], showed, time, is_disturbed, ()
-            )
+        if (key := (*careers, _time(state), state.is_disturbed)) not in self._verdicts:
+            self._verdicts[key] = self._judge.passes(self._record(state))
         return self._verdicts[key]
 
-    def _account(self, path: Path | None) -> Account:
-        steps = []
-        while path is not None:
-            path, turn, move = path
-            steps.append((turn, move))
-        steps.reverse()
-        order = [turn.event.name(self._setup.graph.labels) for turn, _ in steps if turn.event]
-        return Account([event for _, move in steps for event in move.events], order or [AS_SENT])
+    def _record(self, state: State) -> Record:
+        vertices = [spot.local for spot in state.network]
+        showed = {v: local.history.sights.value for v, local in enumerate(vertices) if not local.life.is_down}
+        careers = [local.career() for local in vertices]
+        return Record(careers, showed, _time(state), state.is_disturbed, self._blanks)
+
+    def is_spent(self, state: State) -> bool:
+        return not hits_in(state.left)
+
+    def identity(self, state: State) -> Hashable:
+        return tuple([(spot.local.history, spot.local.past, spot.local.life) for spot in state.network])
+
+    def outputs(self, state: State) -> tuple[Any, ...]:
+        return outputs_of(spot.local.career() for spot in state.network)
+
+    def facts(self, deed: Moves) -> Facts:
+        turns = [move.turn for move in deed]
+        serves = [_Duty(turn.spot.vertex) for turn in turns if turn.has_run]
+        for event in (turn.event for turn in turns if turn.liar is None):
+            if event is not None and event.port >= 0:
+                serves.append(self._duty_to_deliver(event.vertex, event.port, event.data))
+        return Facts(
+            choice=tuple(turn.event for turn in turns),
+            toss=tuple(turn.toss.picks for turn in turns),
+            chance=prod((turn.toss.chance for turn in turns if turn.toss.picks), start=CERTAIN),
+            serves=serves,
+        )
+
+    def _duty_to_deliver(self, vertex: int, port: int, data: bytes) -> _Duty:
+        return _Duty(vertex, port, b"" if self._is_fifo else data)
+
+    def duties(self, state: State) -> set[_Duty]:
+        """Any step of a vertex serves its timer, since each wait has a timeout of its own."""
+        duties = set()
+        for spot in state.network:
+            duties |= {self._duty_to_deliver(spot.vertex, port, data) for port, data, _ in spot.inbox}
+            if spot.has_timer:
+                duties.add(_Duty(spot.vertex))
+        return duties
+
+    def size(self, state: State, step: Step[State, Moves], measure: Measure) -> int:
+        if measure == "rounds":
+            return _time(step.target) - _time(state)
+        sent = [each for move in step.deed if not move.spot.local.life.is_liar for each in move.turn.sent]
+        return len(sent) if measure == "messages" else sum(8 * len(each.data) for each in sent)
+
+    def note_cycle(self) -> None:
+        """A vertex that always goes first, round a loop, would keep the others waiting for ever."""
+        if self._has_skipped_orders:
+            self._needs.require(every_order=True)
+
+    def lapses(self, state: State, deed: Moves) -> bool:
+        (move,) = deed
+        return not self._glances.has_settled(self._after(state.network, move.turn), 0)
+
+    def endless(self, state: State) -> Finish:
+        return Finish.of(self._setup.program.eventually is not None and self._passes(state))
+
+    def account(self, path: Sequence[Moves], loop: Sequence[Moves] = ()) -> Account:
+        return retold(self._setup, path, loop)
+
+
+def _time(state: State) -> int:
+    return max([spot.local.time for spot in state.network])

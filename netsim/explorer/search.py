@@ -1,313 +1,42 @@
-"""Every execution with a given number of hits, from one start, a round at a time.
+"""Every execution with rounds, a given number of hits and one start, followed a round at a time in cohorts."""
 
-`_expand` follows the model's order within a step: cuts, the moment, the other crashes, the messages' fates.
-"""
-
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import prod
-from typing import NamedTuple
 
-from netsim.core.events import FaultEvent
-from netsim.core.node import NEVER
-from netsim.engine.watch import Standing
-from netsim.explorer.budgets import cost_of, hits_in
-from netsim.explorer.choices import Blow
-from netsim.explorer.cohorts import Cohort, Cohorts, Move, Offer
-from netsim.explorer.judge import Account, Ending, Judge
-from netsim.explorer.limits import Limits
-from netsim.explorer.scene import StateScene
-from netsim.model.crashes import Crash, possible_steps
-from netsim.model.targets import BoundFault
-
-_STATE_BYTES, _BYTES_PER_VERTEX = 500, 20
-Crashes = dict[int, Crash]  # by vertex
+from netsim.explorer.endings import Account, Ending, Finish
+from netsim.explorer.rounds import Close, Rounds, State, has_spent
 
 
-class Looming(NamedTuple):
-    """A crash that is still to come, and is all that keeps a quiet run going."""
-
-    fault: BoundFault
-    vertex: int
-    round: int
-
-
-class _Close(NamedTuple):
-    """How a run ends, if no failure stops it."""
-
-    round: int  # the last that was run
-    rounds: int  # the run's length
-    is_cut_off: bool  # by the limit on rounds
-
-
-@dataclass(slots=True, eq=False)
-class State:
-    """The network at the end of a round, before that round's faults strike."""
-
-    round: int
-    cohorts: tuple[Cohort, ...]
-    left: int  # of the budgets
-    is_disturbed: bool
-    standing: Standing = field(default_factory=Standing)
-    ways: int = 1
-    crashes: Crashes = field(default_factory=dict)  # those that have been chosen for this round so far
-    looming: Looming | None = None
-    # One way here, for telling a counterexample.
-    parent: "State | None" = None
-    moves: tuple[Move, ...] = ()
+def endings_by_round(rounds: Rounds, start: State, on_repeat: Callable[[], None]) -> Iterator[Ending]:
+    """Those of the executions that use up the hits. `on_repeat` is told if one is cut off, and may be a loop."""
+    limits, limit = rounds.limits, rounds.judge.setup.max_rounds
+    limits.passing_bytes = 0
+    rounds.frontier[start.round][0] = start
+    while rounds.frontier:
+        for state in rounds.frontier.pop(min(rounds.frontier)).values():
+            limits.states += 1
+            limits.tick(len(start.cohorts))
+            for end, close in rounds.expand(state, limit):
+                if has_spent(end.left, end.looming):
+                    finish = rounds.finish(end, close)
+                    if finish is Finish.CUT_OFF and _repeats(state):
+                        on_repeat()
+                    executions = end.ways * prod([cohort.total for cohort in end.cohorts])
+                    yield Ending(executions, finish, partial(_account, rounds, end, close))
 
 
-class Search:
-    def __init__(self, judge: Judge, cohorts: Cohorts, limits: Limits) -> None:
-        self._judge, self._cohorts, self._limits = judge, cohorts, limits
-        self._setup, self._watch, self._choices = judge.setup, judge.watch, cohorts.choices
-        self._budgets, self._lessons = cohorts.choices.budgets, cohorts.choices.lessons
-        neighbors, far_ports = judge.setup.graph.port_lists
-        self._arcs = [list(zip(*rows, strict=True)) for rows in zip(neighbors, far_ports, strict=True)]
-        self._verdicts: dict[Hashable, bool] = {}
-        self._frontier: defaultdict[int, dict[Hashable, State]] = defaultdict(dict)  # by round
-        self._has_certain_crash = not all(fault.is_optional for fault in self._choices.crashes)
-        self._between_rounds = [fault for fault in self._choices.crashes if not fault.fault.is_mid_round]
+def _repeats(state: State) -> bool:
+    """Whether some of each vertex's histories here were met together in an earlier round."""
+    earlier = state.parent
+    while earlier is not None:
+        pairs = zip(state.cohorts, earlier.cohorts, strict=True)
+        if not any(now.members.keys().isdisjoint(then.members) for now, then in pairs):
+            return True
+        earlier = earlier.parent
+    return False
 
-    def endings(self, start: tuple[Cohort, ...], left: int) -> Iterator[Ending]:
-        """The executions that use up the hits."""
-        self._limits.passing_bytes = 0
-        has_traitor = any(cohort.status.life.was_byzantine for cohort in start)
-        self._follow(State(-1, start, left, has_traitor), 0, self._frontier[0])
-        while self._frontier:
-            round = min(self._frontier)
-            self._lessons.latest = max(self._lessons.latest, round)
-            for state in self._frontier.pop(round).values():
-                self._limits.tick(len(start))
-                yield from self._expand(state)
 
-    def _expand(self, state: State) -> Iterator[Ending]:
-        limit = self._setup.max_rounds
-        rounds = state.round + any([cohort.adds_a_round for cohort in state.cohorts])  # noqa: C419 (quicker)
-        for seen in self._with_crashes(state, cuts=True):
-            if not self._survives_its_moment(seen):
-                yield from self._ending(seen, None)
-            elif rounds > limit:
-                yield from self._last_round(seen, limit, is_cut_off=True, has_mail=False)
-            else:
-                for struck in self._with_crashes(seen, cuts=False):
-                    yield from self._go_on(struck, rounds)
-
-    def _with_crashes(self, state: State, *, cuts: bool) -> Iterator[State]:
-        """The state with each choice of the vertices that are cut, or else of those that crash at the end."""
-        if not (self._has_certain_crash or (self._choices.crashes and hits_in(state.left))):
-            yield state
-            return
-        options = [self._blows(state, vertex, cuts) for vertex in range(len(state.cohorts))]
-        for left, blows in self._budgets.selections(options, state.left):
-            crashes = {vertex: blow.crash for vertex, blow in enumerate(blows) if blow.crash is not None}
-            self._lessons.struck.update(crash.fault.number for crash in crashes.values())
-            if crashes:
-                crashes |= state.crashes
-                yield replace(state, left=left, crashes=crashes, is_disturbed=True, looming=None)
-            elif cuts and self._watch.is_needed:
-                # A copy, since its standing will change and the other choices start from it.
-                yield replace(state)
-            else:
-                yield state
-
-    def _blows(self, state: State, vertex: int, cuts: bool) -> list[Blow]:
-        if vertex in state.crashes:
-            return [Blow()]
-        blows = self._cohorts.blows(vertex, state.cohorts[vertex], state.round)
-        return blows.in_the_step if cuts else blows.at_the_end
-
-    def _survives_its_moment(self, state: State) -> bool:
-        """Whether no program has failed and `always` holds. It brings the state's standing up to date."""
-        if any(cohort.face.has_failed and v not in state.crashes for v, cohort in enumerate(state.cohorts)):
-            return False
-        if self._watch.is_needed:
-            standing = self._watch.after(state.standing, state.round, self._scene(state))
-            self._judge.saw_sometimes |= standing.seen
-            state.standing = standing._replace(seen=False, lapse="")  # neither may tell two states apart
-        return state.standing.broken is None
-
-    def _scene(self, state: State) -> StateScene:
-        cohorts = state.cohorts
-
-        def inbound(vertex: int) -> Iterator[tuple[int, bytes]]:
-            yield from ((port, data) for port, _, data in cohorts[vertex].status.queue)
-            for port, (sender, far_port) in enumerate(self._arcs[vertex]):
-                if isinstance(offer := cohorts[sender].offers[far_port], bytes):
-                    yield port, offer
-
-        sound = {
-            vertex: cohort.face
-            for vertex, cohort in enumerate(cohorts)
-            if not cohort.status.life.is_faulty and vertex not in state.crashes
-        }
-        return StateScene(self._setup, sound, inbound)
-
-    def _go_on(self, state: State, rounds: int) -> Iterator[Ending]:
-        """All crashes of this round have been chosen. `rounds` is the run's length, should it end here."""
-        if not self._awaits_anyone(state):
-            yield from self._last_round(state, rounds, is_cut_off=False)
-            return
-        following, state.looming = self._following(state)
-        if following <= self._setup.max_rounds:
-            self._follow(state, following, self._frontier[following])
-        elif following == NEVER:
-            yield from self._last_round(state, rounds, is_cut_off=False)
-        else:
-            yield from self._last_round(state, self._setup.max_rounds, is_cut_off=True)
-
-    @staticmethod
-    def _awaits_anyone(state: State) -> bool:
-        for vertex, cohort in enumerate(state.cohorts):
-            if (crash := state.crashes.get(vertex)) is None:
-                if cohort.is_awaited:
-                    return True
-            elif cohort.status.life.crashed(crash.fault).is_awaited(has_output=False):
-                return True
-        return False
-
-    def _following(self, state: State) -> tuple[int, Looming | None]:
-        """The next round in which anything can happen."""
-        round, soonest = state.round, min([cohort.wakes for cohort in state.cohorts])
-        if state.crashes or soonest <= round + 1:
-            return round + 1, None
-        for fault in self._choices.crashes:
-            if not fault.is_optional and fault.vertices and fault.window.start > round:
-                soonest = min(soonest, fault.window.start)
-        looming = min(self._looming(state), key=lambda crash: crash.round, default=None)
-        if soonest == NEVER:
-            # The adversary need not act, so this is a stall. Only one that may pass is worth following further.
-            if looming is None or self._setup.program.eventually is None:
-                return NEVER, None
-            return round + 1, looming
-        if self._watch.is_needed:
-            return round + 1, None
-        return (soonest if looming is None else min(soonest, looming.round)), None
-
-    def _looming(self, state: State) -> Iterator[Looming]:
-        for fault in self._choices.crashes:
-            round = max(state.round + 1, fault.window.start)
-            if (
-                fault.is_optional
-                and round in fault.window
-                and self._budgets.affords(state.left - cost_of(fault))
-            ):
-                for vertex, cohort in enumerate(state.cohorts):
-                    life = cohort.status.life
-                    is_gone = life.is_gone(cohort.face.has_returned)
-                    if fault.picks(vertex) and not is_gone and fault.number not in life.crashed_by:
-                        yield Looming(fault, vertex, round)
-
-    def _follow(
-        self, state: State, following: int | None, into: dict[Hashable, State], *, has_mail: bool = True
-    ) -> None:
-        """Add the states at the end of the `following` round or, if there is none, once the faults have struck."""
-        cohorts, left, is_last = state.cohorts, state.left, following is None
-        round = state.round if following is None else following - 1
-        crashes = state.crashes if is_last else self._crashing_before(round + 1, cohorts) | state.crashes
-        offers: list[Sequence[Offer]] = [cohort.offers for cohort in cohorts]
-        for vertex, crash in state.crashes.items():
-            offers[vertex] = cohorts[vertex].last_words(crash)
-        options = []
-        for vertex, cohort in enumerate(cohorts):
-            own, is_deaf = crashes.get(vertex), cohort.is_deaf
-            if own is not None and own.cut:  # it is down already, and did not get as far as returning
-                is_deaf = cohort.status.life.crashed(own.fault).is_deaf(False, has_rounds=True)
-            mail = (
-                tuple([offers[v][port] for v, port in self._arcs[vertex]]) if has_mail and not is_deaf else ()
-            )
-            key = round, mail, left, own, is_last
-            if (moves := cohort.moves.get(key)) is None:
-                moves = cohort.moves[key] = self._cohorts.moves(vertex, cohort, *key)
-            options.append(moves)
-        was_disturbed, standing, looming = state.is_disturbed or bool(crashes), state.standing, state.looming
-        for rest, chosen in self._budgets.selections(options, left):
-            after = tuple([move.cohort for move in chosen])
-            ways = state.ways * prod([move.ways for move in chosen])
-            is_disturbed = was_disturbed or any(move.disturbs for move in chosen)
-            if (known := into.get(place := (after, rest, is_disturbed, standing, looming))) is not None:
-                known.ways += ways
-            else:
-                into[place] = State(
-                    round + 1, after, rest, is_disturbed, standing, ways, {}, looming, state, tuple(chosen)
-                )
-                self._limits.passing_bytes += _STATE_BYTES + _BYTES_PER_VERTEX * len(after)
-            self._limits.tick()
-
-    def _crashing_before(self, round: int, cohorts: tuple[Cohort, ...]) -> Crashes:
-        found: Crashes = {}
-        for fault in self._between_rounds:
-            if round not in possible_steps(fault):
-                continue
-            for vertex in fault.vertices or ():
-                status = cohorts[vertex].status
-                is_up = not status.life.is_down or status.restarts_in == round
-                if is_up and not cohorts[vertex].face.has_returned and vertex not in found:
-                    found[vertex] = Crash(fault)
-                    self._lessons.struck.add(fault.number)
-        return found
-
-    def _last_round(
-        self, state: State, rounds: int, *, is_cut_off: bool, has_mail: bool = True
-    ) -> Iterator[Ending]:
-        ends: dict[Hashable, State] = {}
-        self._follow(state, None, ends, has_mail=has_mail)
-        for end in ends.values():
-            yield from self._ending(end, _Close(state.round, rounds, is_cut_off))
-
-    def _ending(self, state: State, close: _Close | None) -> Iterator[Ending]:
-        """`close` is None for a run that a failure has stopped. A crash that it was waiting for counts as a hit."""
-        left = state.left if state.looming is None else state.left - cost_of(state.looming.fault)
-        if not hits_in(left):
-            executions = state.ways * prod([cohort.total for cohort in state.cohorts])
-            yield Ending(
-                executions, close is not None and self._passes(state, close), partial(self._account, state)
-            )
-
-    def _passes(self, state: State, close: _Close) -> bool:
-        cohorts, standing = state.cohorts, state.standing
-        if self._setup.program.eventually is None:
-            if close.is_cut_off or any([cohort.is_awaited for cohort in cohorts]):  # noqa: C419
-                return False
-        elif state.is_disturbed and not close.is_cut_off:
-            standing = self._watch.settling(standing, close.round, self._scene(state))._replace(lapse="")
-        careers = [
-            (c.status.life, c.status.earlier, c.face.end.decided, c.face.end.returned) for c in cohorts
-        ]
-        key = (*careers, close.rounds, close.is_cut_off, standing, state.is_disturbed)
-        if key not in self._verdicts:
-            self._limits.passing_bytes += _STATE_BYTES + 4 * _BYTES_PER_VERTEX * len(cohorts)
-            checks = self._watch.checks(
-                standing, close.rounds if close.is_cut_off else None, state.is_disturbed
-            )
-            self._verdicts[key] = self._judge.passes(
-                map(Cohort.career, cohorts), {}, close.rounds, state.is_disturbed, checks
-            )
-        return self._verdicts[key]
-
-    def _account(self, state: State) -> Account:
-        """The adversary's choices in one of the executions that end here."""
-        histories, events = [cohort.face for cohort in state.cohorts], self._crash_events(state, [])
-        if state.looming is not None:
-            fault, vertex, round = state.looming
-            events.append(self._choices.records.crash(Crash(fault), round, vertex))
-        while state.parent is not None:
-            ways = [move.via[history] for move, history in zip(state.moves, histories, strict=True)]
-            histories, found = [origin for origin, _ in ways], [event for _, made in ways for event in made]
-            state = state.parent
-            events = found + self._crash_events(state, found) + events
-        return Account(events, [])
-
-    def _crash_events(self, state: State, on_messages: list[FaultEvent]) -> list[FaultEvent]:
-        labels, events = self._setup.graph.labels, []
-        unsent = {(event.vertex, event.receiver) for event in on_messages if event.kind == "unsent"}
-        for vertex, crash in sorted(state.crashes.items()):
-            offers = zip(state.cohorts[vertex].last_words(crash), self._arcs[vertex], strict=True)
-            told = [receiver for offer, (receiver, _) in offers if offer is not None]
-            reached = sorted(other for other in told if (labels[vertex], labels[other]) not in unsent)
-            events.append(
-                self._choices.records.crash(crash, state.round, vertex, has_sent=bool(told), reached=reached)
-            )
-        return events
+def _account(rounds: Rounds, state: State, close: Close | None) -> Account:
+    events = rounds.events(state) + rounds.looming_events(state)
+    return Account(events, [], state.round if close is None else close.round)

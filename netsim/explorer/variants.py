@@ -57,6 +57,7 @@ class Variants:
         else:
             self._defaults = [Variant(default, default.load_graph())]
 
+        self.largest = self._defaults[-1]
         self.count = sum(self._count_on(each.graph) for each in self._defaults)
         if self.count > MOST_VARIANTS:
             raise InputError(self._too_many())

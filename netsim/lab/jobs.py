@@ -20,6 +20,7 @@ from netsim.core.interpreter import tuned_for_runs
 from netsim.core.parameters import named_parameters, value_text
 from netsim.core.program import Program
 from netsim.explorer.exploration import explore
+from netsim.explorer.verdict import extent
 from netsim.files.values import label_texts
 from netsim.hunt.search import hunt
 from netsim.lab.edits import Context, Count, Draft, Length, Point, Text
@@ -199,11 +200,11 @@ def search(
         return hunted.found, [needs, *(hunted.orderings or ())]
     limits: dict[str, Any] = {"seconds": SEARCH_SECONDS, "memory": _SEARCH_MEGABYTES, "progress": progress}
     found = explore(scenario.program, scenario.graph, **limits, **scenario.arguments())
-    executions = plural(found.executions, "execution")
+    executions = extent(found)
     if found.scenario is not None:
         return found.scenario, [
             f"It fails, with {plural(found.faults or 0, 'hit')} and no fewer.",
-            *(found.orderings or ()),
+            *(found.orderings or found.loop or ()),
         ]
     is_checked = (program := scenario.load_program()).check or program.always or program.eventually
     claim = "It holds" if is_checked else "Nothing checks the outputs. It ends without an error"

@@ -86,6 +86,12 @@ class BoundFault:
         """Whether it has a budget, so that it may spare any of its targets."""
         return self.fault.at_most is not None
 
+    @property
+    def calm(self) -> int:
+        """From this round on, it treats all rounds alike."""
+        window = self.window.start if self.window.stop == NEVER else self.window.stop
+        return max([window, *(round + 1 for round, _ in self.says)])
+
     def far_side(self) -> list[int]:
         """Of a partition without `sides`: the vertices that it has cut off."""
         return [vertex for vertex in range(self._graph.n) if self.side(vertex) == _FAR_SIDE]

@@ -96,8 +96,11 @@ def _explored(search: Search) -> list[str]:
     sentences = []
     graphs = search.explored.values()
     if complete := [searches for searches in graphs if all(found.complete for found in searches)]:
-        executions = plural(sum(found.executions for searches in complete for found in searches), "execution")
-        sentences.append(f"On {plural(len(complete), 'tiny graph')}, all {executions} passed.")
+        counts = [found.executions for searches in complete for found in searches]
+        every = (
+            "every execution" if None in counts else f"all {plural(sum(filter(None, counts)), 'execution')}"
+        )
+        sentences.append(f"On {plural(len(complete), 'tiny graph')}, {every} passed.")
         fixed = dict.fromkeys(
             part for searches in complete for found in searches for part in found.held_fixed
         )

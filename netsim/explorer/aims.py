@@ -1,0 +1,21 @@
+"""What the user has asked of a search, beyond the options of a run."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Measure = Literal["messages", "rounds", "bits"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aims:
+    counts_all: bool = False  # it goes on past a failure
+    coins: bool = False  # every way that they can fall
+    backlog: int | None = None
+    worst: Measure | None = None
+    is_limit_given: bool = False  # `max_rounds` is the user's own
+    weighs_coins: bool = False  # there is one start and no budget, so that coins may be all that is chosen
+
+    @property
+    def need_a_graph(self) -> bool:
+        """Whether each single state must be kept, with the steps between them."""
+        return self.coins or self.backlog is not None or self.worst is not None

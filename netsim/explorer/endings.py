@@ -1,0 +1,53 @@
+"""How an execution ends, and how to make it happen again."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+from netsim.core.events import FaultEvent
+
+_FEWEST_PASSES, _STEPS_TO_SHOW = 3, 100
+
+
+class Finish(Enum):
+    PASSED = auto()
+    FAILED = auto()
+    CUT_OFF = auto()  # by `max_rounds`, so that nobody knows
+    LEFT_OUT = auto()  # by `--backlog`
+
+    @staticmethod
+    def of(passes: bool) -> "Finish":
+        return Finish.PASSED if passes else Finish.FAILED
+
+
+class Loop(NamedTuple):
+    """The rounds or steps that an endless execution repeats."""
+
+    start: int  # the first of them
+    length: int
+
+
+def passes_to_show(length: int) -> int:
+    """A real run must stop somewhere. This is how often it first goes round a loop of that length."""
+    return max(_FEWEST_PASSES, _STEPS_TO_SHOW // length)
+
+
+@dataclass(frozen=True)
+class Account:
+    """All that was chosen in one execution."""
+
+    events: list[FaultEvent]
+    order: list[str]  # in an asynchronous run, each event in turn
+    length: int  # its last round or step
+    coins: Mapping[int, list[int | float]] = field(default_factory=dict)  # by vertex
+    loop: Loop | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """One or more executions that end alike, or that go round the same states for ever."""
+
+    executions: int | None  # None if they cannot be counted
+    finish: Finish
+    account: Callable[[], Account]  # of one of them

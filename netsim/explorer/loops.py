@@ -1,0 +1,113 @@
+"""The ways in which an execution can go on for ever.
+
+An endless execution ends up going round within one set of states that can all reach each other. That counts only if
+it is *fair*: no message waits for ever, and no timer. Every duty lasts until it is served, so it is enough to look at
+the duties of any one state, and to see whether steps within the set serve them all.
+
+Coins are fair too. A loop that goes on only while they keep falling one way has probability 0, and does not count.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import Generic, NamedTuple
+
+from netsim.explorer.endings import Account, Finish
+from netsim.explorer.state_graph import Edge, StateGraph, components, route
+from netsim.explorer.world import Deed, State
+
+Inside = dict[int, list[Edge[Deed]]]  # for each of some states, the edges that stay among them
+
+
+class Verdict(NamedTuple, Generic[Deed]):
+    finish: Finish
+    first: Edge[Deed] | None  # with which the loop must begin, to show a failure
+
+
+class Circuit(Generic[State, Deed]):
+    """States that a fair execution can stay in for ever."""
+
+    def __init__(self, graph: StateGraph[State, Deed], inside: Inside[Deed]) -> None:
+        self.inside, self.entrance = inside, min(inside)
+        self._graph, self._world = graph, graph.world
+
+    def is_fair(self) -> bool:
+        duties = set(self._world.duties(self._graph.states[self.entrance]))
+        for edges in self.inside.values():
+            for edge in edges:
+                duties.difference_update(self._world.facts(edge.deed).serves)
+        return not duties
+
+    def verdict(self) -> Verdict[Deed]:
+        states = self._graph.states
+        for number in sorted(self.inside):
+            for edge in self.inside[number]:
+                if self._world.lapses(states[number], edge.deed):
+                    return Verdict(Finish.FAILED, edge)
+        return Verdict(self._world.endless(states[self.entrance]), None)
+
+    def account(self, first: Edge[Deed] | None) -> Account:
+        """A *lasso*: the way here, and then a fair loop."""
+        anchor = self.entrance if first is None else first.source
+        loop = self._fair_loop(anchor, [] if first is None else [first])
+        path = self._graph.path_to(anchor)
+        return self._world.account([edge.deed for edge in path], [edge.deed for edge in loop])
+
+    def _fair_loop(self, anchor: int, loop: list[Edge[Deed]]) -> list[Edge[Deed]]:
+        world, edges = self._world, self.inside.__getitem__
+        duties = set(world.duties(self._graph.states[anchor]))
+        while True:
+            duties.difference_update(*(world.facts(edge.deed).serves for edge in loop))
+            here = loop[-1].target if loop else anchor
+            if duties:
+                loop += route(edges, here, lambda edge: not duties.isdisjoint(world.facts(edge.deed).serves))
+            elif here != anchor or not loop:
+                loop += route(edges, here, lambda edge: edge.target == anchor)
+            else:
+                return loop
+
+
+def circuits(graph: StateGraph[State, Deed], *, has_coins: bool) -> Iterator[Circuit[State, Deed]]:
+    """Those among the states that have been expanded, in which the hits are used up. The nearest come first."""
+    if cyclic := graph.cyclic_components():
+        graph.world.note_cycle()
+    for component in cyclic:
+        if graph.world.is_spent(graph.states[component[0]]):
+            edges = {number: graph.edges(number) for number in component}
+            graph.limits.tick(len(edges))
+            parts = _safe_from_coins(graph, edges) if has_coins else [_among(edges)]
+            yield from filter(Circuit.is_fair, (Circuit(graph, part) for part in parts))
+
+
+def _among(edges: Inside[Deed]) -> Inside[Deed]:
+    return {number: [edge for edge in own if edge.target in edges] for number, own in edges.items()}
+
+
+def _safe_from_coins(graph: StateGraph[State, Deed], edges: Inside[Deed]) -> Iterator[Inside[Deed]]:
+    """The parts in which the adversary can stay, however the coins fall. They are known as *end components*."""
+    pending = [set(edges)]
+    while pending:
+        members = pending.pop()
+        graph.limits.tick(len(members))
+        safe = {number: _safe_edges(graph, edges[number], members) for number in members}
+        targets = {number: [edge.target for edge in own] for number, own in safe.items()}
+        parts = components(sorted(members), targets.__getitem__)
+        if len(parts) > 1:
+            pending += map(set, parts)
+        elif any(safe.values()):
+            yield safe
+
+
+def _safe_edges(
+    graph: StateGraph[State, Deed], edges: list[Edge[Deed]], members: set[int]
+) -> list[Edge[Deed]]:
+    """Those of the choices after which every toss leaves some way to stay among the members."""
+    facts = [graph.world.facts(edge.deed) for edge in edges]
+    can_stay: defaultdict[tuple[Hashable, Hashable], bool] = defaultdict(bool)
+    for edge, fact in zip(edges, facts, strict=True):
+        can_stay[fact.choice, fact.toss] |= edge.target in members
+    risky = {choice for (choice, _), stays in can_stay.items() if not stays}
+    return [
+        edge
+        for edge, fact in zip(edges, facts, strict=True)
+        if edge.target in members and fact.choice not in risky
+    ]
