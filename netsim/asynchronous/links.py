@@ -1,6 +1,6 @@
 """Links that hold any number of messages, each until the scheduler picks it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from netsim.asynchronous.events import Event
 from netsim.asynchronous.schedulers import Ordered, Scheduler, Timed
@@ -10,17 +10,22 @@ from netsim.core.randomness import root_key
 from netsim.engine.setup import Setup
 
 _new = tuple.__new__  # a third of the time that `Event(...)` takes
+MakeScheduler = Callable[[Setup], Scheduler]
+
+
+def usual_scheduler(setup: Setup) -> Scheduler:
+    """The one that a run's options ask for. Only a hunt uses any other."""
+    graph, is_fifo = setup.graph, setup.links == "fifo"
+    if setup.order:
+        return Ordered(setup.order, graph.labels, is_fifo=is_fifo)
+    return Timed(root_key(setup.seed, "schedule"), 2 * graph.m, is_fifo=is_fifo)
 
 
 class AsyncLinks(Links):
-    def __init__(self, setup: Setup) -> None:
-        graph, is_fifo = setup.graph, setup.links == "fifo"
+    def __init__(self, setup: Setup, scheduler: MakeScheduler = usual_scheduler) -> None:
+        graph = setup.graph
         super().__init__(*graph.port_lists, sorted_ports=graph.sorted_ports)
-        self.scheduler: Scheduler = (
-            Ordered(setup.order, graph.labels, is_fifo=is_fifo)
-            if setup.order
-            else Timed(root_key(setup.seed, "schedule"), 2 * graph.m, is_fifo=is_fifo)
-        )
+        self.scheduler = scheduler(setup)
         self.first_arc: list[int] = graph.offsets.tolist()
         self.numbers = [0] * (2 * graph.m)  # how many were sent, by arc
         self.queued = [0] * (2 * graph.m)  # and how many are on their way

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
-from netsim.asynchronous.links import AsyncLinks
+from netsim.asynchronous.links import AsyncLinks, MakeScheduler, usual_scheduler
 from netsim.core import mistakes
 from netsim.core.async_node import LONGEST_QUEUE
 from netsim.core.codec import REFUSALS, Decoder
@@ -28,9 +28,9 @@ class AsyncNetwork(Network):
     links: AsyncLinks
     unit = "step"
 
-    def __init__(self, setup: Setup) -> None:
-        graph = setup.graph
-        super().__init__(graph.labels, setup.make_node, setup.start, AsyncLinks(setup), setup.max_rounds)
+    def __init__(self, setup: Setup, scheduler: MakeScheduler = usual_scheduler) -> None:
+        graph, links = setup.graph, AsyncLinks(setup, scheduler)
+        super().__init__(graph.labels, setup.make_node, setup.start, links, setup.max_rounds)
         self.event: Event | None = None  # that of the step being run, or else of the next
         self.counts = [0] * graph.n  # each vertex's events so far, its start included
         self.history: list[Event] | None = None  # kept only if it is a list

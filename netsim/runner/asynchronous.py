@@ -5,6 +5,7 @@ from typing import Any
 
 from netsim.asynchronous import stalls
 from netsim.asynchronous.adversary import AsyncAdversary
+from netsim.asynchronous.links import MakeScheduler, usual_scheduler
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.asynchronous.schedulers import Ordered
 from netsim.core.errors import Notice, inline, plural, some
@@ -18,14 +19,15 @@ from netsim.runner.attached import AttachedExecution
 class AsyncExecution(AttachedExecution):
     network: AsyncNetwork
 
-    def __init__(self, setup: Setup, options: RunOptions) -> None:
+    def __init__(self, setup: Setup, options: RunOptions, scheduler: MakeScheduler = usual_scheduler) -> None:
+        self._scheduler = scheduler
         super().__init__(setup, options)
         self._is_limit_given = options.max_rounds is not None
         if isinstance(self._adversary, AsyncAdversary):
             self._adversary.begin()  # only now that the trace is listening
 
     def _make_network(self) -> AsyncNetwork:
-        return AsyncNetwork(self.setup)
+        return AsyncNetwork(self.setup, self._scheduler)
 
     def _make_adversary(self, faults: list[Fault]) -> AsyncAdversary:
         return AsyncAdversary(faults, self.setup, self.network)
@@ -69,5 +71,9 @@ def _warn_of_unused(scheduler: Ordered) -> None:
         warnings.warn(" ".join(sentences), Notice, stacklevel=2)
 
 
-def attach(setup: Setup, options: RunOptions) -> AttachedExecution:
-    return (AsyncExecution if setup.program.asynchronous else AttachedExecution)(setup, options)
+def attach(
+    setup: Setup, options: RunOptions, scheduler: MakeScheduler = usual_scheduler
+) -> AttachedExecution:
+    if setup.program.asynchronous:
+        return AsyncExecution(setup, options, scheduler)
+    return AttachedExecution(setup, options)

@@ -18,6 +18,7 @@ from netsim.core.options import RunOptions
 from netsim.core.properties import Message
 from netsim.engine.private_loop import PrivateLoop
 from netsim.engine.scene import message
+from netsim.engine.setup import Setup
 from netsim.engine.working_folder import WorkingFolder
 from netsim.result.result import Result
 from netsim.runner.asynchronous import attach
@@ -79,7 +80,7 @@ class Simulation:
         setup = set_up(program, graph, given)
         self.graph = setup.graph
         self._turn = threading.RLock()  # any thread may drive it, but one at a time
-        self._execution = attach(setup, given)
+        self._execution = self._attach(setup, given)
         self._loop = PrivateLoop(WorkingFolder.of(setup.program))
         self._network = self._execution.network
         self._result: Result | None = None
@@ -153,6 +154,9 @@ class Simulation:
         """End every vertex's task."""
         with self._turn:
             self._cleanup()
+
+    def _attach(self, setup: Setup, options: RunOptions) -> AttachedExecution:
+        return attach(setup, options)
 
     def _keep_schedule(self) -> Callable[[], list[str]]:
         """A function that names each event from now on. A run with rounds has none."""
