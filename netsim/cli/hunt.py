@@ -31,8 +31,8 @@ def hunt(
     """Find the fewest faults that break a program.
 
     It tries seeds until a run fails, then removes faults until each one left is needed. Without rounds, it
-    also tries schedules, and keeps only the orderings that matter. Exit 0: a failure
-    was found. Exit 1: none was.
+    also tries schedules, some of which hold messages back, and keeps only the orderings that matter. Exit 0: a
+    failure was found. Exit 1: none was.
     """
     from netsim.cli.arguments import savable_scenario
     from netsim.hunt.search import hunt

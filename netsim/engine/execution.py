@@ -76,7 +76,7 @@ class Execution:
                 scene = LiveScene(self.setup, self.network, self.is_faulty, unposted={})
                 self._standing = self._watch.settling(self._standing, self.network.round, scene)
             links = self.network.links
-            horizon = self.setup.max_rounds if self.network.ending == "round limit" else None
+            horizon = self.network.limit if self.network.ending == "round limit" else None
             return Tally(
                 outputs=self.network.outputs_so_far(),
                 rounds=self.network.rounds,

@@ -2,29 +2,30 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
+from netsim.asynchronous.unfair import Unfair
 from netsim.core.errors import InputError
-from netsim.core.graph import Graph
 from netsim.engine.setup import prepare
-from netsim.faults.log import MOST_EVENTS
 from netsim.faults.spec import listed_faults
 from netsim.hunt.blind_spots import blind_spots
 from netsim.hunt.orderings import Shrunk, told
 from netsim.hunt.shrink import shrink
 from netsim.hunt.silencing import shrink_with_lies
 from netsim.hunt.simplifying import simplified, with_fewer_keys
-from netsim.hunt.trial import Trial, as_scenario, attempt
+from netsim.hunt.trial import Trial, as_scenario, attempt, pinned_faults
+from netsim.hunt.unfair_runs import attempt_unfairly, schedulers_for
 from netsim.model.crashes import with_cuts
 from netsim.model.fault import Fault
 from netsim.model.lies import UNCONVINCING
-from netsim.model.pinning import pinned
 from netsim.result.result import Result
 from netsim.scenario.scenario import Scenario
 
 _FEW_FAULTS = 2
 _FEW_RUNS = 200
+_BATCH = 50  # seeds
 
 
 @dataclass
@@ -53,12 +54,15 @@ def _size(found: Scenario) -> int:
     return len(found.faults) + len(found.order)
 
 
-def _pinned(trial: Trial, graph: Graph) -> list[Fault]:
-    if len(trial.events) >= MOST_EVENTS:
-        raise InputError(
-            f"the faults hit over {MOST_EVENTS:,} times, too many to shrink. Use a smaller graph."
-        )
-    return pinned(trial.events, trial.faults, graph)
+def _turns(seeds: range, schedulers: Sequence[type[Unfair]]) -> Iterator[tuple[int, type[Unfair] | None]]:
+    """A batch of seeds as `netsim run` has them (None), then the same under each scheduler, then the next batch.
+
+    The seeds' own runs come first because their failures are the likeliest ones, and usually the simplest.
+    """
+    while batch := seeds[:_BATCH]:
+        yield from product(batch, [None])
+        yield from product(batch, schedulers)
+        seeds = seeds[_BATCH:]
 
 
 def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Callable[[str], None]) -> Hunt:
@@ -94,15 +98,29 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
         return Shrunk(simplified(least, fails), [], is_minimal=True)
 
     cutting = with_cuts(listed_faults(scenario.faults))
-    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-    for seed in range(scenario.seed, scenario.seed + tries):
+
+    def try_plainly(seed: int) -> Trial:
         trial = run(seed, scenario.faults)
         if cutting is not None and not trial.failures:
             trial = run(seed, cutting)
         state.note(trial)
+        return trial
+
+    def try_unfairly(seed: int, scheduler: type[Unfair]) -> Trial:
+        state.runs += 1
+        # Every other seed has the cuts, which is cheaper than running each twice.
+        faults = cutting if cutting is not None and seed % 2 else scenario.faults
+        return attempt_unfairly(program, graph, scenario, seed, faults, scheduler)
+
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    seeds = range(scenario.seed, scenario.seed + tries)
+    for seed, scheduler in _turns(seeds, schedulers_for(program, scenario)):
+        if scheduler is not None and state.found is not None:
+            continue  # only a simpler failure is wanted now
+        trial = try_plainly(seed) if scheduler is None else try_unfairly(seed, scheduler)
         progress(f"{state.seeds:,} of {tries:,} seeds tried")
         if trial.failures:
-            fired = _pinned(trial, graph)
+            fired = pinned_faults(trial, graph)
             if (least := minimal(seed, fired, trial)) is None:
                 raise InputError(
                     f"seed {seed} failed once and then passed. Use node.rng, not `random` or shared state."
