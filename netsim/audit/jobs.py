@@ -84,8 +84,8 @@ def run_case(subject: Subject, case: Case, trace: Path | None) -> Verdict | None
     program = subject.load(case)
     verdict = Verdict(is_asynchronous=program.asynchronous)
     try:
-        verdict.tolerated = _tolerated(program, case)
-        _note(run(program, case.graph, trace=trace, **case.run_options()), case, verdict)
+        verdict.tolerated = tolerated_hits(program, case)
+        note_result(run(program, case.graph, trace=trace, **case.run_options()), case, verdict)
     except Unsuitable as refusal:
         if not _is_posed(program, case):
             return None
@@ -95,7 +95,7 @@ def run_case(subject: Subject, case: Case, trace: Path | None) -> Verdict | None
     return verdict
 
 
-def _note(result: Result, case: Case, verdict: Verdict) -> None:
+def note_result(result: Result, case: Case, verdict: Verdict) -> None:
     statuses = {name: check.status for name, check in result.checks.items()}
     liars = {event.vertex for event in result.fault_events if event.condition == "byzantine"}
     verdict.reason = result.reason
@@ -107,7 +107,7 @@ def _note(result: Result, case: Case, verdict: Verdict) -> None:
     verdict.messages, verdict.rounds = result.messages, result.rounds
 
 
-def _tolerated(program: Program[Any], case: Case) -> dict[str, int]:
+def tolerated_hits(program: Program[Any], case: Case) -> dict[str, int]:
     problem = program.problem
     if problem is None or problem.tolerates is None or not case.options.faults:
         return {}

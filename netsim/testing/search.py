@@ -5,10 +5,12 @@ import heapq
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import msgspec
 
+from netsim.asynchronous.unfair import UNFAIR_SCHEDULERS
 from netsim.audit.jobs import Case, Verdict
 from netsim.audit.trial import MOST_SMALL_VERTICES, Trial, Ungradable
 from netsim.core.errors import InputError, plural
@@ -21,6 +23,8 @@ from netsim.model.fault import Fault
 from netsim.testing.cases import Variation, smaller_graphs, with_mimics
 from netsim.testing.chains import crash_chains
 from netsim.testing.exhaustive import explored_case, is_explorable
+from netsim.testing.unfair_cases import run_unfairly, with_few_orderings
+from netsim.workers.worker import Aborted
 
 _MOST_SHRINKING_RUNS = 200
 _MOST_SHRINKABLE_EDGES = 200
@@ -29,6 +33,7 @@ _SEEDS_WHEN_LARGE = 2  # one on the graph as it is, and one shuffled
 # one message takes.
 _HUNT_EFFORT, _MOST_EFFORT_A_GRAPH = 300_000, 100_000
 _HUNT_FACTOR_WITH_LUCK = 5  # coins, faults and schedules make far more executions than ids and ports do
+_UNFAIR_PART = 0.5  # so much effort again goes to the unfair schedulers
 _HUNT_TIME_LIMITS = 3  # which only a very slow program or machine uses up
 _EFFORT_OF_RUN, _EFFORT_OF_VERTEX, _EFFORT_OF_ROUND = 800, 25, 20
 
@@ -73,6 +78,10 @@ class Search:
         """As far as is known, since the program is never loaded in this process."""
         is_required = self.variation.problem.asynchronous or self.variation.options.alpha
         return is_required or any(verdict.is_asynchronous for verdict in self.verdicts[:1])
+
+    @property
+    def _has_choices(self) -> bool:
+        return self.is_asynchronous or bool(self.variation.options.faults)
 
     def first_failure(self, graphs: Mapping[str, Graph], hunt: float) -> Failure | None:
         posed = {}
@@ -185,12 +194,25 @@ class Search:
 
     def _hunt(self, graphs: Mapping[str, Graph], length: float) -> Failure | None:
         """More seeds, for what goes wrong only now and then."""
-        has_choices = self.is_asynchronous or bool(self.variation.options.faults)
         usual = min(_HUNT_EFFORT, _MOST_EFFORT_A_GRAPH * len(graphs))
         audited = [verdict for verdict in self.verdicts if verdict.audited]
         may_have_coins = not audited or any(verdict.has_coins for verdict in audited)
-        left = length * usual * (_HUNT_FACTOR_WITH_LUCK if has_choices or may_have_coins else 1)
+        effort = length * usual * (_HUNT_FACTOR_WITH_LUCK if self._has_choices or may_have_coins else 1)
         deadline = time.monotonic() + _HUNT_TIME_LIMITS * self.trial.time_limit * max(1, length)
+        failure = self._sample(graphs, effort, deadline, self._try_plainly)
+        options = self.variation.options
+        if failure is None and self.is_asynchronous and not (options.order or options.alpha):
+            return self._sample(graphs, _UNFAIR_PART * effort, deadline, self._try_unfairly)
+        return failure
+
+    def _sample(
+        self,
+        graphs: Mapping[str, Graph],
+        left: float,
+        deadline: float,
+        try_cases: Callable[[Iterable[Case], str], Failure | None],
+    ) -> Failure | None:
+        """Seed after seed, on each graph in its turn, until no effort is `left`."""
         grounds = [_Ground(0, number, source, graph) for number, (source, graph) in enumerate(graphs.items())]
         last_planned = max(self.variation.seeds, default=0)
         while grounds and left > 0:
@@ -200,12 +222,30 @@ class Search:
             ground, runs_before = heapq.heappop(grounds), len(self.hunted)
             ground.seeds += 1
             cases = self._cases(ground.source, ground.graph, last_planned + ground.seeds, ground.seeds)
-            if failure := self._try(cases, f"hunting on {ground.source}", self.hunted):
+            if failure := try_cases(cases, f"hunting on {ground.source}"):
                 return failure
             effort = _effort(ground.graph, self.hunted[runs_before:])
-            ground.used += effort / _share(ground.graph, has_choices)
+            ground.used += effort / _share(ground.graph, self._has_choices)
             left -= effort
             heapq.heappush(grounds, ground)
+        return None
+
+    def _try_plainly(self, cases: Iterable[Case], doing: str) -> Failure | None:
+        return self._try(cases, doing, self.hunted)
+
+    def _try_unfairly(self, cases: Iterable[Case], doing: str) -> Failure | None:
+        for case, scheduler in product(cases, UNFAIR_SCHEDULERS):
+            self.progress(f"{doing} with messages held back, seed {case.options.seed}")
+            try:
+                run = run_unfairly(self.trial, case, scheduler)
+            except Aborted:  # no command could repeat that run, so it is not held against the program
+                self.was_hunt_cut_short = True
+                break
+            if run is None or (_excess(case, run.verdict) and not self.has_own_graphs):
+                continue
+            self.hunted.append(run.verdict)
+            if run.failing and (failure := self._confirm(with_few_orderings(self.trial, run.failing))):
+                return failure
         return None
 
 
