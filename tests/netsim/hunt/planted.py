@@ -86,6 +86,19 @@ async def long_way_round(node):
 
 
 @netsim.program(asynchronous=True)
+async def counts_copies(node):
+    """Each vertex waits for all its neighbours. After a timeout, it forgets to look out for duplicates."""
+    node.broadcast("here")
+    heard, is_careful = [], True
+    while len(heard) < node.degree:
+        if (event := await node.receive(timeout=50)) is None:
+            is_careful = False
+        elif not is_careful or event[0] not in heard:
+            heard.append(event[0])
+    return "fine" if len(set(heard)) == node.degree else "too soon"
+
+
+@netsim.program(asynchronous=True)
 async def deaf_when_impatient(node):
     """Wrong: once its timer has run out, vertex 0 ignores the answer, and sets the timer for ever."""
     if node.id != 0:
@@ -110,7 +123,7 @@ async def rally(node):
 
 
 SHORT_RALLY = netsim.Problem(
-    name="short-rally", check=lambda outcome: True, rounds=lambda setting, params: 15
+    name="short-rally", check=lambda outcome: True, rounds=lambda setting, params: 12
 )
 
 

@@ -136,7 +136,7 @@ def test_a_right_program_is_not_blamed(scheduler, program, graph, options):
     ],
 )
 def test_time_lost_to_the_scheduler_is_excused(scheduler, name, graph, options, check):
-    trials = list(unfair_trials(Scenario(program=own(name), graph=graph, **options), scheduler, 6))
+    trials = list(unfair_trials(Scenario(program=own(name), graph=graph, **options), scheduler, 10))
     assert any(replace(trial, is_excused=False).failures == [check] for trial in trials)
     assert not any(trial.failures for trial in trials)
 
@@ -144,6 +144,13 @@ def test_time_lost_to_the_scheduler_is_excused(scheduler, name, graph, options, 
 def test_the_grader_holds_messages_back_and_its_command_repeats_the_failure(cli):
     found = grade(own("long_way_round"), own("IN_TIME"), graphs=["ring:8"], shuffle=False, hunt=0.5)
     assert not found and found.command.count("--order") == 1
+    assert cli(*shlex.split(found.command)[1:]).code == 1
+
+
+def test_the_grader_shrinks_faults_and_order_together(cli):
+    options = {"graphs": ["ring:5"], "faults": ["duplicate:rate=0.3"], "hunt": 0.1}
+    found = grade(own("counts_copies"), own("IN_TIME"), **options)
+    assert not found and found.command.count("--fault") == 1 and "--order" in found.command
     assert cli(*shlex.split(found.command)[1:]).code == 1
 
 
