@@ -19,12 +19,16 @@ Ids = str | Mapping[Hashable, int]
 Ports = str | Mapping[Hashable, Sequence[Hashable]]
 
 
-def _require_choice(option: str, given: object, choices: tuple[str, ...]) -> None:
+def refuse_all(option: str, given: object) -> None:
     if isinstance(given, str) and given == ALL:
         raise InputError(
             f"--{option} all is for `netsim explore`, which tries every choice. A run has just one: "
             f"--{option} shuffled lets the seed pick it."
         )
+
+
+def _require_choice(option: str, given: object, choices: tuple[str, ...]) -> None:
+    refuse_all(option, given)
     if not isinstance(given, Mapping) and given not in choices:
         raise InputError(
             f"{option} cannot be {quote(given)}. {suggest(given, choices)} Or give a table by vertex."

@@ -13,6 +13,7 @@ from netsim.core.parameters import bind, named_parameters, takes_any_name
 from netsim.core.program import Problem, Program
 from netsim.engine import inputs
 from netsim.engine.catalog import find_problem, find_program
+from netsim.engine.naming import refuse_all
 from netsim.files.toml import to_record
 from netsim.graphs.load import require_findable
 from netsim.scenario.scenario import Scenario, faults_in
@@ -118,6 +119,7 @@ class _Expander:
             if name == "inputs":
                 inputs.choices(value)
             if name in ("ids", "ports") and isinstance(value, str):
+                refuse_all(name, value)
                 words = str(flags()[name].metavar).split("|")
                 if value not in words:
                     raise InputError(f"{name} cannot be {quote(value)}. {suggest(value, words)}")

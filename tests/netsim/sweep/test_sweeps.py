@@ -219,6 +219,7 @@ def test_the_stored_results_resume_whole(cli, name):
         ("seeds = '2'", "Write seeds = 2 for that many seeds, or seeds = [2]"),
         ("seeds = 'few'", "seeds cannot be 'few'"),
         ("ids = ['labels', 'shufled']", "Did you mean 'shuffled'"),
+        ("ids = 'all'", "is for `netsim explore`"),
         ("max_rounds = [5, 'many']", "must be a whole number"),
         ("problem = [3]", "must be text"),
         ("inputs = 'problme'", "inputs cannot be"),
