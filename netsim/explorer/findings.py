@@ -59,7 +59,7 @@ class Coverage:
         self.most_hits = self.hits
         self.finishes.add(ending.finish)
         self.is_counted &= ending.executions is not None
-        if ending.finish in (Finish.PASSED, Finish.FAILED):
+        if ending.finish is not Finish.LEFT_OUT:
             self.executions += ending.executions or 0
         if ending.finish is Finish.FAILED:
             self.failing += 1 if ending.executions is None else ending.executions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
-from netsim.engine.watch import Standing, Watch
+from netsim.engine.watch import Standing
 from netsim.explorer.budgets import cost_of, hits_in
 from netsim.explorer.choices import Blow
 from netsim.explorer.cohorts import Cohort, Cohorts, Move, Offer
@@ -72,8 +72,9 @@ class Rounds:
     def __init__(self, judge: Judge, cohorts: Cohorts, limits: Limits, needs: Needs, clock: int) -> None:
         self.judge, self.cohorts, self.limits, self.needs, self.clock = judge, cohorts, limits, needs, clock
         self.frontier: defaultdict[int, dict[Hashable, State]] = defaultdict(dict)
-        self._setup, self._watch, self._choices = judge.setup, judge.watch, cohorts.choices
-        self._clockless_watch = judge.watch_without_clock(needs.require_clock)
+        self._setup, self._choices = judge.setup, cohorts.choices
+        self._watch = judge.watch if clock == NEVER else judge.watch_without_clock(needs.require_clock)
+        self._blanks = Blanks(rounds=None if clock == NEVER else needs.require_clock)
         self._budgets, self._lessons = cohorts.choices.budgets, cohorts.choices.lessons
         neighbors, far_ports = judge.setup.graph.port_lists
         self._arcs = [list(zip(*rows, strict=True)) for rows in zip(neighbors, far_ports, strict=True)]
@@ -126,13 +127,10 @@ class Rounds:
         if any(cohort.face.has_failed and v not in state.crashes for v, cohort in enumerate(state.cohorts)):
             return False
         if self._watch.is_needed:
-            standing = self._watch_in(state.round).after(state.standing, state.round, self._scene(state))
+            standing = self._watch.after(state.standing, state.round, self._scene(state))
             self.judge.saw_sometimes |= standing.seen
             state.standing = standing._replace(seen=False, lapse="")  # neither may tell two states apart
         return state.standing.broken is None
-
-    def _watch_in(self, round: int) -> Watch:
-        return self._watch if round < self.clock else self._clockless_watch
 
     def _scene(self, state: State) -> StateScene:
         cohorts = state.cohorts
@@ -276,7 +274,7 @@ class Rounds:
         elif close.is_cut_off and self.clock != NEVER:
             self.needs.require_clock()  # states do not repeat, so `eventually` must be judged as a run judges it
         elif state.is_disturbed and not close.is_cut_off:
-            standing = self._watch_in(close.round).settling(standing, close.round, self._scene(state))
+            standing = self._watch.settling(standing, close.round, self._scene(state))
         if self._passes(state, close, standing._replace(lapse="")):
             return Finish.PASSED
         return Finish.CUT_OFF if close.is_cut_off else Finish.FAILED
@@ -289,7 +287,6 @@ class Rounds:
             *careers,
             close.rounds,
             close.is_cut_off,
-            close.round < self.clock,
             standing,
             state.is_disturbed,
         )
@@ -302,8 +299,7 @@ class Rounds:
         return self._verdicts[key]
 
     def record(self, state: State, close: Close) -> Record:
-        blanks = Blanks(rounds=None if close.round < self.clock else self.needs.require_clock)
-        return Record(map(Cohort.career, state.cohorts), {}, close.rounds, state.is_disturbed, blanks)
+        return Record(map(Cohort.career, state.cohorts), {}, close.rounds, state.is_disturbed, self._blanks)
 
     def looming_events(self, state: State) -> list[FaultEvent]:
         if state.looming is None:

@@ -94,7 +94,13 @@ def test_states_that_differ_only_in_how_eventually_stands_stay_apart():
     found = explore(
         settles, "path:2", "drop:at_most=1,rounds=8..9", options={"max_rounds": 12, "all": True}, **settled
     )
-    assert (found.executions, found.failing, found.events[0].round) == (3, 1, 8)
+    assert (found.verdict, found.executions) == ("holds", 3)  # it loops, and so no horizon is needed
+    settled = {"eventually": lambda moment: False not in moment.shown.values() and moment.round >= 0}
+    found = explore(
+        settles, "path:2", "drop:at_most=1,rounds=8..9", options={"max_rounds": 12, "all": True}, **settled
+    )
+    (drop,) = found.cut_off_scenario.faults
+    assert (found.verdict, found.executions, found.failing, drop.rounds) == ("incomplete", 3, 0, 8)
 
 
 def test_a_fault_that_always_strikes_disturbs_whichever_port_it_is_on():
@@ -170,7 +176,7 @@ def test_faults_without_choices_give_the_one_run(function, limit, faults):
         real, sights[:] = list(sights), []
         found = netsim.explore(program, "path:3", faults=faults, max_rounds=limit, audit=False, all=True)
         assert (found.executions, bool(found)) == (1, result.ok)
-        assert not result.ok or sights == real
+        assert not result.ok or sights[-len(real) :] == real  # the search may have started again
 
 
 def test_a_cut_comes_before_an_error_and_shows_in_the_moment():

@@ -17,11 +17,13 @@ import pytest
 import netsim
 from netsim.core.randomness import root_key
 from netsim.explorer.choices import Choices
-from netsim.explorer.coverage import Space
-from netsim.explorer.exploration import _Job
+from netsim.explorer.endings import Finish
+from netsim.explorer.findings import Coverage
+from netsim.explorer.glances import Glances
 from netsim.explorer.histories import Forest
-from netsim.explorer.schedules import ScheduleSearch
-from netsim.explorer.search import Search
+from netsim.explorer.job import Job
+from netsim.explorer.rounds import Rounds
+from netsim.explorer.schedules import Schedules
 from netsim.faults.spec import listed_faults
 from netsim.model.crashes import with_cuts
 from netsim.scenario.saving import save_scenario
