@@ -40,9 +40,9 @@ class Layout(NamedTuple):
 
 
 def layout_of(kind: type) -> Layout:
-    if has_finalizer(kind):
-        raise Unreadable(f"an object of the class {name_of(kind)}, which has __del__")
     ancestors = ancestors_of(kind)[:-1]
+    if any("__del__" in namespace_of(each) and not is_written_in_c(each) for each in ancestors):
+        raise Unreadable(f"an object of the class {name_of(kind)}, which has __del__")
     attributes: list[object] = [
         descriptor
         for ancestor in ancestors

@@ -4,6 +4,7 @@ Not always: it still acts when it is thrown away. `__del__` runs then, and so do
 generator or the callback of a weak reference. Any of them could send a message.
 """
 
+import builtins
 import gc
 from collections.abc import Container
 from types import AsyncGeneratorType, CoroutineType, FunctionType, GeneratorType, ModuleType
@@ -68,6 +69,7 @@ class Finalizers:
 def _held_by(thing: object) -> list[object]:
     held = gc.get_referents(thing)
     if type(thing) is FunctionType:
-        modules = thing.__globals__, thing.__builtins__
-        return [each for each in held if each is not modules[0] and each is not modules[1]]
+        # Besides its own parts it holds two dicts that are a module's: its globals and the built-ins.
+        names = thing.__globals__
+        return [each for each in held if each is not names and each is not vars(builtins)]
     return held

@@ -190,7 +190,8 @@ class _Survey:
         self.minds_identity |= "is_" in words or "is_not" in words
         instructions = [each for each in dis.get_instructions(code) if each.opname != "CACHE"]
         for place, instruction in enumerate(instructions):
-            if instruction.opname in _LOADS_GLOBAL:
+            # pytest rewrites `assert` to use names such as @pytest_ar, which only word the message.
+            if instruction.opname in _LOADS_GLOBAL and instruction.argval.isidentifier():
                 yield _global(instruction.argval, names)
             elif instruction.opname == "IMPORT_NAME":
                 yield from _imported(instruction.argval)

@@ -7,6 +7,7 @@ object, and it ends cycles.
 Classes are looked up by `id`, because hashing one can run the code of its metaclass.
 """
 
+import builtins
 import functools
 import re
 import struct
@@ -49,7 +50,9 @@ _FIXED = (
     *(re.Pattern, WrapperDescriptorType),
 )
 # Likewise, unless the vertex has made them.
-_FIXED_IF_CONSTANT = (ModuleType, Program, type(functools.cache(len)))
+_FIXED_IF_CONSTANT: tuple[type, ...] = (ModuleType, Program, type(functools.cache(len)))
+if sys.version_info >= (3, 15):
+    _FIXED_IF_CONSTANT += (builtins.sentinel,)
 
 
 class _Plan(NamedTuple):
