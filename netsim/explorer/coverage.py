@@ -181,7 +181,8 @@ class Space:
     def _write_down(
         self, setup: Setup, choices: Choices, traitors: Traitors, hits: int, tell: Callable[[], Account]
     ) -> Example:
-        account = tell()
+        with self._limits.lifted():
+            account = tell()
         takeovers = [choices.records.takeover(fault, 0, vertex) for vertex, fault in sorted(traitors.items())]
         account = dataclasses.replace(account, events=takeovers + account.events)
         return Example(self._variant, setup, choices.faults, account, hits)

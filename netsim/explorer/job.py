@@ -86,7 +86,7 @@ class Job:
     def report(self, states: int) -> None:
         coverage = self._coverage
         now = f", now those with {plural(coverage.hits, 'hit')}" * bool(self.budget)
-        if states and (self.program.asynchronous or not coverage.executions):
+        if self.program.asynchronous or (states > _SMALL_STATES and not coverage.executions):
             self._progress(f"{plural(states, 'state')} covered{now}")
         else:
             self._progress(f"{plural(coverage.executions, 'execution')} covered{now}")

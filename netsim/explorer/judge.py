@@ -1,6 +1,7 @@
 """What both models do with a moment, and with an execution that has ended."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -44,18 +45,20 @@ class Judge:
         return Watch(self.setup, _moment_without_round(alarm))
 
     def passes(self, record: Record, checks: Iterable[Check] = ()) -> bool:
-        return self._result(record, checks).ok
+        return self._result(self.setup, record, checks).ok
 
     def when_cut_off(self, record: Record) -> Finish:
-        """Of a program that must halt. It has failed only if going on could not have put things right."""
+        """It has failed only if going on could not have put things right."""
         budget = self.setup.round_budget
         if budget is not None and record.blanks.rounds is None and record.rounds > budget:
             return Finish.FAILED
-        checks = self._result(record, ()).checks.values()
+        # Of a program that must halt, a check counts as one of safety only if its culprits have finished.
+        must_halt = replace(self.setup, program=replace(self.setup.program, eventually=None))
+        checks = self._result(must_halt, record, ()).checks.values()
         is_unsafe = any(check.status == "failed" and check.kind == "safety" for check in checks)
         return Finish.FAILED if is_unsafe and self._plain is None else Finish.CUT_OFF
 
-    def _result(self, record: Record, checks: Iterable[Check]) -> Result:
+    def _result(self, setup: Setup, record: Record, checks: Iterable[Check]) -> Result:
         by_vertex = dict(enumerate(record.careers))
         made = {vertex: career.decided or career.returned for vertex, career in by_vertex.items()}
         tally = Tally(
@@ -73,7 +76,7 @@ class Judge:
         if self._plain is not None:
             compare_with_plain(tally, self._plain, self.setup)
             blanks = blanks._replace(rounds=None)  # the checker is told the plain run's
-        return judge(self.setup, tally, _blanker(blanks) if any(blanks) else None)
+        return judge(setup, tally, _blanker(blanks) if any(blanks) else None)
 
 
 def outputs_of(careers: Iterable[Career]) -> tuple[Any, ...]:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 # Measured sizes, rounded up. Counting is the same on every system, which asking for the memory in use is not.
 _HISTORY_BYTES = 3000
@@ -25,6 +26,7 @@ class Limits:
         self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         self._report = report
         self._countdown = 0
+        self._are_lifted = False
 
     def keep_only_histories(self) -> None:
         self.kept_bytes, self.states = self.histories * _HISTORY_BYTES, 0
@@ -37,14 +39,23 @@ class Limits:
         self.kept_bytes += _HISTORY_BYTES
         self.tick(64)
 
+    @contextmanager
+    def lifted(self) -> Iterator[None]:
+        """For writing down what has been found, which must work even when all has run out."""
+        memory, self._are_lifted = self.passing_bytes, True
+        try:
+            yield
+        finally:
+            self.passing_bytes, self._are_lifted = memory, False
+
     def foresee(self, size: int) -> None:
         """Before making something that takes this many bytes for a moment."""
-        if self.kept_bytes + self.passing_bytes + size > self._megabytes * 1e6:
+        if self.kept_bytes + self.passing_bytes + size > self._megabytes * 1e6 and not self._are_lifted:
             raise Exhausted(f"the memory limit of {self._megabytes:,g} MB ran out")
 
     def tick(self, work: int = 1) -> None:
         self._countdown -= work
-        if self._countdown < 0:
+        if self._countdown < 0 and not self._are_lifted:
             self.work_left -= _LOOK_EVERY - self._countdown
             self._countdown = _LOOK_EVERY
             if self.work_left < 0:

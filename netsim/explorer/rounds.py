@@ -277,7 +277,7 @@ class Rounds:
             standing = self._watch.settling(standing, close.round, self._scene(state))
         if self._passes(state, close, standing._replace(lapse="")):
             return Finish.PASSED
-        return Finish.CUT_OFF if close.is_cut_off else Finish.FAILED
+        return self.judge.when_cut_off(self.record(state, close)) if close.is_cut_off else Finish.FAILED
 
     def _passes(self, state: State, close: Close, standing: Standing) -> bool:
         careers = [

@@ -203,7 +203,7 @@ class Schedules:
             if self._is_left_out(network):
                 return Finish.LEFT_OUT
             if state.clock is not Stage.SILENT and (self._turns(state) or self._lies(state)):
-                return self._judge.when_cut_off(self._record(state)) if must_halt else Finish.CUT_OFF
+                return self._judge.when_cut_off(self._record(state))
             if must_halt:
                 return Finish.FAILED
         step = depth - (2 if state.clock is Stage.SILENT else 1)  # to stay silent is no step of a run

@@ -89,12 +89,10 @@ def test_states_that_differ_only_in_how_eventually_stands_stay_apart():
         while node.id == 0:
             await node.next_round()
 
-    # Only losing the first message makes it lapse, and that leaves too little time.
     settled = {"eventually": lambda moment: False not in moment.shown.values()}
-    found = explore(
-        settles, "path:2", "drop:at_most=1,rounds=8..9", options={"max_rounds": 12, "all": True}, **settled
-    )
+    found = explore(settles, "path:2", "drop:at_most=1,rounds=8..9", **settled)
     assert (found.verdict, found.executions) == ("holds", 3)  # it loops, and so no horizon is needed
+    # To read the round brings the horizon in. Only losing the first message makes it lapse, and that is too late.
     settled = {"eventually": lambda moment: False not in moment.shown.values() and moment.round >= 0}
     found = explore(
         settles, "path:2", "drop:at_most=1,rounds=8..9", options={"max_rounds": 12, "all": True}, **settled

@@ -116,7 +116,7 @@ def test_a_counterexample_keeps_the_round_limit_only_if_it_needs_it():
         quietly_explored(greets, problem=someone_hears, faults=["drop:at_most=2"]).scenario.max_rounds is None
     )
 
-    settles = netsim.program(greets, eventually=lambda moment: all(moment.outputs.values()))
+    settles = netsim.program(greets, eventually=lambda moment: moment.round and all(moment.outputs.values()))
     horizon = quietly_explored(settles, faults=["drop:at_most=1"]).scenario.max_rounds
     assert f"the horizon, round {horizon:,}." in quietly_explored(settles).caveats[0]
 
@@ -156,12 +156,12 @@ def test_a_mimic_s_inputs_are_named_only_if_there_are_any():
 def test_only_sometimes_leaves_the_outputs_unchecked(judge):
     caveats = "".join(quietly_explored(netsim.program(greets, **{judge: lambda given: True})).caveats)
     assert ("Nothing checks" in caveats) == (judge == "sometimes")
-    assert ("horizon" in caveats) == (judge == "eventually")
+    assert "horizon" not in caveats
 
 
 def test_the_horizon_is_named_with_what_it_did_to_the_hits():
     def caveats(function, fault, **flags):
-        program = netsim.program(function, eventually=lambda moment: True, **flags)
+        program = netsim.program(function, eventually=lambda moment: moment.round >= 0, **flags)
         return quietly_explored(program, faults=[fault], max_rounds=10).caveats
 
     assert caveats(greets, "drop:at_most=1,rounds=0") == ("Runs were followed up to the horizon, round 10.",)

@@ -239,7 +239,13 @@ def faults_for(rng, is_asynchronous, may_stall):
     ]
     if is_asynchronous:
         traitors = [{"at_most": 1}, {"vertices": vertex}]
-        return [*common, *(Fault("byzantine", program=rogue_without_rounds, **keys) for keys in traitors)]
+        return [
+            *common,
+            *(Fault("byzantine", program=rogue_without_rounds, **keys) for keys in traitors),
+            "byzantine:at_most=1",
+            "byzantine:at_most=1,values=1+true",
+            f"byzantine:vertices={vertex},says=1:{1 - vertex}:1+2:{1 - vertex}:0",
+        ]
     endless = (
         ["pause:at_most=1,lasts=forever", f"pause:vertices={vertex},rounds={when}.."] if may_stall else []
     )

@@ -5,8 +5,8 @@
 """
 
 import copy
+import dataclasses
 import random
-from collections.abc import Callable
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 from unittest import mock
@@ -20,6 +20,7 @@ from netsim.explorer.choices import Choices
 from netsim.explorer.endings import Finish
 from netsim.explorer.findings import Coverage
 from netsim.explorer.glances import Glances
+from netsim.explorer.graph_search import GraphSearch
 from netsim.explorer.histories import Forest
 from netsim.explorer.job import Job
 from netsim.explorer.rounds import Rounds
@@ -45,16 +46,18 @@ def other_luck(salt):
         yield
 
 
-def explored(case, objections=None, seen=None, **flags):
+def explored(case, objections=None, seen=None, *, merges=True, **flags):
     """The verdict, and what the search judged. The real runs that confirm a failure are no part of that."""
-    seen, judged, conclude = seen or Sightings(), [], _Job.conclude
+    seen, judged = seen or Sightings(), []
 
-    def concluding(job, shortfall):
+    def run_once(job, limits):
+        """Without the second search that counts, which would cover up for the first."""
+        search = job._search(limits, dataclasses.replace(job._first_detail, histories=not merges))
         judged.append(copy.deepcopy(seen))
-        return conclude(job, shortfall)
+        return search
 
     try:
-        with mock.patch.object(_Job, "conclude", concluding):
+        with mock.patch.object(Job, "run", run_once):
             found = netsim.explore(
                 case.program(seen, objections), case.graph, audit=False, **flags, **case.options
             )
@@ -67,39 +70,59 @@ def explored(case, objections=None, seen=None, **flags):
 class Execution(NamedTuple):
     passes: bool
     outcome: str | None  # if it passes
-    written_down: Callable
+    example: object
 
 
 class Forgetful(dict):
+    def __setitem__(self, key, value):
+        self.clear()
+        super().__setitem__(key, value)
+
     def __contains__(self, key):
         return False
 
+    def get(self, key):
+        return None
+
 
 def without_short_cuts(case):
-    """The search with nothing remembered, merged or left out, and each execution that it judged."""
-    seen, executions, all_of, forgetful = Sightings(), [], Space.executions, Forgetful()
+    """The search with nothing remembered, merged or left out, and some executions that it judged."""
+    seen, executions, outcomes, forgetful = Sightings(), {}, {}, Forgetful()
+    add, note = Coverage.add, GraphSearch._note
 
-    def noting(space, coverage):
-        if not coverage.hits:
-            executions.clear()  # it has started again
-        for ending, written_down in all_of(space, coverage):
-            executions.append(
-                Execution(ending.passes, seen.outcomes[-1] if ending.passes else None, written_down)
-            )
-            yield ending, written_down
+    def last_outcome(ending):
+        return seen.outcomes[-1] if ending.finish is Finish.PASSED else None
 
+    def noting(search, number, ending):
+        outcomes[ending.account] = last_outcome(ending)
+        note(search, number, ending)
+
+    def adding(coverage, ending, written_down):
+        if executions.get("of") is not coverage:  # it has started again
+            executions.update(of=coverage, found=[])
+        outcome = outcomes[ending.account] if ending.account in outcomes else last_outcome(ending)
+        if ending.finish in (Finish.PASSED, Finish.FAILED):
+            executions["found"].append(Execution(ending.finish is Finish.PASSED, outcome, written_down))
+        add(coverage, ending, written_down)
+
+    never_remembered = property(lambda owner: forgetful, lambda owner, value: None)
     with ExitStack() as stack:
         for kind, name, replacement in [
-            (Space, "executions", noting),
+            (Coverage, "add", adding),
+            (GraphSearch, "_note", noting),
             (Forest, "number", lambda forest, key: object()),
             (Choices, "_is_needless", lambda *arguments: False),
-            (ScheduleSearch, "_has_no_other_choice", lambda *arguments: False),
-            (ScheduleSearch, "_verdicts", property(lambda search: forgetful, lambda search, value: None)),
-            (Search, "_verdicts", property(lambda search: forgetful, lambda search, value: None)),
+            (Schedules, "_has_no_other_choice", lambda *arguments: False),
+            *[(kind, "_verdicts", never_remembered) for kind in (Schedules, Rounds)],
+            *[(Glances, name, never_remembered) for name in ("_wrong", "_settled")],
         ]:
-            stack.enter_context(mock.patch.object(kind, name, replacement, create=name == "_verdicts"))
-        found, judged = explored(case, seen=seen, all=True, memory=2 * MEGABYTES)
-    return found, judged, executions
+            stack.enter_context(
+                mock.patch.object(kind, name, replacement, create=replacement is never_remembered)
+            )
+        found, judged = explored(case, seen=seen, merges=False, all=True, memory=2 * MEGABYTES)
+        met = executions.get("found", [])
+        sample = random.Random(0).sample(met, min(RUNS, len(met)))
+        return found, judged, [each._replace(example=each.example()) for each in sample]
 
 
 def real_run(case, options, objections=None):
@@ -122,7 +145,7 @@ def hold_real_runs_to(case, found, judged):
         if any(fault.at_most is not None or fault.lasts or fault.is_mimic for fault in faults):
             seen = without_pilots(seen, result)
         assert set(seen.moments) <= moments, where
-        assert (result is not None and result.ok) or found.failing, where
+        assert (result is not None and result.ok) or found.verdict != "holds", where
         if result is not None and "halted" not in result.checks:
             assert set(seen.settlings[-1:]) <= settlings, where
             assert seen.outcomes[-1] in outcomes or (case.is_asynchronous and not result.ok), where
@@ -151,9 +174,8 @@ def as_saved(scenario, folder):
 
 
 def run_some(case, executions):
-    for passes, outcome, written_down in random.Random(0).sample(executions, min(RUNS, len(executions))):
-        found = written_down()
-        pins = {"faults": found.pinned_faults(), "inputs": found.setup.inputs, "order": found.order}
+    for passes, outcome, found in executions:
+        pins = {"faults": found.pinned_faults(), "inputs": found.setup.inputs, "order": found.account.order}
         result, seen = real_run(case, case.options | pins)
         assert (result is not None and result.ok) == passes, f"{pins}\n{case}"
         assert not passes or seen.outcomes[-1] == outcome, f"{pins}\n{case}"
@@ -161,7 +183,7 @@ def run_some(case, executions):
 
 def hold_short_cuts_to_the_long_way(case, found, judged):
     slow, slowly_judged, executions = without_short_cuts(case)
-    if slow is not None and slow.complete:
+    if slow is not None and (slow.complete or slow.cut_off_scenario):
         assert (found.verdict, found.faults) == (slow.verdict, slow.faults), case
         assert set(judged.outcomes) == set(slowly_judged.outcomes), case
         assert set(judged.moments) == set(slowly_judged.moments), case
@@ -177,9 +199,10 @@ def pin_some(case, judged, folder):
         for sight in rng.sample(sights, min(1, len(sights))):
             objections = Sightings(**{name: [sight]})
             found, _ = explored(case, objections)
-            assert found.verdict == "fails", f"{sight}\n{case}"
-            result, seen = real_run(case, as_saved(found.scenario, folder), objections)
-            assert sight in getattr(seen, name) and not result.ok, f"{sight}\n{found.scenario.faults}\n{case}"
+            scenario = found.scenario or found.cut_off_scenario  # an outcome at the horizon is no proof
+            assert not found and scenario, f"{sight}\n{case}"
+            result, seen = real_run(case, as_saved(scenario, folder), objections)
+            assert sight in getattr(seen, name) and not result.ok, f"{sight}\n{scenario.faults}\n{case}"
 
 
 @pytest.mark.parametrize("is_asynchronous", [False, True], ids=["rounds", "asynchronous"])
@@ -189,7 +212,7 @@ def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
     for number in numbers:
         case = Case(number, is_asynchronous)
         found, judged = explored(case, all=True, memory=MEGABYTES)
-        if found is not None and found.complete:
+        if found is not None and (found.complete or found.cut_off_scenario):
             covered += 1
             hold_real_runs_to(case, found, judged)
             hold_short_cuts_to_the_long_way(case, found, judged)
