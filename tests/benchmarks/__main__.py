@@ -11,6 +11,7 @@ NAMES = [
     "release",
     "asynchronous",
     "explore",
+    "spin",
     "scaling",
     "tracing",
     "lab",
