@@ -185,6 +185,8 @@ class Reading:
         ):
             self._surroundings.add(thing)
             return _IS_FIXED
+        if kind is object and id(thing) not in self._constants:  # a checker may know it from elsewhere
+            raise Unreadable("an object() that no module holds")
         layout, rules = self._knowledge.plan(kind)
         _refuse_weak_references(thing)
         parts: list[Hashable] = [self.each(layout.attributes_of(thing))]

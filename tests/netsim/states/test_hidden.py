@@ -45,7 +45,6 @@ MORE_PLACES = [
     ("[NAN, float('nan')][X]", "H in [NAN]"),
     ("[math.nan, float('nan')][X]", "H in [math.nan]"),
     ("(nan := float('nan'), [nan, float('nan')][X])", "H[0] in H[1:]"),
-    ("[YES, object()][X]", "H is YES"),
     ("[dataclasses.MISSING, type(dataclasses.MISSING)][X]", "H is dataclasses.MISSING"),
     ("[min, max][X]", "H(0, 1)"),
     ("[int, float][X]", "repr(H(1))"),
@@ -277,6 +276,66 @@ async def whether_closures_share_a_cell(node):
 
 
 @hides
+async def which_list_is_shared(node):
+    lists = [[], []]
+    lists.append(lists[await get(node)])
+    await get(node)
+    lists[2].append(0)
+    return lists
+
+
+async def two_cells(node, tells):
+    first = second = 0
+    tells.append([lambda: first, lambda: second][await get(node)])
+    await get(node)
+    first, second = 1, 2
+
+
+@hides
+async def which_dead_cell_a_closure_has(node):
+    tells = []
+    await two_cells(node, tells)
+    return tells[0]()
+
+
+async def setter(node):
+    value = 0
+
+    async def assign():
+        nonlocal value
+        await get(node)
+        value = 1
+
+    return assign, lambda: value
+
+
+@hides
+async def which_cell_a_waiting_helper_will_assign(node):
+    assigns, tells = zip(await setter(node), await setter(node), strict=True)
+    await assigns[await get(node)]()
+    return [tell() for tell in tells]
+
+
+async def stubborn():
+    with contextlib.suppress(GeneratorExit):
+        yield
+    yield
+
+
+@hides
+async def generator_that_was_told_to_close(node):
+    generator = stubborn()
+    await anext(generator)
+    with contextlib.suppress(RuntimeError):
+        await (generator.aclose() if await get(node) else anext(generator))
+    await get(node)
+    try:
+        await generator.athrow(KeyError())
+    except (KeyError, StopAsyncIteration) as error:
+        return type(error).__name__
+
+
+@hides
 async def attribute_of_a_function(node):
     def marked():
         pass
@@ -295,7 +354,8 @@ class Derived(Base):
     async def run(self, node):
         self.secret = await get(node)
         await get(node)
-        return super().tell()
+        parent = super  # under another name, no version of Python loads `self` for it
+        return parent().tell()
 
 
 @hides

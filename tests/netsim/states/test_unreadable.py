@@ -35,6 +35,13 @@ async def c_type(node):
     return next(copy)
 
 
+@refused(r"an object\(\) that no module holds")
+async def marker_of_unknown_origin(node):
+    marker = object()
+    await get(node)
+    return marker
+
+
 @refused("a numpy array that is a view")
 async def view_of_an_array(node):
     view = np.zeros(2)[1:]
