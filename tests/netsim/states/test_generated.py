@@ -61,4 +61,4 @@ def test_equal_keys_have_equal_futures(first):
 @pytest.mark.parametrize("asynchronous", [False, True])
 def test_they_are_programs_like_any_other(asynchronous):
     program = dataclasses.replace(hiding.program(3, asynchronous=asynchronous), check=lambda outcome: True)
-    assert len(netsim.run(program, "path:2").outputs) == 2
+    assert netsim.explore(program, "path:2").verdict == "holds"
