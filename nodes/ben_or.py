@@ -1,6 +1,8 @@
 """Randomized consensus despite crashes, by Ben-Or (1983)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 import netsim
 from nodes import topics
@@ -10,25 +12,49 @@ from nodes.checks.coordination import surviving_majority, with_crashes
 SELF = -1  # in place of a port
 
 
+def resolve(
+    setting: netsim.Setting, *, crashes: int | None = None, phases: int | None = None
+) -> dict[str, Any]:
+    """crashes: how many to allow for. phases: give up after so many; by default, never."""
+    resolved = with_crashes(setting, crashes=crashes)
+    if phases is not None:
+        resolved["phases"] = netsim.whole("phases", phases, least=1)
+    return resolved
+
+
+def check(outcome: netsim.Outcome) -> Iterator[netsim.Check]:
+    """Binary consensus. With a limit on the phases only its safety is promised, so nobody has to decide."""
+    for found in check_binary_consensus(outcome):
+        if found.name != "complete" or "phases" not in outcome.params:
+            yield found
+        elif found.status == "failed":
+            outcome.remarks["undecided"] = f"{found.detail}, which is allowed when the phases are limited"
+
+
 @netsim.program(
     topic=topics.ASYNCHRONOUS_AGREEMENT,
     asynchronous=True,
-    resolve=with_crashes,
+    resolve=resolve,
     requires=surviving_majority,
-    check=check_binary_consensus,
+    check=check,
     picture=netsim.Picture("value", "preference"),
 )
-async def ben_or(node: netsim.Node, *, crashes: int) -> int:
+async def ben_or(node: netsim.Node, *, crashes: int, phases: int | None = None) -> int | None:
     """Agree on a bit despite f crashes, with coins and no timeouts, on a complete graph with n > 2f.
 
     In a phase, each vertex reports its bit, and then proposes the bit that over n/2 reported, if it heard of one.
     Both times it waits for only n − f vertices. It decides on f + 1 proposals, adopts the bit on one, and else
-    tosses a coin. No coins make it disagree, and it ends with probability 1, but after no fixed number of phases,
-    so `explore` may never finish. With p phases it sends at most (2p + 1)n(n − 1) messages, and p is 1 if all
-    inputs are the same. A vertex with no input takes its id modulo 2. By default f is at most √n.
+    tosses a coin. No coins make it disagree, and it ends with probability 1, but after no fixed number of phases.
+    With p phases it sends at most (2p + 1)n(n − 1) messages, and p is 1 if all inputs are the same. A vertex with
+    no input takes its id modulo 2. By default f is at most √n.
+
+    Phase numbers keep growing, so on split inputs there is no end to the states. To `explore` them, give `phases`:
+    a vertex that is still undecided after so many returns None, and only agreement and validity are checked.
 
     >>> netsim.run(ben_or, "complete:3", inputs={0: 1, 1: 1, 2: 1}, faults=["crash:vertices=0,rounds=0"]).outputs
     {1: 1, 2: 1}
+    >>> netsim.explore(ben_or, "complete:3", coins="all", params={"phases": 2}).verdict
+    'holds'
     """
     preference: int = node.id % 2 if node.input is None else node.input
     heard: defaultdict[tuple[str, int], dict[int, int | None]] = defaultdict(dict)  # also for later phases
@@ -41,7 +67,9 @@ async def ben_or(node: netsim.Node, *, crashes: int) -> int:
         while len(heard[kind, phase]) < node.n - crashes:
             match await node.receive():
                 case port, (str(their_kind), int(their_phase), 0 | 1 | None as bit):
-                    heard[their_kind, their_phase][port] = bit
+                    # A late message is never read. Kept, it would only give `explore` more states to tell apart.
+                    if stage(their_kind, their_phase) >= stage(kind, phase):
+                        heard[their_kind, their_phase][port] = bit
                 case _, ("decided", 0 | 1 as bit):
                     return announce(node, bit)
         bits = list(heard.pop((kind, phase)).values())
@@ -52,9 +80,16 @@ async def ben_or(node: netsim.Node, *, crashes: int) -> int:
             kind, mine = "propose", leading if support > node.n / 2 else None
         elif support > crashes:
             return announce(node, leading)
+        elif phase == phases:
+            return None
         else:
             preference = leading if support else node.rng.randrange(2)
             phase, kind, mine = phase + 1, "report", preference
+
+
+def stage(kind: str, phase: int) -> int:
+    """Numbers the waits of a vertex, in the order in which it goes through them."""
+    return 2 * phase + (1 if kind == "propose" else 0)
 
 
 def announce(node: netsim.Node, decision: int) -> int:
