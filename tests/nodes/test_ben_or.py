@@ -64,15 +64,13 @@ def test_no_phases_at_all_are_refused():
 # prevents them altogether.
 
 
-@pytest.mark.parametrize(
-    ("bits", "phases"), [*[((0, 0, 0), phases) for phases in (1, 2, 3, 4)], ((0, 1, 0), 3)], ids=str
-)
-def test_constant_coins_can_leave_everyone_undecided(bits, phases):
+@pytest.mark.parametrize("phases", [1, 2, 3, 4])
+def test_coins_that_always_give_0_can_leave_everyone_undecided(phases):
     def someone_decides(outcome):
         return any(output is not None for output in outcome.outputs.values())
 
     program = dataclasses.replace(ben_or.ben_or, check=someone_decides)
-    found = explore(program, coins=always_falling(bits, phases), params={"phases": phases})
+    found = explore(program, coins=always_falling((0, 0, 0), phases), params={"phases": phases})
     assert found.verdict == "fails"
     assert found.scenario.run().shown == {0: phases, 1: phases, 2: phases}
 

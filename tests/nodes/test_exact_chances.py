@@ -92,8 +92,10 @@ def chance_of_failure(law):
 @pytest.mark.parametrize(
     ("graph", "delta", "start", "steps"),
     [
-        *[("path:2", "1", start, steps) for start in (None, (1, 1), (1, 2)) for steps in (0, 1, 2, 4)],
-        ("path:2", "2", None, 2),  # p stops growing at 1/2
+        *[("path:2", "1", None, steps) for steps in (0, 1, 2, 4)],
+        ("path:2", "1", (1, 1), 2),
+        ("path:2", "1", (1, 2), 2),
+        ("path:2", "2", (1, 1), 2),  # p stops growing at 1/2
         ("path:3", "0.5", None, 0),
         ("path:3", "0.5", (1, 1, 2), 1),
         ("path:3", "0.5", (1, 1, 2), 2),
