@@ -55,7 +55,7 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         heading = text("HOLDS: ", "bold green") + text(_all_pass(found))
         return [heading, *verified, *figures, f"Covered: {found.covered}.", *caveats]
     if found.verdict == "incomplete":
-        return [*_incomplete(found), *caveats]
+        return [*_incomplete(found, asked), *caveats]
     heading = text("FAILS: ", "bold red")
     if found.scenario is None:
         return [heading + text(f"{found.reason}."), *figures, f"Covered {extent(found)}: {found.covered}."]
@@ -64,8 +64,14 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         if found.faults
         else "it needs only faults without a budget, whose hits are not counted."
     )
+    if not found.events:
+        needs = (
+            "it needs no fault to do so"
+            + ", only these coins" * (asked.coins == ALL and bool(found.scenario.coins))
+            + "."
+        )
     lines: list[Cell] = [
-        heading + text(needs if found.events else "it needs no fault to do so."),
+        heading + text(needs),
         *_choices(found.scenario, asked),
         *event_lines(found.events, found.scenario.faults),
         *ordering_lines(found.orderings),
@@ -73,7 +79,9 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         f"Result: {found.reason}".replace("\n", "\n  "),
         *figures,
     ]
-    if found.executions is not None and (found.complete or found.caveats):
+    # Executions are not equally likely, so beside a probability their counts would mislead.
+    is_counted = found.executions is not None and found.failure_probability is None
+    if is_counted and (found.complete or found.caveats):
         lines.append(f"{found.failing:,} of {extent(found)} fail. Covered: {found.covered}.")
     elif found.complete:
         lines.append(f"Covered {extent(found)}: {found.covered}.")
@@ -86,20 +94,23 @@ def _all_pass(found: Exploration) -> str:
     return "the only execution passes." if found.executions == 1 else f"all {extent(found)} pass."
 
 
-def _incomplete(found: Exploration) -> list[Cell]:
-    reach = "Not even those without a hit were all tried."
+def _incomplete(found: Exploration, asked: Scenario) -> list[Cell]:
+    sentences = []
     if found.complete_up_to == 0:
-        reach = "Those without a hit were all tried."
+        sentences.append("Those without a hit were all tried.")
     elif found.complete_up_to is not None:
-        reach = f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried."
+        sentences.append(f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried.")
+    elif asked.faults:
+        sentences.append("Not even those without a hit were all tried.")
+    if (found.reason or "").endswith("ran out"):
+        sentences.append("Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`.")
     so_far = (
         f"None of the {extent(found)} so far fails."
         if found.executions
         else f"No execution has failed in {plural(found.states, 'state')}."
     )
-    has_run_out = (found.reason or "").endswith("ran out")
-    remedy = " Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`." * has_run_out
-    return [text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. {so_far}"), reach + remedy]
+    heading = text("INCOMPLETE: ", "bold yellow") + text(f"{found.reason}. {so_far}")
+    return [heading, " ".join(sentences)] if sentences else [heading]
 
 
 def _figures(found: Exploration, measure: str | None) -> Iterator[str]:

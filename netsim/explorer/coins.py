@@ -8,6 +8,7 @@ forks when a comparison splits that interval.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from numbers import Rational, Real
 from typing import NamedTuple, NoReturn, cast
@@ -167,6 +168,7 @@ class Uniform:
     __floordiv__ = __mod__ = _refuse
 
 
+@lru_cache(maxsize=256, typed=True)
 def _as_fraction(chance: Real) -> Fraction:
     """A float that is a simple fraction but for rounding, such as 1 / 3, is taken for that fraction."""
     if isinstance(chance, Rational):

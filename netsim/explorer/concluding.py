@@ -86,11 +86,14 @@ class Conclusion:
         shortfall, loop, labels = self._search.shortfall, example.account.loop, example.setup.graph.labels
         # Later passes of a loop only repeat the first.
         events = [event for event in trial.events if loop is None or event.round < loop.start + loop.length]
+        stop = f"{example.setup.unit} {example.account.length:,}"
         return dataclasses.replace(
             found,
             verdict="fails",
             faults=example.size,
-            reason=trial.reason,
+            reason=f"it goes round for ever. A run that is stopped at {stop} says:\n{trial.reason}"
+            if loop
+            else trial.reason,
             scenario=scenario,
             events=tuple(events),
             orderings=None if loop else told(trial, labels),

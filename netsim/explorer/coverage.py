@@ -53,6 +53,11 @@ class Terms(NamedTuple):
     stops: Collection[Finish]  # it ends at the first of these
 
 
+def require_no_hidden_state(terms: Terms, *, now: bool = False) -> None:
+    if terms.shared.find_hidden_state(now=now):
+        terms.needs.require(histories=True)
+
+
 def bind_to_explore(faults: list[Fault], setup: Setup) -> Binding:
     if setup.program.asynchronous:
         require_supported(faults)
@@ -103,6 +108,8 @@ class Space:
 
     def _note_step(self, history: History) -> None:
         self._terms.shared.require_unchanged()
+        if not self.forest.keeps.histories:
+            require_no_hidden_state(self._terms)
         if history.birth.is_honest and self.lessons.lies.has_free_liar:
             self.lessons.lies.hear(history.cue.round, (data for _, data in history.sends))
         if history.birth.is_honest and history.end.outputs and is_excused(self._setup.program):
@@ -155,10 +162,10 @@ class Space:
             if ending.finish in self._terms.stops:
                 return
 
-    def _look_for_loops(self) -> None:
+    def _look_for_loops(self, round: int) -> None:
         """Cohorts are too coarse for that, so it takes a search of single states."""
         needs = self._terms.needs
-        if needs.kept.clock_runs_to != NEVER and self.forest.last_clock_read < self._setup.max_rounds:
+        if needs.kept.clock_runs_to != NEVER and self.forest.last_clock_read < round:
             needs.require(cycles=True)
 
     def _cover_world(self, world: World[Any, Any], coverage: Coverage, write_down: WriteDown) -> None:

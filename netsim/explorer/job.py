@@ -11,12 +11,13 @@ from netsim.core.errors import InputError, plural
 from netsim.core.interpreter import tuned_for_runs
 from netsim.core.node import NEVER
 from netsim.core.program import Program
+from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup, prepare
 from netsim.engine.working_folder import WorkingFolder
 from netsim.explorer.aims import Aims
 from netsim.explorer.budgets import Budgets
 from netsim.explorer.choices import Lessons
-from netsim.explorer.coverage import Space, Terms, bind_to_explore
+from netsim.explorer.coverage import Space, Terms, bind_to_explore, require_no_hidden_state
 from netsim.explorer.endings import Finish
 from netsim.explorer.findings import Coverage
 from netsim.explorer.limits import Exhausted, Limits
@@ -59,7 +60,8 @@ class Job:
         # A spell may begin in any round, and what a mimic may say depends on the round.
         counts_rounds = has_spells or any(fault.is_mimic for fault in scenario.faults)
         self._first_detail = Detail(time=aims.worst == "rounds", clock_runs_to=NEVER if counts_rounds else 0)
-        self._shared = SharedState(self.program)
+        impostors = [find_program(fault.program) for fault in scenario.faults if fault.program is not None]
+        self._shared = SharedState(self.program, impostors)
         self._folder = WorkingFolder.of(self.program)
         self._coverage = Coverage()
         # By the variant's number and the seed:
@@ -116,7 +118,7 @@ class Job:
                     while not self._cover(terms):
                         self._offer_new_lies()
                     while self._spaces:
-                        self._retire(next(iter(self._spaces)), needs)
+                        self._retire(next(iter(self._spaces)), terms)
             except StartAgain:
                 pass
             except Exhausted as error:
@@ -126,6 +128,7 @@ class Job:
                     self._coverage.unreadable = self._coverage.unreadable or space.forest.unreadable
                     space.forest.close()
             if needs.wanted == detail:
+                self._coverage.unreadable = self._shared.hiding_place or self._coverage.unreadable
                 return Search(self._coverage, detail, limits.states, list(self._lessons.values()), shortfall)
             detail = needs.wanted
 
@@ -170,19 +173,21 @@ class Job:
                 if self._coverage.finishes.intersection(terms.stops):
                     return False
                 if self.variants.count > 1:  # too many to keep
-                    self._retire(key, terms.needs)
+                    self._retire(key, terms)
                     terms.limits.forget_histories()
         return True
 
-    def _retire(self, key: tuple[int, int], needs: Needs) -> None:
+    def _retire(self, key: tuple[int, int], terms: Terms) -> None:
         """Make sure of what was found in a space, and close it. A real run will make sure of a failure."""
         forest = self._spaces[key].forest
         self._shared.require_unchanged(now=True)
         forest.require_unspoilt()
+        if not forest.keeps.histories:
+            require_no_hidden_state(terms, now=True)
         with self._folder.entered():
             if self._coverage.counterexample is None and not are_confirmed(forest):
                 self.has_doubted_a_merge = True
-                needs.require(histories=True)
+                terms.needs.require(histories=True)
         self._coverage.unreadable = self._coverage.unreadable or forest.unreadable
         forest.close()
         del self._spaces[key]

@@ -3,6 +3,9 @@
 The locality audit runs vertices alone, so it sees only shared state that they *read*. If they only write it, and a
 checker or a property reads it, a plain run works. But the search executes each history once and out of order, so
 what the checker finds there means nothing. So whatever the code of both can name is watched while it searches.
+
+A vertex might also keep its own state in such a place. Two states could then look equal and yet go on differently. So
+all else that its code can name is watched too, and if any of that changes, no states are merged.
 """
 
 import builtins
@@ -34,6 +37,7 @@ _CODE = (
     Program,
     Enum,
 )
+_ATOMS = (bool, bytes, float, int, str, type(None))
 _BYTES_PER_STEP = 2000  # a large table is compared only now and then
 
 
@@ -46,30 +50,70 @@ class _Place:
     read: Callable[[], object]
 
 
+class _Vigil:
+    """Some places, with what was in each at first."""
+
+    def __init__(self, places: Iterable[_Place]) -> None:
+        self.opaque: list[_Place] = []  # what cannot be copied cannot be watched
+        self._atoms: list[tuple[_Place, object]] = []
+        self._copies: list[tuple[_Place, Snapshot]] = []
+        for place in places:
+            if type(value := place.read()) in _ATOMS:
+                self._atoms.append((place, value))
+                continue
+            try:
+                self._copies.append((place, _state(value)))
+            except Exception:
+                self.opaque.append(place)
+        self._interval = 1 + sum(state.size for _, state in self._copies) // _BYTES_PER_STEP
+        self._steps = 0
+
+    def changed(self, *, now: bool) -> _Place | None:
+        for place, value in self._atoms:
+            if (current := place.read()) is not value and not (
+                type(current) is type(value) and current == value
+            ):
+                return place
+        self._steps += 1
+        if now or self._steps % self._interval == 0:
+            for place, state in self._copies:
+                with suppress(Exception):  # if it can no longer be copied, it has changed
+                    if _state(place.read()) == state:
+                        continue
+                return place
+        return None
+
+
 class SharedState:
-    def __init__(self, program: Program[Any]) -> None:
+    """`impostors` are the programs of Byzantine vertices."""
+
+    def __init__(self, program: Program[Any], impostors: Iterable[Program[Any]] = ()) -> None:
+        self.hiding_place: str | None = None  # in words, once one has been found
         self._name = program.name
         judges = _places([program.check, program.always, program.eventually, program.sometimes])
         keys, values = {place.key for place in judges}, {id(place.read()) for place in judges}
-        self._watched: list[tuple[_Place, Snapshot]] = []
-        for place in _places([program]):
+
+        def is_shared(place: _Place) -> bool:
             value = place.read()
-            if place.key in keys or (id(value) in values and not isinstance(value, int | str | None)):
-                with suppress(Exception):  # what cannot be copied cannot be watched
-                    self._watched.append((place, _state(value)))
-        self._interval = 1 + sum(state.size for _, state in self._watched) // _BYTES_PER_STEP
-        self._steps = 0
+            return place.key in keys or (id(value) in values and not isinstance(value, int | str | None))
+
+        self._with_judges = _Vigil(filter(is_shared, _places([program])))
+        self._outside_vertices = _Vigil(_places([program, *impostors]))
 
     def require_unchanged(self, *, now: bool = False) -> None:
-        self._steps += 1
-        if self._watched and (now or self._steps % self._interval == 0):
-            for place, state in self._watched:
-                if _state(place.read()) != state:
-                    raise InputError(
-                        f"{self._name} cannot be explored: its vertices share `{place.name}` with its checker or a "
-                        "property, and it changes during a run. Those must depend only on what they are given: "
-                        "have the vertices return it, or show it with node.show."
-                    )
+        if place := self._with_judges.changed(now=now):
+            raise InputError(
+                f"{self._name} cannot be explored: its vertices share `{place.name}` with its checker or a "
+                "property, and it changes during a run. Those must depend only on what they are given: "
+                "have the vertices return it, or show it with node.show."
+            )
+
+    def find_hidden_state(self, *, now: bool = False) -> bool:
+        """Whether a vertex may keep some of its state outside its own variables, where no merge would see it."""
+        vigil = self._outside_vertices
+        if place := next(iter(vigil.opaque), None) or vigil.changed(now=now):
+            self.hiding_place = f"`{place.name}`, which outlives a vertex and may change"
+        return place is not None
 
 
 def _state(value: object) -> Snapshot:

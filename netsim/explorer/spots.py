@@ -192,13 +192,17 @@ class Spots:
 
     def lies(self, spot: Spot, left: int, port: int, liar: BoundFault) -> list[Turn]:
         """The turns in which a liar's message arrives. It is made up just then, so it never waits on a link."""
-        if spot.is_gone or spot.local.life.is_down:
+        is_down = spot.local.life.is_down
+        if spot.is_gone or (is_down and not self._detail.steps):  # a lie that is lost only takes up a step
             return []
         if (turns := spot.lies.get((left, port, liar))) is None:
             turns = spot.lies[left, port, liar] = []
             for data in self.choices.lessons.lie_options(liar, ANY_TIME):
                 event = Event(spot.vertex, port, 0, data, self.neighbors[spot.vertex][port])
-                turns += self._steps(event, spot.local, spot.inbox, ((port, data),), left, liar)
+                if is_down:
+                    turns.append(_without_a_step(event, spot, liar))
+                else:
+                    turns += self._steps(event, spot.local, spot.inbox, ((port, data),), left, liar)
         return turns
 
     def _steps(
@@ -310,9 +314,9 @@ def _posted(sender: Local, sent: Sequence[Sent], fates: Sequence[Way | None]) ->
     return tuple(mail.items())
 
 
-def _without_a_step(event: Event | None, spot: Spot) -> Turn:
+def _without_a_step(event: Event | None, spot: Spot, liar: BoundFault | None = None) -> Turn:
     """For a vertex that is down."""
-    turn = Turn(event, spot, has_run=False)
+    turn = Turn(event, spot, has_run=False, liar=liar)
     turn.moves[()] = [Move(turn, spot)]
     return turn
 
