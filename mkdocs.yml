@@ -83,6 +83,7 @@ nav:
       - marking.md
   - For researchers:
       - explore.md
+      - loops.md
       - colorings.md
       - counting.md
       - scale.md

@@ -65,10 +65,15 @@ class Options(GraphOptions, kw_only=True):
             list[str],
         ),
     ] = {}
-    ids: Annotated[str | dict[Any, int], Flag("How vertices get ids.", "labels|shuffled|random")] = "labels"
-    ports: Annotated[str | dict[Any, list[Any]], Flag("How ports are numbered.", "sorted|shuffled")] = (
-        "sorted"
-    )
+    ids: Annotated[
+        str | dict[Any, int],
+        Flag(
+            "How vertices get ids, or the ids, as in 2+0+1. `all` is for explore.", "labels|shuffled|random"
+        ),
+    ] = "labels"
+    ports: Annotated[
+        str | dict[Any, list[Any]], Flag("How ports are numbered. `all` is for explore.", "sorted|shuffled")
+    ] = "sorted"
     bandwidth: Annotated[
         int | str | None,
         Flag("The budget per message, by default 16 lg n and at least 128. none is LOCAL.", "BITS|none"),

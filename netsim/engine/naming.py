@@ -1,6 +1,7 @@
 """The names that a run gives things: identifiers, port numbers, and the direction of a ring or a path."""
 
 import dataclasses
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from netsim.graphs.random_families import shuffled
 
 ID_LIMIT = 1 << 32
 ALL = "all"  # as ids or ports: every choice of them, which only `explore` can cover
+_LISTED_IDS = re.compile(r"[0-9]{1,20}(\+[0-9]{1,20})+")
 Ids = str | Mapping[Hashable, int]
 Ports = str | Mapping[Hashable, Sequence[Hashable]]
 
@@ -35,7 +37,17 @@ def _require_choice(option: str, given: object, choices: tuple[str, ...]) -> Non
         )
 
 
+def is_chosen(given: object) -> bool:
+    """Whether these ids or ports are written out for one graph, as a table or as ids such as "2+0+1"."""
+    return isinstance(given, Mapping) or (isinstance(given, str) and _LISTED_IDS.fullmatch(given) is not None)
+
+
 def assign_ids(graph: Graph, given: Ids, seed: int) -> NDArray[np.int64]:
+    if isinstance(given, str) and is_chosen(given):
+        listed = [int(each) for each in given.split("+")]
+        if len(listed) != graph.n:
+            raise InputError(f"ids lists {len(listed):,} ids, but n is {graph.n:,}. Give each vertex one.")
+        given = dict(zip(graph.labels, listed, strict=True))
     _require_choice("ids", given, ("labels", "shuffled", "random"))
     if isinstance(given, Mapping):
         return _chosen_ids(graph, given)

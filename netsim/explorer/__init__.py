@@ -1,5 +1,12 @@
 """Covering every execution on a small graph, and why nothing is left out.
 
+    exploration, job, coverage    the entry; each number of hits, variant and seed; each start
+    histories, coins              what one vertex does
+    rounds, cohorts               one round. `search` follows rounds in layers, and `round_world` as a graph.
+    schedules, spots              one step without rounds
+    graph_search, state_graph     the graph of states of either `world`, with its `loops`, `sums` and `chances`
+    concluding, confirming        the verdict, and the real runs behind it
+
 The plain way would be one run for each sequence of choices that `netsim.model` allows. The search gives the same
 verdict because it takes its choices from the model, and because each of its short cuts is safe:
 
@@ -7,30 +14,39 @@ verdict because it takes its choices from the model, and because each of its sho
    its inboxes. The locality audit checks that, a replay that differs is an error, and `sharing.py` refuses a
    program that passes anything to its checker by the back door. Checkers and properties only ever get copies.
 
-2. **Equal states are followed once.** A state holds all that the future and the verdict depend on: each vertex's
+2. **Histories with the same live state are merged.** `netsim.states` reads that state for certain or not at all,
+   `sharing.py` makes sure that none of it is kept elsewhere, and `merges.py` tries a sample.
+
+3. **Equal states are followed once.** A state holds all that the future and the verdict depend on: each vertex's
    history and `Life`, the mail, the budgets, whether a fault has hit, and how the properties stand. Values count
    as equal only if their `fingerprint`s are. With rounds, histories that look the same from outside travel
-   together in a *cohort* (`cohorts.py`); each is still executed, and they part as soon as they look different. A
-   property that reads variables widens that "look", and the search starts again.
+   together in a *cohort* (`cohorts.py`); each is still executed, and they part as soon as they look different.
 
-3. **Hits are tried in growing number** (`coverage.py`), until the budgets end or a number has no execution. The
+4. **What no judge reads is left out of a state** (`needs.py`), such as the time. If one does read it, it finds a
+   blank (`spies.py`), and the search starts again with more.
+
+5. **An endless execution is judged by the states that it keeps visiting** (`loops.py`). One that reaches the limit
+   without repeating is not judged, and the search is incomplete.
+
+6. **Hits are tried in growing number** (`job.py`), until the budgets end or a number has no execution. The
    first hits of an execution are an execution too, so no larger number can have one.
 
-4. **A partition or pause with `lasts` begins in each round that some execution reaches.** Up to its start, an
+7. **A partition or pause with `lasts` begins in each round that some execution reaches.** Up to its start, an
    execution is one in which it never begins, and those have been followed.
 
-5. **A cut is left out only if the next one does all that it can** (`History.is_needless_cut`).
+8. **A cut is left out only if the next one does all that it can** (`History.is_needless_cut`).
 
-6. **A mimic's messages are a fixed point.** Whenever an honest vertex is seen to send something that the mimic was
+9. **A mimic's messages are a fixed point.** Whenever an honest vertex is seen to send something that the mimic was
    not offered in that round, the search starts again with it.
 
-7. **Idle rounds are skipped** (`search.py`) only if no property is watching and no crash can fall in them. A run
-   that has stalled, and so failed, is not followed to see what later crashes would do.
+10. **Idle rounds are skipped** (`rounds.py`) only if no property is watching and no crash can fall in them. A run
+    that has stalled, and so failed, is not followed to see what later crashes would do.
 
-8. **Without rounds, one vertex may go first** (`schedules.py`) if no property looks at every moment, it must act
-   before the run can end, and nobody can offer it another event. Its step then commutes with all that others can
-   do before it. There are two exceptions, and both turn the short cut off: a step that could end the run while a
-   vertex that is done can still act, and one whose timing decides whether any fault hits at all.
+11. **Without rounds, one vertex may go first** (`schedules.py`) if no property looks at every moment, it must act
+    before the run can end, and nobody can offer it another event. Its step then commutes with all that others can
+    do before it. The short cut is off for a step that could end the run while a vertex that is done can still act,
+    and for one whose timing decides whether any fault hits at all. It is off altogether with a backlog, a free
+    liar or a cycle.
 
 A failure is then pinned and confirmed by a real run. What the search does not vary, `wording.py` names.
 """

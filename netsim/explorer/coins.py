@@ -24,6 +24,10 @@ CERTAIN = Fraction(1)
 Draws = tuple[int | float, ...]  # as the option `coins` lists them
 
 
+class TooManyOutcomes(InputError):
+    """The program makes a draw that cannot be followed."""
+
+
 class Toss(NamedTuple):
     """How the coins fell in one step. `Toss()` is a step without any."""
 
@@ -75,7 +79,7 @@ class Coins(Stream):
         return None
 
     def refuse(self, use: str) -> NoReturn:
-        self._refusal = InputError(
+        self._refusal = TooManyOutcomes(
             f"--coins all cannot follow {use}, which has too many outcomes. Write node.rng.random() < p, or draw "
             "from a few values, as with randrange. Or leave out --coins all, and try several --seeds."
         )
@@ -145,7 +149,7 @@ class Uniform:
             self._refuse()
         if other <= 0 or not other < 1:
             return not other <= 0
-        bound = _as_fraction(other)
+        bound = Fraction(other) if isinstance(other, Rational) else _as_fraction(float(other))
         if self._low < bound < self._high:
             if self._coins.falls_below(self, (bound - self._low) / (self._high - self._low)):
                 self._high = bound
@@ -168,11 +172,9 @@ class Uniform:
     __floordiv__ = __mod__ = _refuse
 
 
-@lru_cache(maxsize=256, typed=True)
-def _as_fraction(chance: Real) -> Fraction:
+@lru_cache(maxsize=256)
+def _as_fraction(chance: float) -> Fraction:
     """A float that is a simple fraction but for rounding, such as 1 / 3, is taken for that fraction."""
-    if isinstance(chance, Rational):
-        return Fraction(chance)
-    exact = Fraction(float(chance))
+    exact = Fraction(chance)
     simple = exact.limit_denominator(_LARGEST_DENOMINATOR)
     return simple if simple < 1 and math.isclose(simple, exact, rel_tol=1e-14) else exact

@@ -96,6 +96,7 @@ class Conclusion:
             else trial.reason,
             scenario=scenario,
             events=tuple(events),
+            luck=example.account.chance if self._job.aims.coins else None,
             orderings=None if loop else told(trial, labels),
             loop=loop and tuple(wording.lasso(loop, trial, labels)),
             caveats=(*found.caveats, *[f"The counts are not final: {shortfall}."] * bool(shortfall)),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from fractions import Fraction
 from typing import NamedTuple
 
 from netsim.core.events import FaultEvent
@@ -42,6 +43,7 @@ class Account:
     length: int  # its last round or step
     coins: Mapping[int, list[int | float]] = field(default_factory=dict)  # by vertex
     loop: Loop | None = None
+    chance: Fraction = Fraction(1)  # that the coins fall so, on the way to any loop
 
 
 @dataclass(frozen=True, slots=True)

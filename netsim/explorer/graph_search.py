@@ -101,7 +101,7 @@ class GraphSearch(Generic[State, Deed]):
             self._note(circuit.entrance, Ending(None, finish, partial(circuit.account, first)))
 
     def _account(self, number: int) -> Account:
-        return self._world.account([edge.deed for edge in self.graph.path_to(number)])
+        return self.graph.account(self.graph.path_to(number))
 
     def _counts(self) -> dict[int, int | None]:
         """Of the executions that each end stands for."""

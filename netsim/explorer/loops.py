@@ -49,8 +49,7 @@ class Circuit(Generic[State, Deed]):
         """A *lasso*: the way here, and then a fair loop."""
         anchor = self.entrance if first is None else first.source
         loop = self._fair_loop(anchor, [] if first is None else [first])
-        path = self._graph.path_to(anchor)
-        return self._world.account([edge.deed for edge in path], [edge.deed for edge in loop])
+        return self._graph.account(self._graph.path_to(anchor), loop)
 
     def _fair_loop(self, anchor: int, loop: list[Edge[Deed]]) -> list[Edge[Deed]]:
         world, edges = self._world, self.inside.__getitem__

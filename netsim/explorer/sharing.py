@@ -12,12 +12,13 @@ import builtins
 import dis
 import sys
 import sysconfig
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache, partial
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from netsim.core.errors import InputError
@@ -158,8 +159,18 @@ def _parts(thing: object) -> list[object]:
             return [thing.fget, thing.fset]
         case type():
             return list(thing.__bases__)
+        case dict():
+            return [type(thing), *_without_atoms(dict.keys(thing)), *_without_atoms(dict.values(thing))]
+        case list() | tuple() | set() | frozenset() | deque():
+            return [type(thing), *_without_atoms(thing)]
+        case SimpleNamespace():
+            return _without_atoms(vars(thing).values())
         case _:
             return [type(thing)]
+
+
+def _without_atoms(items: Iterable[object]) -> list[object]:
+    return [item for item in items if type(item) not in _ATOMS]
 
 
 def _own_places(thing: object) -> Iterator[_Place]:
@@ -170,6 +181,8 @@ def _own_places(thing: object) -> Iterator[_Place]:
         if _is_users(thing.__module__):
             yield from _named_by(thing)
     elif _is_users((thing if isinstance(thing, type) else type(thing)).__module__):
+        if not isinstance(thing, type):  # a copy of what holds it may keep it only by reference
+            yield _Place(id(thing), f"a {type(thing).__name__}", partial(_same, thing))
         yield from _attributes(thing, list(getattr(thing, "__dict__", ())))
 
 
@@ -195,10 +208,20 @@ def _named_by(function: FunctionType) -> Iterator[_Place]:
 def _attributes(owner: object, names: Iterable[str]) -> Iterator[_Place]:
     prefix = getattr(owner, "__name__", type(owner).__name__).rpartition(".")[2]
     key = id(vars(owner)) if isinstance(owner, ModuleType) else id(owner)  # as its own functions name them
+    if isinstance(owner, _CODE):
+        yield _Place((key, None), f"a new attribute of {prefix}", partial(_count_attributes, owner))
     for name in names:
-        is_pythons_own = name.startswith("_") and name.endswith("_")  # such as an enum's cache of its members
-        if not is_pythons_own or isinstance(vars(owner)[name], FunctionType):
+        if not _is_pythons_own(name) or isinstance(vars(owner)[name], FunctionType):
             yield _Place((key, name), f"{prefix}.{name}", partial(_attribute, owner, name))
+
+
+def _is_pythons_own(name: str) -> bool:
+    """Such as an enum's cache of its members."""
+    return name.startswith("_") and name.endswith("_")
+
+
+def _count_attributes(owner: object) -> int:
+    return sum(not _is_pythons_own(name) for name in vars(owner))
 
 
 @lru_cache(maxsize=1024)

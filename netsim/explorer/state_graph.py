@@ -4,11 +4,14 @@ States are known by their numbers, in the order of finding. Only the targets of 
 may be millions. Whoever needs more asks the world again.
 """
 
+import dataclasses
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import prod
 from typing import Generic, NamedTuple
 
+from netsim.explorer.endings import Account
 from netsim.explorer.limits import Limits
 from netsim.explorer.world import Deed, State, Step, World
 
@@ -75,6 +78,11 @@ class StateGraph(Generic[State, Deed]):
             path.append(next(edge for edge in self.edges(parent) if edge.target == number))
             number = parent
         return path[::-1]
+
+    def account(self, path: Sequence[Edge[Deed]], loop: Sequence[Edge[Deed]] = ()) -> Account:
+        account = self.world.account([edge.deed for edge in path], [edge.deed for edge in loop])
+        chances = (self.world.facts(edge.deed).chance for edge in path)
+        return dataclasses.replace(account, chance=prod(chances, start=account.chance))
 
     def components(self) -> list[list[int]]:
         """Each set of states that can all reach each other. No step leads to an earlier set."""

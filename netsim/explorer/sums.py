@@ -71,7 +71,7 @@ def costliest(graph: StateGraph[State, Deed], measure: Measure) -> Costliest:
             earlier = best[home[last.source]].last
             path += reversed([*_across(graph, home, earlier.target if earlier else 0, last.source), last])
             last = earlier
-        return world.account([edge.deed for edge in reversed(path)])
+        return graph.account(path[::-1])
 
     return Costliest(best[winner].cost, account)
 

@@ -16,6 +16,7 @@ _NOT_IN_JSON = (
     "events",
     "orderings",
     "loop",
+    "luck",
     "distribution",
     "worst_scenario",
     "cut_off_scenario",
@@ -66,6 +67,8 @@ class Exploration:
     """For an asynchronous program, the counterexample's order of events, in words."""
     loop: tuple[str, ...] | None = field(default=None, repr=False)
     """If the counterexample goes on for ever: how it does, in words."""
+    luck: Fraction | None = field(default=None, repr=False)
+    """With `coins="all"`: the chance that the coins fall as in the counterexample, up to any loop."""
     worst_scenario: Scenario | None = field(default=None, repr=False)
     """An execution that takes `worst`."""
     cut_off_scenario: Scenario | None = field(default=None, repr=False)

@@ -17,6 +17,7 @@ from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
 from netsim.core.parameters import parse_value
 from netsim.engine.catalog import installed
+from netsim.engine.naming import is_chosen
 from netsim.engine.setup import prepare
 from netsim.files.values import label_texts
 from netsim.graphs.inline import labelled_inline
@@ -339,9 +340,7 @@ def _on_graph(draft: Draft, graph: Graph, spec: str) -> Draft:
             ):
                 faults.append(fault)
     inputs, coins = _still_there(old.inputs, graph), _still_there(old.coins, graph)
-    tables = {
-        name: Options().arguments()[name] for name in ("ids", "ports") if isinstance(getattr(old, name), dict)
-    }
+    tables = {name: Options().arguments()[name] for name in ("ids", "ports") if is_chosen(getattr(old, name))}
     return draft.with_options(
         graph=spec,
         faults=faults,

@@ -22,7 +22,7 @@ from netsim.model.crashes import with_cuts
 from netsim.model.fault import Fault
 from netsim.testing.cases import Variation, smaller_graphs, with_mimics
 from netsim.testing.chains import crash_chains
-from netsim.testing.exhaustive import explored_case, is_explorable
+from netsim.testing.exhaustive import Widening, explored_case, is_explorable, widenings
 from netsim.testing.unfair_cases import run_unfairly, with_few_orderings
 from netsim.workers.worker import Aborted
 
@@ -70,6 +70,7 @@ class Search:
     chained: list[Verdict] = field(default_factory=list)
     hunted: list[Verdict] = field(default_factory=list)
     explored: dict[str, list[Exploration]] = field(default_factory=dict)  # by graph
+    widened: dict[Widening, dict[str, bool]] = field(default_factory=dict)  # whether it held, by graph
     skipped: dict[str, str] = field(default_factory=dict)  # why, by graph, where the faults were too many
     was_hunt_cut_short: bool = False
 
@@ -83,6 +84,11 @@ class Search:
     def _has_choices(self) -> bool:
         return self.is_asynchronous or bool(self.variation.options.faults)
 
+    @property
+    def _may_have_coins(self) -> bool:
+        audited = [verdict for verdict in self.verdicts if verdict.audited]
+        return not audited or any(verdict.has_coins for verdict in audited)
+
     def first_failure(self, graphs: Mapping[str, Graph], hunt: float) -> Failure | None:
         posed = {}
         for number, (source, graph) in enumerate(graphs.items(), 1):
@@ -91,7 +97,7 @@ class Search:
                 return failure
             if len(self.verdicts) > runs_before:
                 posed[source] = graph
-                if failure := self._chains(source, graph) or self._explore(source, graph):
+                if failure := self._chains(source, graph) or self._explore(source, graph, hunts=hunt > 0):
                     return failure
         return self._hunt(posed, hunt)
 
@@ -167,19 +173,33 @@ class Search:
                 return Failure(case, verdict, excess)
         return None
 
-    def _explore(self, source: str, graph: Graph) -> Failure | None:
+    def _explore(self, source: str, graph: Graph, *, hunts: bool) -> Failure | None:
         """Try every fault and schedule on a tiny graph. What that finds is then run like any other case."""
         given = next(self._planned(source, graph))
         mimics = with_mimics(given.options.faults)
         for case in [given] if mimics is None else [given, _with_faults(given, mimics)]:
-            if not is_explorable(case, self.is_asynchronous):
-                continue
-            self.progress(f"exploring {source}")
-            found = explored_case(self.trial, case, self.variation)
+            found = None
+            if is_explorable(case, self.is_asynchronous):
+                self.progress(f"exploring {source}")
+                found = explored_case(self.trial, case, self.variation)
             if isinstance(found, Case):
                 return self._confirm(found)
             if found is not None:
                 self.explored.setdefault(source, []).append(found)
+            if failure := self._widen(case, found, hunts=hunts):
+                return failure
+        return None
+
+    def _widen(self, case: Case, first: Exploration | None, *, hunts: bool) -> Failure | None:
+        """A user who wants no hunt wants no coins but those of the seeds."""
+        traits = {"is_asynchronous": self.is_asynchronous, "has_coins": hunts and self._may_have_coins}
+        for widening in widenings(case, self.variation, first, **traits):
+            self.progress(f"exploring {case.source} further")
+            found = explored_case(self.trial, case, self.variation, widening)
+            if isinstance(found, Case):
+                return self._confirm(found)
+            graphs = self.widened.setdefault(widening, {})
+            graphs[case.source] = graphs.get(case.source, True) and bool(found)
         return None
 
     def _confirm(self, case: Case) -> Failure | None:
@@ -195,9 +215,7 @@ class Search:
     def _hunt(self, graphs: Mapping[str, Graph], length: float) -> Failure | None:
         """More seeds, for what goes wrong only now and then."""
         usual = min(_HUNT_EFFORT, _MOST_EFFORT_A_GRAPH * len(graphs))
-        audited = [verdict for verdict in self.verdicts if verdict.audited]
-        may_have_coins = not audited or any(verdict.has_coins for verdict in audited)
-        effort = length * usual * (_HUNT_FACTOR_WITH_LUCK if self._has_choices or may_have_coins else 1)
+        effort = length * usual * (_HUNT_FACTOR_WITH_LUCK if self._has_choices or self._may_have_coins else 1)
         deadline = time.monotonic() + _HUNT_TIME_LIMITS * self.trial.time_limit * max(1, length)
         failure = self._sample(graphs, effort, deadline, self._try_plainly)
         options = self.variation.options

@@ -107,6 +107,9 @@ def _explored(search: Search) -> list[str]:
         sentences.append(f"Held fixed there: {'; '.join(fixed)}.")
     if unfinished := len(graphs) - len(complete):
         sentences.append(f"On {plural(unfinished, 'graph')}, there were too many executions to try them all.")
+    for widening, held in search.widened.items():
+        if count := sum(held.values()):
+            sentences.append(f"On {plural(count, 'tiny graph')}, it also passed {widening.value}.")
     return sentences
 
 

@@ -173,16 +173,16 @@ def test_what_a_vertex_does_after_deciding_is_not_missed():
     assert "only in some" in netsim.explore(late, "cliques:2,2", audit=False).reason
 
 
-def test_an_endless_run_is_never_a_pass():
+def test_an_endless_run_passes_only_if_it_need_not_halt():
     async def bounce(node):
         while True:
             node.send(0, 1)
             await node.receive()
 
     options = {"max_rounds": 30, "audit": False}
-    assert "limit of 30 steps" in netsim.explore(asynchronous(bounce), "path:2", **options).reason
+    assert "for ever" in netsim.explore(asynchronous(bounce), "path:2", **options).reason
     settling = netsim.program(asynchronous=True, eventually=lambda moment: True)(bounce)
-    assert netsim.explore(settling, "path:2", **options).verdict == "incomplete"
+    assert netsim.explore(settling, "path:2", **options).verdict == "holds"
 
 
 def test_hunt_keeps_the_orderings_that_matter_and_saves_them(tmp_path):
