@@ -173,7 +173,7 @@ class Space:
         search = GraphSearch(world, self._limits, aims, self._setup.graph.n, self._terms.stops)
         if not self._has_probed:
             self._has_probed = True
-            search.probe()
+            search.probe(self._setup.max_rounds)
         for ending in search.endings():
             coverage.add(ending, partial(write_down, ending.account))
         coverage.has_cycles |= search.graph.has_cycles

@@ -43,10 +43,10 @@ class GraphSearch(Generic[State, Deed]):
     def is_complete(self) -> bool:
         return self.graph.expanded == len(self.graph.states)
 
-    def probe(self) -> None:
+    def probe(self, limit: int) -> None:
         """Follow one execution. If its judges need more detail, the search then starts again before it has begun."""
         world, state = self._world, self._world.start
-        for depth in range(_PROBE_STEPS):
+        for depth in range(min(_PROBE_STEPS, limit)):  # a long way round must not seem to be cut off
             if not (steps := world.steps(state, depth)):
                 if world.is_spent(state):
                     world.finish(state, depth)

@@ -49,6 +49,7 @@ class Position(NamedTuple):
 class Stride(NamedTuple):
     state: State  # that it leads to, which knows the way there
     turned_back: int = 0  # rounds
+    close: Close | None = None
 
     @property
     def crashes(self) -> Crashes:
@@ -73,7 +74,7 @@ class RoundWorld:
         # Each step takes a round at least, so the true round is no less than `depth` - 1.
         limit = self._limit - max(0, depth - 1 - state.round)
         steps = [
-            Step(self._position(end)._replace(is_over=True, close=close), Stride(end))
+            Step(self._position(end)._replace(is_over=True, close=close), Stride(end, close=close))
             for end, close in rounds.expand(state.thawed(), limit)
         ]
         while rounds.frontier:
@@ -179,7 +180,10 @@ def _cut(crashes: Crashes, vertex: int) -> int | None:
 
 def _true_round(strides: Sequence[Stride]) -> int:
     """That to which they lead."""
-    return sum(stride.turned_back for stride in strides[:-1]) + strides[-1].state.round if strides else 0
+    if not strides:
+        return 0
+    *earlier, last = strides
+    return sum(stride.turned_back for stride in earlier) + (last.close or last.state).round
 
 
 def _later(events: list[FaultEvent], rounds: int) -> list[FaultEvent]:
