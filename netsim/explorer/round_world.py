@@ -135,6 +135,8 @@ class RoundWorld:
             if not step.target.is_over:
                 return step.deed.turned_back
             return length_of(state.thawed()) if step.target.close is None else step.target.close.rounds
+        if (close := step.target.close) is not None and length_of(state.thawed()) > close.rounds:
+            return 0  # a run that ends at the horizon does not send what would arrive beyond it
         sizes = [8 * len(data) for data in _sent(state, step.deed.crashes)]
         return len(sizes) if measure == "messages" else sum(sizes)
 

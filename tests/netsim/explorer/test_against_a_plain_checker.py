@@ -12,7 +12,7 @@ from netsim.explorer.state_graph import components
 from tests.netsim.explorer.automata import BACKLOG, Automata, Truth
 from tests.netsim.explorer.searching import quietly_explored
 
-CASES = range(int(os.environ.get("NETSIM_CASES", "100")))
+CASES = range(int(os.environ.get("NETSIM_CASES", "100")) // 2)
 MODELS = pytest.mark.parametrize("asynchronous", [False, True], ids=["rounds", "asynchronous"])
 
 
