@@ -2,6 +2,7 @@
 
 import sys
 from json import dumps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -18,7 +19,10 @@ def explore(
     graph: options.OptionalGraph = None,
     *,
     flags: options.Flags,
-    output: options.SavedScenario = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE.toml", help="Save the failure or worst case as a scenario."),
+    ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Seeds for the program's own coins.")] = 1,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Give up after this long.")] = None,
     memory: Annotated[float, typer.Option(metavar="MB", help="Give up past about this much.")] = 2000,

@@ -110,7 +110,7 @@ class Job:
     def _search(self, limits: Limits, detail: Detail) -> Search:
         while True:
             needs, shortfall = Needs(detail), None
-            terms = Terms(self.aims, needs, limits, self._shared, self._stops(detail))
+            terms = Terms(self.aims, needs, limits, self._shared, self._stops())
             self._spaces, self._lessons = {}, {}
             limits.forget_histories()
             try:
@@ -132,13 +132,12 @@ class Job:
                 return Search(self._coverage, detail, limits.states, list(self._lessons.values()), shortfall)
             detail = needs.wanted
 
-    def _stops(self, detail: Detail) -> list[Finish]:
+    def _stops(self) -> list[Finish]:
         if self.aims.counts_all:
             return []
         stops = [] if self.aims.worst else [Finish.FAILED]
-        # The default limit is so far off that there is no hope of following every execution up to it.
-        has_horizon = not self.program.asynchronous and (self.program.eventually or self._serves)
-        if not (self.aims.is_limit_given or has_horizon):
+        # The default limit is too far off to follow every execution up to it.
+        if not self.aims.is_limit_given:
             stops.append(Finish.CUT_OFF)
         return stops
 
