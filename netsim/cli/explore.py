@@ -21,7 +21,9 @@ def explore(
     flags: options.Flags,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="FILE.toml", help="Save the failure or worst case as a scenario."),
+        typer.Option(
+            "-o", "--output", metavar="FILE.toml", help="Save the failure or worst case as a scenario."
+        ),
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Seeds for the program's own coins.")] = 1,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Give up after this long.")] = None,

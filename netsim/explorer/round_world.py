@@ -16,6 +16,7 @@ from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
 from netsim.engine.watch import Standing
 from netsim.explorer.aims import Aims, Measure
+from netsim.explorer.budgets import hits_in
 from netsim.explorer.cohorts import Cohort
 from netsim.explorer.coins import CERTAIN
 from netsim.explorer.endings import Account, Finish, Loop, passes_to_show
@@ -25,7 +26,8 @@ from netsim.explorer.rounds import Close, Crashes, Looming, Rounds, State, has_s
 from netsim.explorer.world import Facts, Step
 
 _GROWTH = 4  # of the clock's reach, each time that a program reads it
-_HORIZONS = 4  # for so long it waits for states to repeat
+# For so long it waits for states to repeat. With hits to place, each further round costs far more.
+_HORIZONS, _HORIZONS_WITH_HITS = 4, 2
 
 
 class Position(NamedTuple):
@@ -65,7 +67,8 @@ class RoundWorld:
         self._rounds, self._forest, self._backlog, self._clock = rounds, forest, aims.backlog, rounds.clock
         self._setup = setup = rounds.judge.setup
         goes_by_cycles = setup.program.eventually is not None and self._clock != NEVER
-        self._limit = setup.max_rounds * (_HORIZONS if goes_by_cycles and not aims.is_limit_given else 1)
+        horizons = _HORIZONS_WITH_HITS if hits_in(start.left) else _HORIZONS
+        self._limit = setup.max_rounds * (horizons if goes_by_cycles and not aims.is_limit_given else 1)
 
     def steps(self, state: Position, depth: int) -> list[Step[Position, Stride]]:
         if state.is_over or self._is_left_out(state):
