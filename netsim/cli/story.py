@@ -7,12 +7,14 @@ from netsim.core.errors import inline, plural, quote, some, some_vertices
 from netsim.core.events import FaultEvent
 from netsim.engine.naming import ALL
 from netsim.explorer.verdict import Exploration, extent, fraction_text
+from netsim.faults.spec import listed_faults
 from netsim.model.fault import Fault
 from netsim.report.terminal import Cell, text
 from netsim.scenario.scenario import Scenario
 
 _MOST_LISTED = 12
 _LONGEST_FRACTION = 40
+_ANY_COINS = "From there on the coins are only an example: however they fall, it can be kept going."
 
 
 def event_lines(events: Sequence[FaultEvent], faults: Sequence[Fault]) -> list[str]:
@@ -64,18 +66,16 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         if found.faults
         else "it needs only faults without a budget, whose hits are not counted."
     )
+    has_coins = asked.coins == ALL and bool(found.scenario.coins)
     if not found.events:
-        needs = (
-            "it needs no fault to do so"
-            + ", only these coins" * (asked.coins == ALL and bool(found.scenario.coins))
-            + "."
-        )
+        needs = "it needs no fault to do so" + ", only these coins" * (has_coins and not found.loop) + "."
     lines: list[Cell] = [
         heading + text(needs),
         *_choices(found.scenario, asked),
         *event_lines(found.events, found.scenario.faults),
         *ordering_lines(found.orderings),
         *_shortened(found.loop or ()),
+        *[_ANY_COINS] * (has_coins and bool(found.loop)),
         f"Result: {found.reason}".replace("\n", "\n  "),
         *figures,
     ]
@@ -100,7 +100,7 @@ def _incomplete(found: Exploration, asked: Scenario) -> list[Cell]:
         sentences.append("Those without a hit were all tried.")
     elif found.complete_up_to is not None:
         sentences.append(f"Those with up to {plural(found.complete_up_to, 'hit')} were all tried.")
-    elif asked.faults:
+    elif any(fault.at_most for fault in listed_faults(asked.faults)):
         sentences.append("Not even those without a hit were all tried.")
     if (found.reason or "").endswith("ran out"):
         sentences.append("Use a smaller graph or budget, more --seconds or --memory, or `netsim hunt`.")
@@ -115,7 +115,10 @@ def _incomplete(found: Exploration, asked: Scenario) -> list[Cell]:
 
 def _figures(found: Exploration, measure: str | None) -> Iterator[str]:
     if found.worst is not None and measure is not None:
-        yield f"The worst execution takes {plural(found.worst, measure.removesuffix('s'))}."
+        if measure == "rounds" and found.worst_scenario is not None and found.worst_scenario.order:
+            yield f"The worst execution takes a time of {found.worst:,} (its longest chain of messages)."
+        else:
+            yield f"The worst execution takes {plural(found.worst, measure.removesuffix('s'))}."
     if (chance := found.failure_probability) is not None:
         exact = fraction_text(chance)
         if chance.denominator == 1:
@@ -138,6 +141,8 @@ def _choices(found: Scenario, asked: Scenario) -> Iterator[str]:
         if isinstance(table, Mapping) and table:
             listed = (f"{label}: {quote(value)}" for label, value in table.items())
             yield f"  {name} {some(listed, len(table), most=_MOST_LISTED)}"
+    if asked.coins == ALL and found.coins:
+        yield "  (Coins are a vertex's draws in turn: the place of a choice, from 0, or what random() gave.)"
 
 
 def _shortened(lines: Sequence[str]) -> Iterator[str]:

@@ -177,6 +177,7 @@ class Space:
         for ending in search.endings():
             coverage.add(ending, partial(write_down, ending.account))
         coverage.has_cycles |= search.graph.has_cycles
+        coverage.needs_luck = coverage.needs_luck or search.needs_luck()
         coverage.chances = search.chances()
         if aims.worst is not None and search.is_complete and not coverage.worst.is_unbounded:
             cost, account = costliest(search.graph, aims.worst)

@@ -47,7 +47,10 @@ class Coverage:
     most_hits: int = 0  # that any execution had
     saw_sometimes: bool = False
     judged_someone: bool = False
+    variants_done: int = 0  # with this many hits
     has_cycles: bool = False
+    needs_luck: bool = False  # some loop would be a failure, but for its probability of 0
+    has_drawn: bool = False  # from the seed's stream
     unreadable: str | None = None  # something that kept states from being merged
     finishes: set[Finish] = field(default_factory=set)
     counterexample: Example | None = None

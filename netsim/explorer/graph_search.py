@@ -121,6 +121,12 @@ class GraphSearch(Generic[State, Deed]):
         for number, ending in self._ends.items():
             yield Ending(counts.get(number), ending.finish, ending.account)
 
+    def needs_luck(self) -> bool:
+        """Whether coins that kept falling badly could make a loop fail."""
+        if not (self._aims.coins and self.graph.has_cycles and self.is_complete):
+            return False
+        return any(each.verdict().finish is Finish.FAILED for each in circuits(self.graph, has_coins=False))
+
     def chances(self) -> list[Chance] | None:
         """Of each way to end, if all are known."""
         is_known = all(ending.finish in (Finish.PASSED, Finish.FAILED) for ending in self._ends.values())

@@ -227,6 +227,7 @@ class History:
         self.look = forest.number(self._appearance())
         if not self.birth.is_liar:  # which only looks up its script
             forest.last_clock_read = max(forest.last_clock_read, self._clock_read(node))
+        forest.has_drawn |= node._rng._drawn > 0
         forest.on_step(self)
         return toss
 
@@ -260,6 +261,7 @@ class Forest:
         self.live: set[Solo] = set()
         self.merged: list[History] = []  # those whose twin is another
         self.unreadable: str | None = None  # the first thing that kept a state from being read
+        self.has_drawn = False  # from the seed's stream
         self.last_clock_read = -1  # with rounds
         self._reader = StateReader(counts_draws=not keeps.coins)
         self._roots: dict[Hashable, History] = {}

@@ -124,9 +124,8 @@ class Job:
             except Exhausted as error:
                 shortfall = str(error)
             finally:
-                for space in self._spaces.values():
-                    self._coverage.unreadable = self._coverage.unreadable or space.forest.unreadable
-                    space.forest.close()
+                for key in list(self._spaces):
+                    self._close(key)
             if needs.wanted == detail:
                 self._coverage.unreadable = self._shared.hiding_place or self._coverage.unreadable
                 return Search(self._coverage, detail, limits.states, list(self._lessons.values()), shortfall)
@@ -162,6 +161,7 @@ class Job:
     def _cover_each_space(self, terms: Terms) -> bool:
         """Whether it got through them all."""
         for number, variant in enumerate(self.variants):
+            self._coverage.variants_done = number
             for seed in self.seeds:
                 if (key := (number, seed)) not in self._spaces:
                     faults, setup = self.set_up(variant, seed, terms.needs.kept)
@@ -187,9 +187,13 @@ class Job:
             if self._coverage.counterexample is None and not are_confirmed(forest):
                 self.has_doubted_a_merge = True
                 terms.needs.require(histories=True)
+        self._close(key)
+
+    def _close(self, key: tuple[int, int]) -> None:
+        forest = self._spaces.pop(key).forest
         self._coverage.unreadable = self._coverage.unreadable or forest.unreadable
+        self._coverage.has_drawn |= forest.has_drawn
         forest.close()
-        del self._spaces[key]
 
     def _knows_new_lies(self) -> bool:
         return any(lessons.knows_new_lies() for lessons in self._lessons.values())

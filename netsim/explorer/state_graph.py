@@ -16,6 +16,7 @@ from netsim.explorer.limits import Limits
 from netsim.explorer.world import Deed, State, Step, World
 
 _STATE_BYTES, _BYTES_PER_VERTEX, _STEP_BYTES = 260, 8, 5
+_COMPONENT_BYTES = 160
 
 
 class Edge(NamedTuple, Generic[Deed]):
@@ -89,7 +90,13 @@ class StateGraph(Generic[State, Deed]):
         numbers = range(len(self.states))
         if not self.may_have_cycles:
             return [[number] for number in numbers]
-        return components(numbers, self.targets)
+        self.limits.foresee(_COMPONENT_BYTES * len(numbers))
+
+        def targets(number: int) -> Sequence[int]:
+            self.limits.tick()
+            return self.targets(number)
+
+        return components(numbers, targets)
 
     def cyclic_components(self) -> list[list[int]]:
         """The nearest come first."""

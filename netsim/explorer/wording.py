@@ -68,7 +68,7 @@ def verified(scope: Scope) -> Iterator[str]:
     has_judged = Finish.PASSED in coverage.finishes
     # What a loop needs in order not to count:
     fair = "fair " * (program.asynchronous and coverage.has_cycles)
-    likely = ", with probability 1" * (scope.aims.coins and coverage.has_cycles)
+    likely = ", with probability 1" * coverage.needs_luck
     if program.always:
         is_alpha = program.asynchronous and program.wraps is not None  # then only the plain run is asked
         when = "round of the run with rounds" if is_alpha else f"{setup.unit} of every execution"
@@ -147,6 +147,8 @@ def caveats(scope: Scope) -> Iterator[str]:
             f"States with over {plural(scope.aims.backlog or 0, 'message')} waiting on one link were left out "
             "(--backlog), and so was all that follows them."
         )
+    if scope.search.coverage.has_drawn:
+        yield "The program draws coins, and other coins may go otherwise. Try more --seeds, or --coins all."
     if is_excused(program):
         yield "The program never returns or decides, so it was taken for a server. Nothing checks its progress."
     if not (program.check or program.always or (program.eventually and not is_excused(program))):
@@ -193,12 +195,14 @@ def limit_reached(setup: Setup) -> str:
 def advice(scope: Scope) -> Iterator[str]:
     """For a search that is incomplete."""
     coverage, program = scope.search.coverage, scope.setup.program
+    if (cases := scope.variants.count) > 1:
+        yield f"It had finished {coverage.variants_done:,} of the {cases:,} cases of graph, ids and ports."
     if coverage.unreadable is not None:
         yield f"Some states could not be merged, since explore cannot look into {coverage.unreadable}."
     if program.asynchronous and (scope.search.shortfall or coverage.cut_off):
         yield (
-            "A program has endless states if a counter or a queue can grow for ever. If this one retries, bound its "
-            "attempts, or bound the messages on a link with --backlog."
+            "If the program retries, a counter or a queue may be growing for ever. Then bound its attempts, or "
+            "bound the messages on a link with --backlog."
         )
     elif coverage.cut_off is not None:
         yield (

@@ -102,6 +102,11 @@ def test_a_loop_that_needs_endless_luck_does_not_count():
     assert found.distribution == {(0,): Fraction(3, 4), (4,): Fraction(1, 4)}
 
 
+def test_a_pass_says_if_other_coins_were_left_untried():
+    assert "--coins all" in explore(gambles, "path:1", check=bool).caveats[0]
+    assert explore(gambles, "path:1", check=bool, options=ALL).caveats == ()
+
+
 def test_there_is_no_probability_where_anything_else_is_chosen():
     async def tosses(node):
         node.broadcast(node.rng.randrange(2))
