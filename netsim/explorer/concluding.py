@@ -12,6 +12,7 @@ from netsim.explorer.confirming import confirm_cut_off, confirm_failure, confirm
 from netsim.explorer.endings import Finish
 from netsim.explorer.findings import Example
 from netsim.explorer.job import Job, Search
+from netsim.explorer.serving import is_excused
 from netsim.explorer.verdict import Exploration
 from netsim.hunt.orderings import told
 
@@ -33,6 +34,10 @@ class Conclusion:
             reason = f"{describe(program.sometimes)} should be true sometimes, but is in no execution"
             if Finish.LEFT_OUT in coverage.finishes:
                 return self._incomplete(found, f"{reason} within the backlog")
+            if coverage.reached_horizon:
+                return self._incomplete(
+                    found, f"{reason} up to the horizon, round {scope.setup.max_rounds:,}"
+                )
             return dataclasses.replace(found, verdict="fails", reason=reason)
         if Finish.PASSED in coverage.finishes and not coverage.judged_someone:
             raise InputError("every vertex is faulty in every execution, so nothing was judged. Spare some.")
@@ -64,7 +69,8 @@ class Conclusion:
                 found, failure_probability=sum(failing, Fraction(0)), distribution=distribution
             )
         cost, example = coverage.worst.cost, coverage.worst.example
-        if found.complete and job.aims.worst is not None and example is not None:
+        is_whole = found.complete and Finish.LEFT_OUT not in coverage.finishes
+        if is_whole and job.aims.worst is not None and example is not None:
             scenario = confirm_worst(self._program, example, job.aims.worst, cost)
             found = dataclasses.replace(found, worst=cost, worst_scenario=scenario)
         return found
@@ -78,6 +84,8 @@ class Conclusion:
             )
         if self._coverage.worst.is_unbounded:
             yield f"There is no worst case: an execution can keep going round a loop that adds {aims.worst}."
+        elif aims.worst is not None and Finish.LEFT_OUT in self._coverage.finishes:
+            yield "The worst case is not known, since it may lie in the states that --backlog left out."
         elif aims.worst in ("messages", "bits") and any(fault.is_liar for fault in self._scope.faults):
             yield "The worst case leaves out what a liar sends."
 
@@ -103,12 +111,12 @@ class Conclusion:
         )
 
     def _why_incomplete(self) -> str | None:
-        coverage, program = self._coverage, self._program
+        coverage = self._coverage
         if self._search.shortfall:
             return self._search.shortfall
         if coverage.cut_off is not None:
             return wording.limit_reached(coverage.cut_off.setup)
-        if Finish.PASSED not in coverage.finishes and (program.check or not program.always):
+        if Finish.PASSED not in coverage.finishes and not is_excused(self._scope.setup.program):
             return (
                 f"every execution comes to have more than {self._job.aims.backlog} messages waiting on a link"
             )

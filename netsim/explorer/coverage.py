@@ -81,9 +81,8 @@ class Space:
         self._has_probed = False
         self.lessons = lessons or Lessons(Lies(faults, setup.bandwidth))
         detail = terms.needs.kept
-        is_about_loops = setup.program.eventually is not None or detail.cycles
         self._keeps_single_states = terms.aims.need_a_graph or (
-            is_about_loops and detail.clock_runs_to != NEVER
+            detail.cycles and detail.clock_runs_to != NEVER
         )
         keeps = Keeps(
             cuts=any(fault.is_mid_round for fault in faults),
@@ -135,6 +134,7 @@ class Space:
                     world = Schedules(judge, table, network, left, self._limits, needs, aims)
                     self._cover_world(world, coverage, write_down)
                 coverage.saw_sometimes |= judge.saw_sometimes
+                coverage.reached_horizon |= judge.reached_horizon
                 coverage.judged_someone |= judge.judged_someone
                 if coverage.finishes.intersection(self._terms.stops):
                     return

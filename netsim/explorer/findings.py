@@ -47,6 +47,7 @@ class Coverage:
     most_hits: int = 0  # that any execution had
     saw_sometimes: bool = False
     judged_someone: bool = False
+    reached_horizon: bool = False
     variants_done: int = 0  # with this many hits
     has_cycles: bool = False
     needs_luck: bool = False  # some loop would be a failure, but for its probability of 0

@@ -96,7 +96,10 @@ class GraphSearch(Generic[State, Deed]):
             self._reasons_to_stop.add(ending.finish)
 
     def _judge_loops(self) -> None:
-        for circuit in circuits(self.graph, has_coins=self._aims.coins):
+        found = list(circuits(self.graph, has_coins=self._aims.coins))
+        # Those of an earlier look may have grown together since.
+        self._ends = {number: end for number, end in self._ends.items() if end.executions is not None}
+        for circuit in found:
             finish, first = circuit.verdict()
             self._note(circuit.entrance, Ending(None, finish, partial(circuit.account, first)))
 

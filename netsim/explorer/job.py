@@ -77,11 +77,10 @@ class Job:
         return found.unchecked
 
     def set_up(self, variant: Variant, seed: int, detail: Detail) -> tuple[list[Fault], Setup]:
-        program = (
-            excused_from_halting(self.program) if self._serves and not detail.must_halt else self.program
-        )
-        setup = prepare(program, variant.graph, replace(variant.scenario, seed=seed))
+        setup = prepare(self.program, variant.graph, replace(variant.scenario, seed=seed))
         early, setup = fitted(self.scenario.faults, setup, is_limit_given=self.aims.is_limit_given)
+        if self._serves and not detail.must_halt:  # only now, so that it gets no horizon
+            setup = dataclasses.replace(setup, program=excused_from_halting(self.program))
         # Without a horizon, no fault can come too late for the program to recover.
         return early if detail.clock_runs_to == NEVER else self.scenario.faults, setup
 
@@ -94,9 +93,20 @@ class Job:
             self._progress(f"{plural(coverage.executions, 'execution')} covered{now}")
 
     def run(self, limits: Limits) -> Search:
-        merged = self._search(limits, self._first_detail)
-        if not self.program.asynchronous or merged.detail.histories:
-            return merged
+        search = self._search(limits, self._first_detail)
+        if self.program.asynchronous:
+            return search if search.detail.histories else self._counted(search, limits)
+        # With the clock standing still, only the shortest way to each state is held to the limit.
+        has_stood_still = search.detail.clock_runs_to != NEVER and (
+            search.detail.cycles or self.aims.need_a_graph
+        )
+        must_halt = self.program.eventually is None and (search.detail.must_halt or not self._serves)
+        has_passed = not (search.shortfall or search.coverage.counterexample or search.coverage.cut_off)
+        if self.aims.is_limit_given and has_stood_still and must_halt and has_passed:
+            return self._search(limits, dataclasses.replace(search.detail, clock_runs_to=NEVER))
+        return search
+
+    def _counted(self, merged: Search, limits: Limits) -> Search:
         merged.coverage.is_counted = False
         is_finite = not (merged.shortfall or merged.coverage.has_cycles or merged.coverage.cut_off)
         if is_finite and (self.aims.counts_all or merged.states <= _SMALL_STATES):

@@ -34,7 +34,7 @@ class Judge:
 
     def __init__(self, setup: Setup) -> None:
         self.setup, self.watch = setup, Watch(setup)
-        self.saw_sometimes = self.judged_someone = False
+        self.saw_sometimes = self.judged_someone = self.reached_horizon = False
         self._plain = plain_tally(setup) if setup.program.wraps else None
         if self._plain is not None and setup.program.asynchronous:  # under α, only the plain run is asked
             self.saw_sometimes = any(

@@ -27,7 +27,7 @@ class Detail:
     every_order: bool = False  # no vertex may go first
 
     # With rounds:
-    cycles: bool = False  # some run has repeated itself up to its limit
+    cycles: bool = False  # some run seems to repeat itself
     clock_runs_to: int = 0  # the rounds from this one on are not told apart. With NEVER, all are.
 
 

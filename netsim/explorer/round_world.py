@@ -23,6 +23,7 @@ from netsim.explorer.endings import Account, Finish, Loop, passes_to_show
 from netsim.explorer.histories import Forest
 from netsim.explorer.judge import outputs_of
 from netsim.explorer.rounds import Close, Crashes, Looming, Rounds, State, has_spent, length_of
+from netsim.explorer.serving import is_excused
 from netsim.explorer.world import Facts, Step
 
 _GROWTH = 4  # of the clock's reach, each time that a program reads it
@@ -66,7 +67,8 @@ class RoundWorld:
         self.start = Position(start.round, start.cohorts, start.left, start.is_disturbed)
         self._rounds, self._forest, self._backlog, self._clock = rounds, forest, aims.backlog, rounds.clock
         self._setup = setup = rounds.judge.setup
-        goes_by_cycles = setup.program.eventually is not None and self._clock != NEVER
+        goes_by_cycles = setup.program.eventually is not None and not is_excused(setup.program)
+        goes_by_cycles &= self._clock != NEVER
         horizons = _HORIZONS_WITH_HITS if hits_in(start.left) else _HORIZONS
         self._limit = setup.max_rounds * (horizons if goes_by_cycles and not aims.is_limit_given else 1)
 
@@ -74,6 +76,7 @@ class RoundWorld:
         if state.is_over or self._is_left_out(state):
             return []
         rounds, memory = self._rounds, self._rounds.limits.passing_bytes
+        rounds.frontier.clear()  # a limit may have cut the last call short
         # Each step takes a round at least, so the true round is no less than `depth` - 1.
         limit = self._limit - max(0, depth - 1 - state.round)
         steps = [

@@ -20,6 +20,7 @@ from netsim.explorer.judge import Judge, Record
 from netsim.explorer.limits import Limits
 from netsim.explorer.needs import Needs
 from netsim.explorer.scene import StateScene
+from netsim.explorer.serving import is_excused
 from netsim.explorer.spies import Blanks
 from netsim.model.crashes import Crash, possible_steps
 from netsim.model.targets import BoundFault
@@ -174,7 +175,9 @@ class Rounds:
     def _following(self, state: State) -> tuple[int, Looming | None]:
         """The next round in which anything can happen."""
         round, soonest = state.round, min([cohort.wakes for cohort in state.cohorts])
-        if state.crashes or soonest <= round + 1:
+        if state.crashes:
+            return (NEVER if self._crashes_end_all(state) else round + 1), None
+        if soonest <= round + 1:
             return round + 1, None
         for fault in self._choices.crashes:
             if not fault.is_optional and fault.vertices and fault.window.start > round:
@@ -188,6 +191,23 @@ class Rounds:
         if self._watch.is_needed:
             return round + 1, None
         return (soonest if looming is None else min(soonest, looming.round)), None
+
+    def _crashes_end_all(self, state: State) -> bool:
+        """Whether a run stalls at once. One more idle round would change only its length, which a worst case needs."""
+        later = (fault for fault in self._choices.crashes if not fault.is_optional)
+        if (
+            not self.cohorts.are_single
+            or self._watch.is_needed
+            or any(f.window.start > state.round for f in later)
+        ):
+            return False
+        for vertex, cohort in enumerate(state.cohorts):
+            if (crash := state.crashes.get(vertex)) is None:
+                if cohort.wakes != NEVER:
+                    return False
+            elif crash.fault.fault.restart_after or any(offer is not None for offer in cohort.offers):
+                return False
+        return True
 
     def _looming(self, state: State) -> Iterator[Looming]:
         for fault in self._choices.crashes:
@@ -266,18 +286,27 @@ class Rounds:
         if close is None:
             return Finish.FAILED
         standing = state.standing
-        if self._setup.program.eventually is None:
-            if close.is_cut_off:
-                return self.judge.when_cut_off(self.record(state, close))
+        program = self._setup.program
+        if close.is_cut_off and (program.eventually is None or is_excused(program)):
+            return self.judge.when_cut_off(self.record(state, close))
+        if program.eventually is None:
             if any([cohort.is_awaited for cohort in state.cohorts]):  # noqa: C419
                 return Finish.FAILED
-        elif close.is_cut_off and self.clock != NEVER:
-            self.needs.require_clock()  # states do not repeat, so `eventually` must be judged as a run judges it
-        elif state.is_disturbed and not close.is_cut_off:
+        elif close.is_cut_off:
+            self._require_horizon()
+        elif state.is_disturbed:
             standing = self._watch.settling(standing, close.round, self._scene(state))
         if self._passes(state, close, standing._replace(lapse="")):
             return Finish.PASSED
         return self.judge.when_cut_off(self.record(state, close)) if close.is_cut_off else Finish.FAILED
+
+    def _require_horizon(self) -> None:
+        """`eventually` is judged at the horizon, as a run judges it, only once a search for loops has found no end."""
+        if self.needs.kept.clock_runs_to != NEVER:
+            if not self.cohorts.are_single:
+                self.needs.require(cycles=True)
+            self.needs.require_clock()
+        self.judge.reached_horizon = True
 
     def _passes(self, state: State, close: Close, standing: Standing) -> bool:
         careers = [

@@ -56,6 +56,7 @@ class Schedules:
         self._judge, self._spots, self._limits, self._needs = judge, spots, limits, needs
         self._setup, self._choices, self._detail = judge.setup, spots.choices, needs.kept
         self._backlog, self._is_fifo = aims.backlog, judge.setup.links == "fifo"
+        self._has_figures = aims.coins or aims.worst is not None
         self._glances = Glances(judge, needs)
         self._looks_at_all = judge.watch.looks_at_every_moment
         self._blanks = Blanks(
@@ -172,7 +173,9 @@ class Schedules:
             if may_go_first and (is_disturbed or not self._may_decide_a_first_hit(turns, left)):
                 # It might end the run early, and so hide what a vertex that is done would still have seen.
                 may_end_the_run = any(after.is_done for turn in turns for _, after in turn.endings)
-                if not (may_end_the_run and self._detail.caution):
+                # An error ends it too. That changes no verdict, but others could have sent more before it.
+                hides_costs = self._has_figures and any(turn.spot.local.history.has_failed for turn in turns)
+                if not (hides_costs or (may_end_the_run and self._detail.caution)):
                     self._has_skipped_orders = True
                     self._has_cut_corners |= may_end_the_run
                     return turns

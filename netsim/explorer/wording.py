@@ -34,12 +34,12 @@ class Scope(NamedTuple):
 
     @property
     def has_horizon(self) -> bool:
-        program = self.setup.program
-        return (
-            bool(program.eventually)
-            and not program.asynchronous
-            and self.search.detail.clock_runs_to == NEVER
-        )
+        return _must_settle_in_rounds(self.setup) and self.search.detail.clock_runs_to == NEVER
+
+
+def _must_settle_in_rounds(setup: Setup) -> bool:
+    program = setup.program
+    return program.eventually is not None and not (program.asynchronous or is_excused(program))
 
 
 def covered(scope: Scope) -> str:
@@ -187,7 +187,7 @@ def _about_values(by_seed: Sequence[Lies]) -> Iterator[str]:
 
 def limit_reached(setup: Setup) -> str:
     limit = f"{setup.unit} {setup.max_rounds:,}"
-    if setup.program.eventually and not setup.program.asynchronous:
+    if _must_settle_in_rounds(setup):
         return f"some execution has not passed by the horizon, {limit}, and what it does later is not known"
     return f"some execution goes on past the limit, {limit} (max_rounds), without being seen to repeat itself"
 

@@ -5,6 +5,7 @@ import json
 import math
 from fractions import Fraction
 
+import networkx as nx
 import pytest
 
 import netsim
@@ -199,3 +200,54 @@ def test_ids_can_be_listed():
     for ids, problem in (("2+0", "lists 2 ids"), ("2+2+0", "different")):
         with pytest.raises(netsim.InputError, match=problem):
             netsim.run(tells, "path:3", ids=ids)
+
+
+def test_the_worst_case_includes_what_is_sent_before_an_error():
+    async def one_raises(node):
+        if node.id == 0:
+            await node.receive(timeout=1)
+            raise ValueError
+        for _ in range(3):
+            await node.receive(timeout=1)
+            node.broadcast("x")
+
+    graph = nx.Graph()
+    graph.add_nodes_from([0, 1, 2])
+    graph.add_edge(1, 2)
+    assert explore(one_raises, graph, options={"worst": "messages"}, asynchronous=True).worst == 6
+
+
+def test_a_crash_that_leaves_a_stall_adds_no_round():
+    async def waits(node):
+        if node.id == 0:
+            await node.sleep(until=3)
+            node.broadcast("late")
+        else:
+            await node.sleep()
+
+    crash = "crash:vertices=0,rounds=1,reaches=nobody"
+    found = explore(waits, "path:2", crash, options={"worst": "rounds"})
+    assert (found.verdict, found.worst) == ("fails", netsim.run(waits, "path:2", faults=[crash]).rounds)
+
+
+def test_there_is_no_worst_case_if_states_were_left_out():
+    async def retries(node):
+        for _ in range(4 if node.id else 0):
+            node.broadcast("again")
+            await node.receive(timeout=1)
+        if node.id == 0:
+            await node.receive()
+
+    found = explore(retries, "path:2", options={"worst": "messages", "backlog": 2}, asynchronous=True)
+    assert found.verdict == "holds" and found.worst is None and "not known" in found.caveats[-1]
+
+
+def test_a_failure_survives_running_out_at_any_point():
+    def check(outcome):
+        return 0 not in outcome.outputs.values()
+
+    verdicts = {
+        explore(gambles, "path:3", options={**ALL, "memory": size / 50}, check=check).verdict
+        for size in range(1, 25)
+    }
+    assert verdicts == {"incomplete", "fails"}

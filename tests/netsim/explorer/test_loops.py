@@ -342,3 +342,63 @@ def test_the_lasso_in_words_and_in_json(cli):
     assert cli("run", "found.toml").code == 0  # as it expects
     record = json.loads(cli("explore", "door.py", "path:2", "--json").out)
     assert record["executions"] is None and record["states"] and record["counterexample"]["loop"]
+
+
+async def serves_numbers(node):
+    for number in itertools.count():
+        node.show(number)
+        await node.next_round()
+    while True:
+        await node.next_round()
+
+
+def test_a_server_with_rounds_gets_no_horizon():
+    assert "after round 512" in explore(serves_numbers, "path:1", always=lambda m: m.shown[0] < 512).reason
+    for traits in ({"always": bool}, {"sometimes": lambda moment: moment.shown[0] == 120}):
+        assert explore(serves_numbers, "path:1", options={"max_rounds": 50}, **traits).verdict == "incomplete"
+
+
+def test_what_is_not_seen_by_the_horizon_may_yet_come():
+    found = explore(serves_numbers, "path:1", eventually=bool, sometimes=lambda m: m.shown[0] == 5000)
+    assert found.verdict == "incomplete" and "up to the horizon" in found.reason
+
+
+@pytest.mark.parametrize("options", [{}, {"worst": "rounds"}])
+def test_a_given_limit_binds_the_longest_way_too(options):
+    def verdict(limit):
+        return explore(
+            waits_for_word, "path:2", "delay:at_most=1,by=1..20", options={**options, "max_rounds": limit}
+        )
+
+    assert (verdict(10).verdict, verdict(21).verdict) == ("incomplete", "holds")
+
+
+def test_a_backlog_excuses_no_eventually():
+    found = explore(
+        floods, "path:2", options={"backlog": 1}, always=bool, eventually=lambda m: False, **ASYNCHRONOUS
+    )
+    assert not found
+
+    async def bursts(node):
+        node.broadcast("one")
+        node.broadcast("two")
+        await node.receive()
+
+    found = explore(
+        bursts, "path:2", options={"backlog": 1}, always=bool, eventually=lambda m: False, **ASYNCHRONOUS
+    )
+    assert found.verdict == "incomplete"
+
+
+def test_a_program_that_ends_keeps_its_cohorts_though_it_has_an_eventually():
+    async def keeps_a_log(node):
+        log = []
+        for _ in range(3):
+            node.broadcast(0)
+            log.append(sorted(await node.next_round()))
+        return bool(log)
+
+    plain, settling = (
+        explore(keeps_a_log, "ring:3", "drop:at_most=3", **it) for it in ({}, {"eventually": bool})
+    )
+    assert (plain.executions, plain.states) == (settling.executions, settling.states)

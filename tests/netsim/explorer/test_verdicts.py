@@ -116,9 +116,8 @@ def test_a_counterexample_keeps_the_round_limit_only_if_it_needs_it():
         quietly_explored(greets, problem=someone_hears, faults=["drop:at_most=2"]).scenario.max_rounds is None
     )
 
-    settles = netsim.program(greets, eventually=lambda moment: moment.round and all(moment.outputs.values()))
-    horizon = quietly_explored(settles, faults=["drop:at_most=1"]).scenario.max_rounds
-    assert f"the horizon, round {horizon:,}." in quietly_explored(settles).caveats[0]
+    settles = netsim.program(greets, eventually=lambda moment: all(moment.outputs.values()))
+    assert quietly_explored(settles, faults=["drop:at_most=1"]).scenario.max_rounds == 100  # the horizon
 
 
 @pytest.mark.parametrize(
@@ -160,12 +159,22 @@ def test_only_sometimes_leaves_the_outputs_unchecked(judge):
 
 
 def test_the_horizon_is_named_with_what_it_did_to_the_hits():
+    async def greets_and_stays(node):
+        await greets(node)
+        while True:
+            await node.next_round()
+
     def caveats(function, fault, **flags):
         program = netsim.program(function, eventually=lambda moment: moment.round >= 0, **flags)
         return quietly_explored(program, faults=[fault], max_rounds=10).caveats
 
-    assert caveats(greets, "drop:at_most=1,rounds=0") == ("Runs were followed up to the horizon, round 10.",)
-    assert caveats(greets, "drop:at_most=1")[0].endswith("and hits fell only in the rounds named above.")
+    assert caveats(greets_and_stays, "drop:at_most=1,rounds=0") == (
+        "Runs were followed up to the horizon, round 10.",
+    )
+    assert caveats(greets, "drop:at_most=1") == ()
+    assert caveats(greets_and_stays, "drop:at_most=1")[0].endswith(
+        "and hits fell only in the rounds named above."
+    )
     assert caveats(greets_without_rounds, "drop:at_most=1", asynchronous=True) == ()
 
 
