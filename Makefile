@@ -13,7 +13,7 @@ test: $(READY)
 
 # The generated programs that hold the engines and the search together, in their long mode.
 agreement: $(READY)
-	NETSIM_CASES=2000 $(BIN)/pytest -q -n auto tests/netsim/model
+	NETSIM_CASES=2000 $(BIN)/pytest -q -n auto tests/netsim/model tests/netsim/explorer
 
 lint: $(READY) node_modules/.ready
 	$(BIN)/ruff check .

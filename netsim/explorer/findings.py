@@ -49,6 +49,7 @@ class Coverage:
     judged_someone: bool = False
     reached_horizon: bool = False
     variants_done: int = 0  # with this many hits
+    has_merged: bool = False
     has_cycles: bool = False
     needs_luck: bool = False  # some loop would be a failure, but for its probability of 0
     has_drawn: bool = False  # from the seed's stream

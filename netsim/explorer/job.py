@@ -95,7 +95,7 @@ class Job:
     def run(self, limits: Limits) -> Search:
         search = self._search(limits, self._first_detail)
         if self.program.asynchronous:
-            return search if search.detail.histories else self._counted(search, limits)
+            return self._counted(search, limits) if self._has_lost_count(search) else search
         # With the clock standing still, only the shortest way to each state is held to the limit.
         has_stood_still = search.detail.clock_runs_to != NEVER and (
             search.detail.cycles or self.aims.need_a_graph
@@ -105,6 +105,11 @@ class Job:
         if self.aims.is_limit_given and has_stood_still and must_halt and has_passed:
             return self._search(limits, dataclasses.replace(search.detail, clock_runs_to=NEVER))
         return search
+
+    def _has_lost_count(self, search: Search) -> bool:
+        """Executions are told apart by their histories. A merge forgets one, and so does a crash."""
+        may_crash = any(fault.family == "crash" for fault in self.scenario.faults)
+        return not search.detail.histories and (search.coverage.has_merged or may_crash)
 
     def _counted(self, merged: Search, limits: Limits) -> Search:
         merged.coverage.is_counted = False
@@ -203,6 +208,7 @@ class Job:
         forest = self._spaces.pop(key).forest
         self._coverage.unreadable = self._coverage.unreadable or forest.unreadable
         self._coverage.has_drawn |= forest.has_drawn
+        self._coverage.has_merged |= bool(forest.merged)
         forest.close()
 
     def _knows_new_lies(self) -> bool:

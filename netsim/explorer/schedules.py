@@ -23,6 +23,7 @@ from netsim.explorer.world import Facts, Step
 from netsim.model.messages import chooses_messages
 
 _OPENING_BYTES = 500
+_new = tuple.__new__  # a third of the time that `State(...)` takes
 
 
 class Stage(Enum):
@@ -137,7 +138,8 @@ class Schedules:
                 continue
             for move in self._moves(turn, network):
                 after, rest = self._after(network, move), left - turn.cost - move.cost
-                steps.append(Step(State(after, rest, is_disturbed or move.disturbs, clock), (move,)))
+                target = _new(State, (after, rest, is_disturbed or move.disturbs, clock))
+                steps.append(_new(Step, (target, (move,))))
         return steps
 
     def _moves(self, turn: Turn, network: Network) -> list[Move]:
@@ -184,11 +186,7 @@ class Schedules:
 
     def _has_no_other_choice(self, spot: Spot, network: Network) -> bool:
         """Whether the vertex must still act, and nothing that others do can give it another event to choose."""
-        waiting = {packet.port for packet in spot.inbox} if self._is_fifo else ()
-        senders = self._spots.neighbors[spot.vertex]
-        return not spot.is_done and all(
-            port in waiting or network[v].is_gone for port, v in enumerate(senders)
-        )
+        return not spot.is_done and all([network[sender].is_gone for sender in spot.idle_senders])  # noqa: C419
 
     def _may_decide_a_first_hit(self, turns: list[Turn], left: int) -> bool:
         """Mail to a vertex that is gone cannot be hit. So it matters who is first: the sender or the leaver."""

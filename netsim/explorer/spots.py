@@ -111,6 +111,7 @@ class Spot:
     is_done: bool  # the run does not wait for it
     outside: int  # a number for what it shows and outputs
     backlog: int  # the most messages on one of its links
+    idle_senders: list[int]  # the neighbours whose next message would give it another event to choose
     turns: dict[int, list[Turn]] = field(default_factory=dict)  # by what is left of the budgets
     lies: dict[tuple[int, int, BoundFault], list[Turn]] = field(default_factory=dict)
     with_mail: dict[tuple[Packet, ...], "Spot"] = field(default_factory=dict)
@@ -143,7 +144,9 @@ class Spots:
             outward = history.shown, history.end.decided, history.end.returned
             outside = self._forest.number(None if life.is_faulty else outward)
             backlog = max((len(list(link)) for _, link in groupby(key[1], attrgetter("port"))), default=0)
-            spot = self._made[key] = Spot(history.birth.vertex, *key, is_gone, is_done, outside, backlog)
+            vertex, busy = history.birth.vertex, {packet.port for packet in inbox if self._is_fifo}
+            idle = [sender for port, sender in enumerate(self.neighbors[vertex]) if port not in busy]
+            spot = self._made[key] = Spot(vertex, *key, is_gone, is_done, outside, backlog, idle)
             self._forest.limits.kept_bytes += _SPOT_BYTES + 8 * len(inbox)
             self._forest.limits.tick(len(inbox))
             self.has_lingerer |= is_done and not is_gone
