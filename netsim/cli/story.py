@@ -61,11 +61,11 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
     heading = text("FAILS: ", "bold red")
     if found.scenario is None:
         return [heading + text(f"{found.reason}."), *figures, f"Covered {extent(found)}: {found.covered}."]
-    needs = (
-        f"it takes {plural(found.faults or 0, 'hit')}, and no fewer will do."
-        if found.faults
-        else "it needs only faults without a budget, whose hits are not counted."
-    )
+    needs = "it needs only faults without a budget, whose hits are not counted."
+    if found.faults:
+        # An execution with fewer may have reached the limit, and might fail beyond it.
+        is_least = found.complete_up_to is not None and found.complete_up_to >= found.faults - 1
+        needs = f"it takes {plural(found.faults, 'hit')}{', and no fewer will do' * is_least}."
     has_coins = asked.coins == ALL and bool(found.scenario.coins)
     if not found.events:
         needs = "it needs no fault to do so" + ", only these coins" * (has_coins and not found.loop) + "."
