@@ -67,6 +67,13 @@ def explored(case, objections=None, seen=None, *, merges=True, **flags):
         return None, seen
 
 
+def is_covered(found):
+    """Up to its limit on rounds, at least."""
+    if found is None:
+        return False
+    return found.complete or (found.cut_off_scenario is not None and "ran out" not in found.reason)
+
+
 class Execution(NamedTuple):
     passes: bool
     outcome: str | None  # if it passes
@@ -183,7 +190,7 @@ def run_some(case, executions):
 
 def hold_short_cuts_to_the_long_way(case, found, judged):
     slow, slowly_judged, executions = without_short_cuts(case)
-    if slow is not None and (slow.complete or slow.cut_off_scenario):
+    if is_covered(slow):
         assert (found.verdict, found.faults) == (slow.verdict, slow.faults), case
         assert set(judged.outcomes) == set(slowly_judged.outcomes), case
         assert set(judged.moments) == set(slowly_judged.moments), case
@@ -212,7 +219,7 @@ def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
     for number in numbers:
         case = Case(number, is_asynchronous)
         found, judged = explored(case, all=True, memory=MEGABYTES)
-        if found is not None and (found.complete or found.cut_off_scenario):
+        if is_covered(found):
             covered += 1
             hold_real_runs_to(case, found, judged)
             hold_short_cuts_to_the_long_way(case, found, judged)
