@@ -13,7 +13,6 @@ from netsim.asynchronous.events import RESTART, Event
 from netsim.asynchronous.liars import drawn_lies, scout
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.errors import InputError
-from netsim.core.node import messages_in
 from netsim.engine.catalog import find_program
 from netsim.engine.setup import Setup
 from netsim.faults.binding import bind
@@ -21,6 +20,7 @@ from netsim.faults.budget import spend_budgets
 from netsim.faults.horizon import last_step_to_hit
 from netsim.faults.lives import LastWords, Lives
 from netsim.faults.log import Log
+from netsim.faults.overhearing import overhear_honest
 from netsim.faults.pilots import Pilot, run_silently
 from netsim.model.crashes import (
     Crash,
@@ -137,10 +137,8 @@ class AsyncAdversary:
         network = self._network
         if network.round == 0:
             self._speak_for_liars()
-        if self.lies.is_listening:  # for its `doubt`, since faults bring out messages that no pilot run has
-            for sender, outbox in network.sent.items():
-                if not self.lives[sender].was_byzantine:
-                    self.lies.hear(ANY_TIME, messages_in(outbox))
+        # For its `doubt`, since faults bring out messages that no pilot run has.
+        overhear_honest(network.sent, self.lives, ANY_TIME, self.lies)
         self._crash_the_cut()
 
     def _speak_for_liars(self) -> None:

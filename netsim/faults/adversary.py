@@ -2,14 +2,14 @@
 
 from netsim.core.links import Links, Sent
 from netsim.core.network import Network
-from netsim.core.node import NEVER, Inbox, messages_in, packets_by_port
+from netsim.core.node import NEVER, Inbox, packets_by_port
 from netsim.engine.setup import Setup
 from netsim.faults.binding import bind
 from netsim.faults.budget import spend_budgets
 from netsim.faults.lives import LastWords, Lives
 from netsim.faults.log import Log
 from netsim.faults.messages import MessageFaults
-from netsim.faults.overhearing import other_inputs, overhear
+from netsim.faults.overhearing import other_inputs, overhear, overhear_honest
 from netsim.faults.pilots import fly
 from netsim.faults.vertices import VertexFaults
 from netsim.model.fault import Fault
@@ -42,10 +42,7 @@ class Adversary(Links):
 
     def _after_steps(self) -> None:
         network = self._network
-        if self.lies.is_listening:
-            for sender, outbox in network.sent.items():
-                if not self.lives[sender].was_byzantine:
-                    self.lies.hear(network.round, messages_in(outbox))
+        overhear_honest(network.sent, self.lives, network.round, self.lies)
         if self.lives.liars:
             self._speak_for_liars()
         self._crashing = self._vertices.crash_the_cut()

@@ -6,12 +6,14 @@ from itertools import product
 from typing import Any
 
 from netsim.core.errors import quote
+from netsim.core.links import Sent
 from netsim.core.node import messages_in
 from netsim.core.options import RunOptions
 from netsim.core.randomness import Stream, root_key
 from netsim.core.snapshots import fingerprint
 from netsim.engine.execution import Execution
 from netsim.engine.setup import Setup, Unsuitable, require_precondition
+from netsim.faults.lives import Lives
 from netsim.faults.pilots import run_silently
 from netsim.model.fault import Fault
 from netsim.model.lies import Lies
@@ -71,6 +73,14 @@ def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) ->
     """
     for other in with_inputs(setup, assignments):
         _overhear_run(other, lies)
+
+
+def overhear_honest(sent: Sent, lives: Lives, round: int, lies: Lies) -> None:
+    """Tell the liars of a run with faults what the other vertices have just sent."""
+    if lies.is_listening:
+        for sender, outbox in sent.items():
+            if not lives[sender].was_byzantine:
+                lies.hear(round, messages_in(outbox))
 
 
 def _overhear_run(setup: Setup, lies: Lies) -> None:
