@@ -14,7 +14,6 @@ import sys
 import sysconfig
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache, partial
@@ -61,27 +60,23 @@ class _Vigil:
         for place in places:
             if type(value := place.read()) in _ATOMS:
                 self._atoms.append((place, value))
-                continue
-            try:
-                self._copies.append((place, _state(value)))
-            except Exception:
+            elif (state := _state_if_copyable(value)) is not None:
+                self._copies.append((place, state))
+            else:
                 self.opaque.append(place)
         self._interval = 1 + sum(state.size for _, state in self._copies) // _BYTES_PER_STEP
         self._steps = 0
 
     def changed(self, *, now: bool) -> _Place | None:
         for place, value in self._atoms:
-            if (current := place.read()) is not value and not (
-                type(current) is type(value) and current == value
-            ):
+            current = place.read()
+            if current is not value and (type(current) is not type(value) or current != value):
                 return place
         self._steps += 1
         if now or self._steps % self._interval == 0:
             for place, state in self._copies:
-                with suppress(Exception):  # if it can no longer be copied, it has changed
-                    if _state(place.read()) == state:
-                        continue
-                return place
+                if _state_if_copyable(place.read()) != state:
+                    return place
         return None
 
 
@@ -98,8 +93,9 @@ class SharedState:
             value = place.read()
             return place.key in keys or (id(value) in values and not isinstance(value, int | str | None))
 
-        self._with_judges = _Vigil(filter(is_shared, _places([program])))
-        self._outside_vertices = _Vigil(_places([program, *impostors]))
+        own = _places([program])
+        self._with_judges = _Vigil(filter(is_shared, own))
+        self._outside_vertices = _Vigil(own + _places(impostors))
 
     def require_unchanged(self, *, now: bool = False) -> None:
         if place := self._with_judges.changed(now=now):
@@ -117,10 +113,13 @@ class SharedState:
         return place is not None
 
 
-def _state(value: object) -> Snapshot:
+def _state_if_copyable(value: object) -> Snapshot | None:
     """A snapshot keeps a module's own objects by reference, so their attributes are added."""
-    attributes = object.__getstate__(value) if _is_users(type(value).__module__) else None
-    return Snapshot((value, attributes), own=True)
+    try:
+        attributes = object.__getstate__(value) if _is_users(type(value).__module__) else None
+        return Snapshot((value, attributes), own=True)
+    except Exception:
+        return None
 
 
 def _is_users(module_name: str | None) -> bool:
