@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from netsim.explorer.needs import Detail
+
 Measure = Literal["messages", "rounds", "bits"]
 
 
@@ -15,7 +17,7 @@ class Aims:
     is_limit_given: bool = False  # `max_rounds` is the user's own
     weighs_coins: bool = False  # there is one start and no budget, so that coins may be all that is chosen
 
-    @property
-    def need_a_graph(self) -> bool:
-        """Whether each single state must be kept, with the steps between them."""
-        return self.coins or self.backlog is not None or self.worst is not None
+    def need_single_states(self, detail: Detail) -> bool:
+        """With rounds: whether each state must be kept by itself, with the steps between them, and not in cohorts."""
+        looks_for_loops = detail.cycles and not detail.counts_every_round
+        return looks_for_loops or self.coins or self.backlog is not None or self.worst is not None

@@ -208,7 +208,9 @@ class Cohorts:
             for origin, last in members:
                 for history, toss in last.after(round + 1, mail) if status.ran else [Branch(last, NO_TOSS)]:
                     alike = history if self.are_single else history.look
-                    key = cost, disturbs, alike, status.queue, status.ran, has_coins and (arrival, toss.picks)
+                    # A chance belongs to one choice and one toss, so with coins no two of those share a move.
+                    way = (arrival, toss.picks) if has_coins else None
+                    key = cost, disturbs, alike, status.queue, status.ran, way
                     if (group := groups.get(key)) is None:
                         group = groups[key] = _Group(cost, status, disturbs, arrival, toss)
                     group.counts[history] = group.counts.get(history, 0) + cohort.members[origin]

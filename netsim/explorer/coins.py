@@ -6,7 +6,7 @@ forks when a comparison splits that interval.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -42,6 +42,11 @@ class Toss(NamedTuple):
 
 
 NO_TOSS = Toss()
+
+
+def joint_chance(tosses: Iterable[Toss]) -> Fraction:
+    """Most steps have no fork, and to multiply fractions is slow."""
+    return math.prod((toss.chance for toss in tosses if toss.picks), start=CERTAIN)
 
 
 class Coins(Stream):

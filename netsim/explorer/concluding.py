@@ -94,20 +94,23 @@ class Conclusion:
         shortfall, loop, labels = self._search.shortfall, example.account.loop, example.setup.graph.labels
         # Later passes of a loop only repeat the first.
         events = [event for event in trial.events if loop is None or event.round < loop.start + loop.length]
-        stop = f"{example.setup.unit} {example.account.length:,}"
+        reason, caveats = trial.reason, found.caveats
+        if loop:
+            stop = f"{example.setup.unit} {example.account.length:,}"
+            reason = f"it goes round for ever. A run that is stopped at {stop} says:\n{reason}"
+        if shortfall:
+            caveats += (f"The counts are not final: {shortfall}.",)
         return dataclasses.replace(
             found,
             verdict="fails",
             faults=example.size,
-            reason=f"it goes round for ever. A run that is stopped at {stop} says:\n{trial.reason}"
-            if loop
-            else trial.reason,
+            reason=reason,
             scenario=scenario,
             events=tuple(events),
             luck=example.account.chance if self._job.aims.coins else None,
             orderings=None if loop else told(trial, labels),
             loop=loop and tuple(wording.lasso(loop, trial, labels)),
-            caveats=(*found.caveats, *[f"The counts are not final: {shortfall}."] * bool(shortfall)),
+            caveats=caveats,
         )
 
     def _why_incomplete(self) -> str | None:

@@ -28,14 +28,15 @@ class _Rerun:
         setup, account, labels = example.setup, example.account, example.setup.graph.labels
         self.faults = example.pinned_faults()
         self.scenario = replace(example.variant.scenario, seed=setup.seed, order=account.order)
-        limit = account.length if account.loop else max(setup.max_rounds, account.length + 1)
         self._program, self._graph = program, example.variant.graph
         if setup.input_values:
             self.scenario.inputs = {labels[vertex]: value for vertex, value in setup.inputs.items()}
         if account.coins:
             self.scenario.coins = {labels[vertex]: draws for vertex, draws in sorted(account.coins.items())}
-        if account.loop or account.length > setup.max_rounds:
-            self.scenario.max_rounds = limit
+        if account.loop:
+            self.scenario.max_rounds = account.length
+        elif account.length > setup.max_rounds:
+            self.scenario.max_rounds = account.length + 1  # a round that sends needs one more
         elif program.eventually:  # which the pinned faults would otherwise move
             self.scenario.max_rounds = setup.max_rounds
 

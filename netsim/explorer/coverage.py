@@ -54,7 +54,8 @@ class Terms(NamedTuple):
 
 
 def require_no_hidden_state(terms: Terms, *, now: bool = False) -> None:
-    if terms.shared.find_hidden_state(now=now):
+    """State that a vertex keeps outside itself is no part of a merge, so there must then be none."""
+    if not terms.needs.kept.histories and terms.shared.find_hidden_state(now=now):
         terms.needs.require(histories=True)
 
 
@@ -81,9 +82,6 @@ class Space:
         self._has_probed = False
         self.lessons = lessons or Lessons(Lies(faults, setup.bandwidth))
         detail = terms.needs.kept
-        self._keeps_single_states = terms.aims.need_a_graph or (
-            detail.cycles and detail.clock_runs_to != NEVER
-        )
         keeps = Keeps(
             cuts=any(fault.is_mid_round for fault in faults),
             legacies=any(fault.restart_after for fault in faults),
@@ -107,8 +105,7 @@ class Space:
 
     def _note_step(self, history: History) -> None:
         self._terms.shared.require_unchanged()
-        if not self.forest.keeps.histories:
-            require_no_hidden_state(self._terms)
+        require_no_hidden_state(self._terms)
         if history.birth.is_honest and self.lessons.lies.has_free_liar:
             self.lessons.lies.hear(history.cue.round, (data for _, data in history.sends))
         if history.birth.is_honest and history.end.outputs and is_excused(self._setup.program):
@@ -165,7 +162,7 @@ class Space:
     def _look_for_loops(self, round: int) -> None:
         """Cohorts are too coarse for that, so it takes a search of single states."""
         needs = self._terms.needs
-        if needs.kept.clock_runs_to != NEVER and self.forest.last_clock_read < round:
+        if not needs.kept.counts_every_round and self.forest.last_clock_read < round:
             needs.require(cycles=True)
 
     def _cover_world(self, world: World[Any, Any], coverage: Coverage, write_down: WriteDown) -> None:
@@ -180,11 +177,10 @@ class Space:
         coverage.needs_luck = coverage.needs_luck or search.needs_luck()
         coverage.chances = search.chances()
         if aims.worst is not None and search.is_complete and not coverage.worst.is_unbounded:
-            cost, account = costliest(search.graph, aims.worst)
-            if cost is None or account is None:
+            if (found := costliest(search.graph, aims.worst)) is None:
                 coverage.worst = Worst(is_unbounded=True)
-            elif cost > coverage.worst.cost:
-                coverage.worst = Worst(cost, write_down(account))
+            elif found.cost > coverage.worst.cost:
+                coverage.worst = Worst(found.cost, write_down(found.account))
 
     def _write_down(
         self, setup: Setup, choices: Choices, traitors: Traitors, hits: int, tell: Callable[[], Account]
@@ -230,12 +226,12 @@ class Space:
 
     def _table(self, placed: tuple[Spell, ...]) -> Cohorts | Spots:
         if placed not in self._tables:
-            setup = self._setup
+            setup, detail = self._setup, self._terms.needs.kept
             choices = Choices(self._binding.faults, placed, setup, self.lessons)
             if setup.program.asynchronous:
-                self._tables[placed] = Spots(self.forest, choices, setup, self._terms.needs.kept)
+                self._tables[placed] = Spots(self.forest, choices, setup, detail)
             else:
-                neighbors, are_single = setup.graph.port_lists[0], self._keeps_single_states
+                neighbors, are_single = setup.graph.port_lists[0], self._terms.aims.need_single_states(detail)
                 self._tables[placed] = Cohorts(self.forest, choices, neighbors, are_single=are_single)
         return self._tables[placed]
 

@@ -32,6 +32,7 @@ from netsim.scenario.scenario import Scenario
 
 # To count asynchronous executions, a small search is made again without merging, with this much work at most.
 _SMALL_STATES, _WORK_TO_COUNT = 1000, 300_000
+_STATES_WORTH_TELLING = 1000  # in the progress line, while no execution with rounds has ended
 
 
 class Search(NamedTuple):
@@ -79,15 +80,18 @@ class Job:
     def set_up(self, variant: Variant, seed: int, detail: Detail) -> tuple[list[Fault], Setup]:
         setup = prepare(self.program, variant.graph, replace(variant.scenario, seed=seed))
         early, setup = fitted(self.scenario.faults, setup, is_limit_given=self.aims.is_limit_given)
-        if self._serves and not detail.must_halt:  # only now, so that it gets no horizon
+        if self._is_excused(detail):  # only now, so that it gets no horizon
             setup = dataclasses.replace(setup, program=excused_from_halting(self.program))
         # Without a horizon, no fault can come too late for the program to recover.
-        return early if detail.clock_runs_to == NEVER else self.scenario.faults, setup
+        return early if detail.counts_every_round else self.scenario.faults, setup
+
+    def _is_excused(self, detail: Detail) -> bool:
+        return self._serves and not detail.must_halt
 
     def report(self, states: int) -> None:
         coverage = self._coverage
         now = f", now those with {plural(coverage.hits, 'hit')}" * bool(self.budget)
-        if self.program.asynchronous or (states > _SMALL_STATES and not coverage.executions):
+        if self.program.asynchronous or (states > _STATES_WORTH_TELLING and not coverage.executions):
             self._progress(f"{plural(states, 'state')} covered{now}")
         else:
             self._progress(f"{plural(coverage.executions, 'execution')} covered{now}")
@@ -96,15 +100,17 @@ class Job:
         search = self._search(limits, self._first_detail)
         if self.program.asynchronous:
             return self._counted(search, limits) if self._has_lost_count(search) else search
-        # With the clock standing still, only the shortest way to each state is held to the limit.
-        has_stood_still = search.detail.clock_runs_to != NEVER and (
-            search.detail.cycles or self.aims.need_a_graph
-        )
-        must_halt = self.program.eventually is None and (search.detail.must_halt or not self._serves)
-        has_passed = not (search.shortfall or search.coverage.counterexample or search.coverage.cut_off)
-        if self.aims.is_limit_given and has_stood_still and must_halt and has_passed:
+        if self._may_have_missed_the_limit(search):
             return self._search(limits, dataclasses.replace(search.detail, clock_runs_to=NEVER))
         return search
+
+    def _may_have_missed_the_limit(self, search: Search) -> bool:
+        """With the clock standing still, only the shortest way to each state is held to a given limit."""
+        detail, coverage = search.detail, search.coverage
+        has_stood_still = self.aims.need_single_states(detail) and not detail.counts_every_round
+        must_halt = self.program.eventually is None and not self._is_excused(detail)
+        has_passed = not (search.shortfall or coverage.counterexample or coverage.cut_off)
+        return self.aims.is_limit_given and has_stood_still and must_halt and has_passed
 
     def _has_lost_count(self, search: Search) -> bool:
         """Executions are told apart by their histories. A merge forgets one, and so does a crash."""
@@ -196,8 +202,7 @@ class Job:
         forest = self._spaces[key].forest
         self._shared.require_unchanged(now=True)
         forest.require_unspoilt()
-        if not forest.keeps.histories:
-            require_no_hidden_state(terms, now=True)
+        require_no_hidden_state(terms, now=True)
         with self._folder.entered():
             if self._coverage.counterexample is None and not are_confirmed(forest):
                 self.has_doubted_a_merge = True

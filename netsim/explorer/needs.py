@@ -30,6 +30,11 @@ class Detail:
     cycles: bool = False  # some run seems to repeat itself
     clock_runs_to: int = 0  # the rounds from this one on are not told apart. With NEVER, all are.
 
+    @property
+    def counts_every_round(self) -> bool:
+        """Then no state comes back, and `eventually` needs a horizon."""
+        return self.clock_runs_to == NEVER
+
 
 class StartAgain(BaseException):
     """Not an `Exception`, so that no handler meant for a checker's errors can take it for one."""

@@ -9,7 +9,6 @@ import dataclasses
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import zip_longest
-from math import prod
 from typing import Any, NamedTuple
 
 from netsim.core.events import FaultEvent
@@ -18,12 +17,12 @@ from netsim.engine.watch import Standing
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import hits_in
 from netsim.explorer.cohorts import Cohort
-from netsim.explorer.coins import CERTAIN
+from netsim.explorer.coins import joint_chance
 from netsim.explorer.endings import Account, Finish, Loop, passes_to_show
 from netsim.explorer.histories import Forest
 from netsim.explorer.judge import outputs_of
 from netsim.explorer.rounds import Close, Crashes, Looming, Rounds, State, has_spent, length_of
-from netsim.explorer.serving import is_excused
+from netsim.explorer.serving import must_settle
 from netsim.explorer.world import Facts, Step
 
 _GROWTH = 4  # of the clock's reach, each time that a program reads it
@@ -67,10 +66,9 @@ class RoundWorld:
         self.start = Position(start.round, start.cohorts, start.left, start.is_disturbed)
         self._rounds, self._forest, self._backlog, self._clock = rounds, forest, aims.backlog, rounds.clock
         self._setup = setup = rounds.judge.setup
-        goes_by_cycles = setup.program.eventually is not None and not is_excused(setup.program)
-        goes_by_cycles &= self._clock != NEVER
-        horizons = _HORIZONS_WITH_HITS if hits_in(start.left) else _HORIZONS
-        self._limit = setup.max_rounds * (horizons if goes_by_cycles and not aims.is_limit_given else 1)
+        self._limit = setup.max_rounds
+        if must_settle(setup.program) and self._clock != NEVER and not aims.is_limit_given:
+            self._limit *= _HORIZONS_WITH_HITS if hits_in(start.left) else _HORIZONS
 
     def steps(self, state: Position, depth: int) -> list[Step[Position, Stride]]:
         if state.is_over or self._is_left_out(state):
@@ -132,7 +130,7 @@ class RoundWorld:
         return Facts(
             choice=(tuple(deed.crashes.items()), tuple(move.arrival for move in moves)),
             toss=tuple(move.toss.picks for move in moves),
-            chance=prod((move.toss.chance for move in moves if move.toss.picks), start=CERTAIN),
+            chance=joint_chance(move.toss for move in moves),
             ways=deed.state.ways,
         )
 

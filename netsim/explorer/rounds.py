@@ -20,7 +20,7 @@ from netsim.explorer.judge import Judge, Record
 from netsim.explorer.limits import Limits
 from netsim.explorer.needs import Needs
 from netsim.explorer.scene import StateScene
-from netsim.explorer.serving import is_excused
+from netsim.explorer.serving import must_settle
 from netsim.explorer.spies import Blanks
 from netsim.model.crashes import Crash, possible_steps
 from netsim.model.targets import BoundFault
@@ -287,7 +287,7 @@ class Rounds:
             return Finish.FAILED
         standing = state.standing
         program = self._setup.program
-        if close.is_cut_off and (program.eventually is None or is_excused(program)):
+        if close.is_cut_off and not must_settle(program):
             return self.judge.when_cut_off(self.record(state, close))
         if program.eventually is None:
             if any([cohort.is_awaited for cohort in state.cohorts]):  # noqa: C419
@@ -302,7 +302,7 @@ class Rounds:
 
     def _require_horizon(self) -> None:
         """`eventually` is judged at the horizon, as a run judges it, only once a search for loops has found no end."""
-        if self.needs.kept.clock_runs_to != NEVER:
+        if not self.needs.kept.counts_every_round:
             if not self.cohorts.are_single:
                 self.needs.require(cycles=True)
             self.needs.require_clock()
@@ -312,13 +312,7 @@ class Rounds:
         careers = [
             (c.status.life, c.status.earlier, c.face.end.decided, c.face.end.returned) for c in state.cohorts
         ]
-        key = (
-            *careers,
-            close.rounds,
-            close.is_cut_off,
-            standing,
-            state.is_disturbed,
-        )
+        key = (*careers, close.rounds, close.is_cut_off, standing, state.is_disturbed)
         if key not in self._verdicts:
             self.limits.passing_bytes += _STATE_BYTES + 4 * _BYTES_PER_VERTEX * len(careers)
             checks = self._watch.checks(

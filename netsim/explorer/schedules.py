@@ -5,12 +5,11 @@ An execution is what the vertices have seen by the end, so orders that none of t
 
 from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, auto
-from math import prod
 from typing import Any, NamedTuple
 
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import cost_of, hits_in
-from netsim.explorer.coins import CERTAIN
+from netsim.explorer.coins import joint_chance
 from netsim.explorer.endings import Account, Finish
 from netsim.explorer.glances import Glances, Network
 from netsim.explorer.judge import Judge, Record, outputs_of
@@ -36,7 +35,7 @@ class State(NamedTuple):
     network: Network
     left: int  # of the budgets
     is_disturbed: bool
-    clock: int | Stage  # the step, if steps are kept, and otherwise 0
+    clock: int | Stage  # a `Stage` if no event can follow; else the step if steps are kept, or 0
 
 
 class _Duty(NamedTuple):
@@ -244,7 +243,7 @@ class Schedules:
         return Facts(
             choice=tuple(turn.event for turn in turns),
             toss=tuple(turn.toss.picks for turn in turns),
-            chance=prod((turn.toss.chance for turn in turns if turn.toss.picks), start=CERTAIN),
+            chance=joint_chance(turn.toss for turn in turns),
             serves=serves,
         )
 

@@ -30,5 +30,10 @@ def is_excused(program: Program[Any]) -> bool:
     return program.eventually is _anything_goes
 
 
+def must_settle(program: Program[Any]) -> bool:
+    """Whether it has an `eventually` of its own."""
+    return program.eventually is not None and not is_excused(program)
+
+
 def _anything_goes(moment: Moment) -> bool:
     return True

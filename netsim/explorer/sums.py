@@ -36,8 +36,8 @@ def _total(counts: list[int | None]) -> int | None:
 
 
 class Costliest(NamedTuple):
-    cost: int | None  # None if a loop can add to it without end
-    account: Callable[[], Account] | None = None
+    cost: int
+    account: Callable[[], Account]
 
 
 class _Best(NamedTuple, Generic[Deed]):
@@ -47,8 +47,11 @@ class _Best(NamedTuple, Generic[Deed]):
     last: Edge[Deed] | None
 
 
-def costliest(graph: StateGraph[State, Deed], measure: Measure) -> Costliest:
-    """Counts only ever grow, so the costliest path to any state is the start of a costliest execution."""
+def costliest(graph: StateGraph[State, Deed], measure: Measure) -> Costliest | None:
+    """None if a loop can add to the cost without end.
+
+    Counts only ever grow, so the costliest path to any state is the start of a costliest execution.
+    """
     components, world, states = graph.components(), graph.world, graph.states
     home = {number: place for place, component in enumerate(components) for number in component}
     best: dict[int, _Best[Deed]] = {home[0]: _Best(0, None)}
@@ -58,7 +61,7 @@ def costliest(graph: StateGraph[State, Deed], measure: Measure) -> Costliest:
             size = world.size(states[edge.source], Step(states[edge.target], edge.deed), measure)
             there = home[edge.target]
             if size and there == place:
-                return Costliest(None)
+                return None
             if there not in best or best[there].cost < best[place].cost + size:
                 best[there] = _Best(best[place].cost + size, edge)
     # Of those that cost the same, the last is the furthest on.

@@ -5,14 +5,13 @@ from typing import NamedTuple, assert_never
 
 from netsim.core.codec import decode
 from netsim.core.errors import inline, plural, quote, some
-from netsim.core.node import NEVER
 from netsim.core.window import parse_window
 from netsim.engine.setup import Setup
 from netsim.engine.watch import describe
 from netsim.explorer.aims import Aims
 from netsim.explorer.endings import Finish, Loop
 from netsim.explorer.job import Search
-from netsim.explorer.serving import is_excused
+from netsim.explorer.serving import is_excused, must_settle
 from netsim.explorer.variants import Variants
 from netsim.faults.overhearing import input_pool, lone_input_warning
 from netsim.hunt.trial import Trial
@@ -34,12 +33,11 @@ class Scope(NamedTuple):
 
     @property
     def has_horizon(self) -> bool:
-        return _must_settle_in_rounds(self.setup) and self.search.detail.clock_runs_to == NEVER
+        return _must_settle_in_rounds(self.setup) and self.search.detail.counts_every_round
 
 
 def _must_settle_in_rounds(setup: Setup) -> bool:
-    program = setup.program
-    return program.eventually is not None and not (program.asynchronous or is_excused(program))
+    return must_settle(setup.program) and not setup.program.asynchronous
 
 
 def covered(scope: Scope) -> str:
@@ -91,9 +89,8 @@ def held_fixed(scope: Scope) -> tuple[str, ...]:
     )
     if not scope.aims.coins:
         seed = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
-        fixed.append(
-            f"the program's own coins, if it has any, as fixed by {'--coins and ' * bool(setup.coins)}{seed}"
-        )
+        source = f"--coins and {seed}" if setup.coins else seed
+        fixed.append(f"the program's own coins, if it has any, as fixed by {source}")
     return tuple(fixed)
 
 
@@ -105,13 +102,15 @@ def _mimic(setup: Setup) -> str:
 
 
 def _naming(scope: Scope) -> Iterator[str]:
-    names = ["ids"] * (not (scope.setup.program.anonymous or scope.variants.varies_ids))
-    names += ["ports"] * (not scope.variants.varies_ports)
+    names = []
+    if not (scope.setup.program.anonymous or scope.variants.varies_ids):
+        names.append("ids")
+    if not scope.variants.varies_ports:
+        names.append("ports")
     is_drawn = any(how in ("shuffled", "random") for how in (scope.scenario.ids, scope.scenario.ports))
+    for_each = " for each seed" if is_drawn and len(scope.seeds) > 1 else ""
     if names:
-        yield f"one order of {' and of '.join(names)}" + " for each seed" * (
-            is_drawn and len(scope.seeds) > 1
-        )
+        yield f"one order of {' and of '.join(names)}{for_each}"
 
 
 def _fixed_in(fault: Fault, is_asynchronous: bool) -> Iterator[str]:
@@ -151,7 +150,7 @@ def caveats(scope: Scope) -> Iterator[str]:
         yield "The program draws coins, and other coins may go otherwise. Try more --seeds, or --coins all."
     if is_excused(program):
         yield "The program never returns or decides, so it was taken for a server. Nothing checks its progress."
-    if not (program.check or program.always or (program.eventually and not is_excused(program))):
+    if not (program.check or program.always or must_settle(program)):
         ends = "" if is_excused(program) else " or a run that never ends"
         yield f"Nothing checks the outputs, so only an error{ends} would have failed."
     struck = {number for each in lessons for number in each.struck}

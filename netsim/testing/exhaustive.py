@@ -23,14 +23,8 @@ from netsim.testing.cases import Variation
 from netsim.testing.graphs import budget_of
 from netsim.workers.worker import Aborted
 
-_PINNED = (
-    "ids",
-    "inputs",
-    "coins",
-    "faults",
-    "order",
-    "max_rounds",
-)  # the options that make a counterexample
+# The options that make a counterexample.
+_PINNED = ("ids", "inputs", "coins", "faults", "order", "max_rounds")
 _MOST_VERTICES, _MOST_WHERE_NEEDED = 4, 5
 _MOST_EDGES_WITHOUT_ROUNDS = 3
 _MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed

@@ -192,8 +192,10 @@ class Search:
 
     def _widen(self, case: Case, first: Exploration | None, *, hunts: bool) -> Failure | None:
         """A user who wants no hunt wants no coins but those of the seeds."""
-        traits = {"is_asynchronous": self.is_asynchronous, "has_coins": hunts and self._may_have_coins}
-        for widening in widenings(case, self.variation, first, **traits):
+        has_coins = hunts and self._may_have_coins
+        for widening in widenings(
+            case, self.variation, first, is_asynchronous=self.is_asynchronous, has_coins=has_coins
+        ):
             self.progress(f"exploring {case.source} further")
             found = explored_case(self.trial, case, self.variation, widening)
             if isinstance(found, Case):
