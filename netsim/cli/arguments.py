@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from netsim.core.coins import ALL_COINS, parse_coins
+from netsim.core.coins import ALL_COINS, parse_choices, parse_coins
 from netsim.core.errors import InputError, quote
 from netsim.core.graph import Graph
 from netsim.core.options import GraphOptions, Options
@@ -58,6 +58,8 @@ def options_from(flags: Mapping[str, Any], base: Options) -> dict[str, Any]:
         given["coins"] = ALL_COINS
     elif "coins" in given:
         given["coins"] = parse_coins(text for text in given["coins"] if text != "none")
+    if "choices" in given:
+        given["choices"] = parse_choices(text for text in given["choices"] if text != "none")
     return given
 
 

@@ -68,7 +68,8 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         needs = f"it takes {plural(found.faults, 'hit')}{', and no fewer will do' * is_least}."
     has_coins = asked.coins == ALL and bool(found.scenario.coins)
     if not found.events:
-        needs = "it needs no fault to do so" + ", only these coins" * (has_coins and not found.loop) + "."
+        needed = ["coins"] * (has_coins and not found.loop) + ["choices"] * bool(found.scenario.choices)
+        needs = f"it needs no fault to do so{', only these ' * bool(needed)}{' and '.join(needed)}."
     lines: list[Cell] = [
         heading + text(needs),
         *_choices(found.scenario, asked),
@@ -133,7 +134,7 @@ def _choices(found: Scenario, asked: Scenario) -> Iterator[str]:
     """What the search chose before the run, and how the coins fell."""
     if found.graph != asked.graph:
         yield f"  graph {inline(found.graph)}"
-    tables = {"inputs": found.inputs}
+    tables = {"inputs": found.inputs, "choices": found.choices}
     tables |= {
         name: getattr(found, name) for name in ("ids", "ports", "coins") if getattr(asked, name) == ALL
     }
@@ -141,6 +142,8 @@ def _choices(found: Scenario, asked: Scenario) -> Iterator[str]:
         if isinstance(table, Mapping) and table:
             listed = (f"{label}: {quote(value)}" for label, value in table.items())
             yield f"  {name} {some(listed, len(table), most=_MOST_LISTED)}"
+    if found.choices:
+        yield "  (Choices are a vertex's calls of node.choose in turn: the place of the option, from 0.)"
     if asked.coins == ALL and found.coins:
         yield "  (Coins are a vertex's draws in turn: the place of a choice, from 0, or what random() gave.)"
 

@@ -104,7 +104,7 @@ class ProgramError(VertexError):
 
 
 class CoinError(VertexError):
-    """An entry of the run's `coins` does not fit the draw that it was to decide."""
+    """An entry of the run's `coins` or `choices` does not fit the call that it was to decide."""
 
 
 class ModelError(VertexError):

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
 from types import CodeType
-from typing import Any, Final, cast
+from typing import Any, Final, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from netsim.core.eviction import evicting
 from netsim.core.frames import locate_instruction
 from netsim.core.randomness import Stream
 
+T = TypeVar("T")
 Inbox = dict[int, Any]
 """The messages that reached a vertex in one round, as {port: message}."""
 # A broadcast, messages by port, or an asynchronous vertex's in the order of sending.
@@ -46,9 +47,10 @@ class Brief:
 
 @dataclass(frozen=True, slots=True)
 class Legacy:
-    """What a vertex's next life gets from the last: the place in its random stream, and its storage."""
+    """What a vertex's next life gets from the last: the places in its random streams, and its storage."""
 
     drawn: int
+    chosen: int
     storage: dict[Any, Any] | None
 
 
@@ -188,6 +190,24 @@ class Node:
         """This vertex's own random numbers. The run's seed fixes them, so a run can be repeated."""
         return self._rng
 
+    def choose(self, options: Iterable[T]) -> T:
+        """One of the `options`: a free choice, such as a user of the protocol makes, and not a random one.
+
+        In a run the seed decides. `explore` tries each, and assumes nothing about how often each is taken.
+        """
+        if isinstance(options, set | frozenset):
+            raise ModelError(
+                "node.choose needs its options in a fixed order. Write sorted(...) around the set."
+            )
+        if not isinstance(options, Iterable) or isinstance(options, str):
+            raise ModelError(
+                f'node.choose takes a list of options, as in node.choose(["stay", "go"]), not {quote(options)}.'
+            )
+        listed = options if isinstance(options, Sequence) else list(options)
+        if not listed:
+            raise ModelError("node.choose was given no option. Test for an empty list first.")
+        return self.rng._choose(listed)
+
     @property
     def storage(self) -> dict[Any, Any]:
         """A dict that survives a crash and a restart, as a disk does. It starts empty."""
@@ -296,10 +316,11 @@ class Node:
         return self._decision[0]
 
     def _legacy(self) -> "Legacy":
-        return Legacy(self._rng._drawn, copy.deepcopy(self._storage))
+        return Legacy(self._rng._drawn, self._rng._chosen, copy.deepcopy(self._storage))
 
     def _inherit(self, legacy: "Legacy") -> None:
-        self._rng._drawn, self._storage = legacy.drawn, copy.deepcopy(legacy.storage)
+        self._rng._drawn, self._rng._chosen = legacy.drawn, legacy.chosen
+        self._storage = copy.deepcopy(legacy.storage)
 
     def _readable_slots(self) -> dict[str, Any]:
         """What a copy needs in order to answer `id`, `storage` and the like. It cannot send or wait."""

@@ -65,6 +65,15 @@ class Options(GraphOptions, kw_only=True):
             list[str],
         ),
     ] = {}
+    choices: Annotated[
+        dict[Any, Any],
+        Flag(
+            "The places of the options that a vertex's first calls of node.choose give, as in 0=1+0. Repeatable. "
+            "These replace a scenario's choices; `none` removes them.",
+            "VERTEX=A+B,...",
+            list[str],
+        ),
+    ] = {}
     ids: Annotated[
         str | dict[Any, int],
         Flag(

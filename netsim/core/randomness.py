@@ -27,6 +27,7 @@ _MIX_2 = 0x94D049BB133111EB
 _SMALL = 1 << 29
 _SAFE = _SPAN - _SMALL  # no word below this is rejected for a small bound
 _UNIT = 2.0**-53
+_CHOICES = -2  # a position that no draw has
 
 
 def root_key(seed: int, purpose: str) -> int:
@@ -88,11 +89,20 @@ class Stream:
     """One vertex's random numbers. The methods mean what those of `random.Random` do."""
 
     # Every public method draws through `_below`, `_bits` or `_unit`, so a subclass need override only those.
-    __slots__ = ("_drawn", "_key")
+    __slots__ = ("_chosen", "_drawn", "_key")
 
     def __init__(self, key: int) -> None:
         self._key = key
         self._drawn = 0
+        self._chosen = 0  # how many times `node.choose` was called
+
+    def _choose(self, options: Sequence[T]) -> T:
+        return options[self._place_among(len(options))]
+
+    def _place_among(self, count: int) -> int:
+        """Choices have a stream of their own, so that a search can try each while the draws stay the seed's."""
+        self._chosen += 1
+        return first_below(word(word(self._key, _CHOICES), self._chosen), count)
 
     def _word(self) -> int:
         self._drawn += 1

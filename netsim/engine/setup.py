@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from netsim.core.async_node import AsyncNode
 from netsim.core.checks import Slip
 from netsim.core.codec import Codec, default_bandwidth
-from netsim.core.coins import ALL_COINS, Coin, checked_coins, stream_for
+from netsim.core.coins import ALL_COINS, Coin, checked_choices, checked_coins, stream_for
 from netsim.core.errors import InputError, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.node import Brief, Node
@@ -24,6 +24,7 @@ from netsim.engine.blame import blaming
 from netsim.engine.inputs import assign_inputs, choices
 from netsim.engine.naming import assign_ids, directions, number_ports
 
+T = TypeVar("T")
 LEAST_ROUND_LIMIT = 10_000
 _ROUND_LIMIT_PER_VERTEX = 20
 _SYNCHRONIZER_SLOWDOWN = 20
@@ -63,6 +64,7 @@ class Setup:
     order: tuple[str, ...] = ()
     input_values: tuple[Any, ...] = ()  # those that the inputs were drawn from, if they were given as "0+1"
     coins: Mapping[int, tuple[Coin, ...]] = field(default_factory=dict)  # by vertex number
+    choices: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # likewise
 
     @property
     def unit(self) -> str:
@@ -104,7 +106,9 @@ class Setup:
 
     def make_node(self, vertex: int, new_wait: Callable[[], Any]) -> Node:
         kind = AsyncNode if self.program.asynchronous else Node
-        rng = stream_for(word(self.stream_key, vertex), self.coins.get(vertex, ()))
+        rng = stream_for(
+            word(self.stream_key, vertex), self.coins.get(vertex, ()), self.choices.get(vertex, ())
+        )
         return kind(self.brief(vertex), rng, self._codec, new_wait)
 
     def start(self, node: Node) -> Coroutine[Any, Any, Any]:
@@ -149,6 +153,7 @@ def prepare(program: Program[Any], graph: Graph, options: Options) -> Setup:
         order=tuple(" ".join(item.split()) for item in options.order),
         input_values=tuple(choices(options.inputs) or ()),
         coins=_assign_coins(options.coins, graph),
+        choices=_by_vertex("choices", options.choices, graph, checked_choices),
     )
 
 
@@ -158,12 +163,18 @@ def _assign_coins(given: object, graph: Graph) -> dict[int, tuple[Coin, ...]]:
             f"one run has one outcome for each draw, so its coins cannot be {ALL_COINS}. To try them all, use "
             f"`netsim explore` with --coins {ALL_COINS}."
         )
+    return _by_vertex("coins", given, graph, checked_coins)
+
+
+def _by_vertex(
+    option: str, given: object, graph: Graph, checked: Callable[[object, object], tuple[T, ...]]
+) -> dict[int, tuple[T, ...]]:
     if not isinstance(given, Mapping):
-        raise InputError(f"coins is a table by vertex, such as 0 = [1, 0, 0.25], not {quote(given)}.")
-    coins = {graph.index(label): checked_coins(label, entries) for label, entries in given.items()}
-    if len(coins) < len(given):
-        raise InputError("coins names a vertex twice, as a number and as text. Keep one.")
-    return {vertex: entries for vertex, entries in coins.items() if entries}
+        raise InputError(f"{option} is a table by vertex, such as 0 = [1, 0], not {quote(given)}.")
+    table = {graph.index(label): checked(label, entries) for label, entries in given.items()}
+    if len(table) < len(given):
+        raise InputError(f"{option} names a vertex twice, as a number and as text. Keep one.")
+    return {vertex: entries for vertex, entries in table.items() if entries}
 
 
 def _require_model(program: Program[Any], options: Options) -> None:

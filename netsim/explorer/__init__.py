@@ -1,7 +1,7 @@
 """Covering every execution on a small graph, and why nothing is left out.
 
     exploration, job, coverage    the entry; each number of hits, variant and seed; each start
-    histories, coins              what one vertex does
+    histories, forks, coins       what one vertex does
     rounds, cohorts               one round. `search` follows rounds in layers, and `round_world` as a graph.
     schedules, spots              one step without rounds
     graph_search, state_graph     the graph of states of either `world`, with its `loops`, `sums` and `chances`

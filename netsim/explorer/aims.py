@@ -20,4 +20,5 @@ class Aims:
     def need_single_states(self, detail: Detail) -> bool:
         """With rounds: whether each state must be kept by itself, with the steps between them, and not in cohorts."""
         looks_for_loops = detail.cycles and not detail.counts_every_round
-        return looks_for_loops or self.coins or self.backlog is not None or self.worst is not None
+        has_forks = self.coins or detail.choices
+        return looks_for_loops or has_forks or self.backlog is not None or self.worst is not None

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from netsim.core.node import NEVER
 from netsim.explorer.choices import Blow, Choices, Events, Way
-from netsim.explorer.coins import NO_TOSS, Toss
+from netsim.explorer.forks import NO_TOSS, Toss
 from netsim.explorer.histories import NOTHING, Branch, Forest, History, Kept, Mail
 from netsim.model.crashes import Crash, possible_reaches
 from netsim.model.life import Career, Life, is_paused_for_good, pausing
@@ -195,7 +195,7 @@ class Cohorts:
         """From the end of `round` to the end of the next. If `is_last`, the faults strike but no round follows."""
         groups: dict[Hashable, _Group] = {}
         members, before = self._survivors(cohort, round, crash, is_last)
-        has_coins = self._forest.keeps.coins
+        has_forks = self._forest.keeps.coins or self._forest.keeps.choices
         for arrival, (cost, queue, events, disturbs) in enumerate(
             self._arrivals(vertex, cohort, round, offers, left)
         ):
@@ -208,8 +208,8 @@ class Cohorts:
             for origin, last in members:
                 for history, toss in last.after(round + 1, mail) if status.ran else [Branch(last, NO_TOSS)]:
                     alike = history if self.are_single else history.look
-                    # A chance belongs to one choice and one toss, so with coins no two of those share a move.
-                    way = (arrival, toss.picks) if has_coins else None
+                    # A chance belongs to one choice and one toss, so with forks no two of those share a move.
+                    way = (arrival, toss.picks) if has_forks else None
                     key = cost, disturbs, alike, status.queue, status.ran, way
                     if (group := groups.get(key)) is None:
                         group = groups[key] = _Group(cost, status, disturbs, arrival, toss)

@@ -1,13 +1,17 @@
 """From an execution that the search found to a scenario, by way of real runs."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from netsim.core.coins import Coin
 from netsim.core.errors import InputError, plural
 from netsim.core.program import Program
 from netsim.explorer.aims import Measure
+from netsim.explorer.endings import Account
 from netsim.explorer.findings import Example
+from netsim.explorer.forks import Choice
 from netsim.explorer.histories import NOT_LOCAL
 from netsim.hunt.silencing import shrink_with_lies
 from netsim.hunt.simplifying import simplified, with_fewer_keys
@@ -23,6 +27,20 @@ class Confirmed(NamedTuple):
     trial: Trial
 
 
+def _coins_and_choices(
+    account: Account, labels: Sequence[Hashable]
+) -> tuple[dict[Hashable, list[Coin]], dict[Hashable, list[int]]]:
+    coins: dict[Hashable, list[Coin]] = {}
+    choices: dict[Hashable, list[int]] = {}
+    for vertex, entries in sorted(account.entries.items()):
+        for entry in entries:
+            if isinstance(entry, Choice):
+                choices.setdefault(labels[vertex], []).append(entry.place)
+            else:
+                coins.setdefault(labels[vertex], []).append(entry)
+    return coins, choices
+
+
 class _Rerun:
     def __init__(self, program: Program[Any], example: Example) -> None:
         setup, account, labels = example.setup, example.account, example.setup.graph.labels
@@ -31,8 +49,8 @@ class _Rerun:
         self._program, self._graph = program, example.variant.graph
         if setup.input_values:
             self.scenario.inputs = {labels[vertex]: value for vertex, value in setup.inputs.items()}
-        if account.coins:
-            self.scenario.coins = {labels[vertex]: draws for vertex, draws in sorted(account.coins.items())}
+        coins, choices = _coins_and_choices(account, labels)
+        self.scenario.coins, self.scenario.choices = coins or self.scenario.coins, choices
         if account.loop:
             self.scenario.max_rounds = account.length
         elif account.length > setup.max_rounds:

@@ -89,6 +89,7 @@ class Space:
             sights=detail.sights,
             histories=detail.histories,
             coins=terms.aims.coins,
+            choices=detail.choices,
         )
         self.forest = Forest(terms.limits, keeps, self._note_step)
         self.forest.keep((setup.params, setup.inputs, setup.input_values))  # for `require_unspoilt`
@@ -110,6 +111,9 @@ class Space:
             self.lessons.lies.hear(history.cue.round, (data for _, data in history.sends))
         if history.birth.is_honest and history.end.outputs and is_excused(self._setup.program):
             self._terms.needs.require(must_halt=True)
+        # A synchronizer is compared with one plain run, so under one the seed has to choose.
+        if self.forest.has_chosen and not (self.forest.keeps.choices or self._setup.program.wraps):
+            self._terms.needs.require(choices=True)
 
     def forget_moves(self) -> None:
         """A mimic has learnt new lies. The histories stay."""

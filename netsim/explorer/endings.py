@@ -6,7 +6,9 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
+from netsim.core.coins import Coin
 from netsim.core.events import FaultEvent
+from netsim.explorer.forks import Choice
 
 _FEWEST_PASSES, _STEPS_TO_SHOW = 3, 100
 
@@ -41,7 +43,7 @@ class Account:
     events: list[FaultEvent]
     order: list[str]  # in an asynchronous run, each event in turn
     length: int  # its last round or step
-    coins: Mapping[int, list[int | float]] = field(default_factory=dict)  # by vertex
+    entries: Mapping[int, list[Coin | Choice]] = field(default_factory=dict)  # by vertex, in turn
     loop: Loop | None = None
     chance: Fraction = Fraction(1)  # that the coins fall so, on the way to any loop
 

@@ -52,6 +52,7 @@ def explore(
     """
     scenario = Scenario(program=program, graph=graph, **Options.of(options).arguments())
     scenario.faults, scenario.order = listed_faults(scenario.faults), []  # every order is tried
+    scenario.choices = {}  # and every choice
     if whole("seeds", seeds, least=1) > MOST_SEEDS:
         raise InputError(f"explore's limit is {MOST_SEEDS:,} seeds. Give fewer.")
     for name, limit in (("seconds", seconds), ("memory", memory)):

@@ -53,6 +53,7 @@ class Coverage:
     has_cycles: bool = False
     needs_luck: bool = False  # some loop would be a failure, but for its probability of 0
     has_drawn: bool = False  # from the seed's stream
+    has_chosen: bool = False  # by `node.choose`
     unreadable: str | None = None  # something that kept states from being merged
     finishes: set[Finish] = field(default_factory=set)
     counterexample: Example | None = None

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from netsim.core.codec import decode
+from netsim.core.coins import coins_of
 from netsim.core.errors import InputError
 from netsim.core.frames import globals_of, variables_of
 from netsim.core.guest import hosted
@@ -22,7 +23,8 @@ from netsim.core.node import NEVER, Node, Outbox, packets_by_port
 from netsim.core.snapshots import Snapshot, fingerprint, frozen_variables, insides
 from netsim.core.solo import Solo, Suspension
 from netsim.engine.setup import Setup
-from netsim.explorer.coins import MOST_OUTCOMES, NO_TOSS, Coins, Toss
+from netsim.explorer.coins import Coins
+from netsim.explorer.forks import MOST_OUTCOMES, NO_TOSS, Choice, Forks, Pick, Toss
 from netsim.explorer.limits import Exhausted, Limits
 from netsim.states.reader import StateReader, Unreadable
 
@@ -64,6 +66,7 @@ class Keeps(NamedTuple):
     sights: bool
     histories: bool  # none is merged with another
     coins: bool  # each way that they can fall
+    choices: bool  # each option of `node.choose`
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,8 @@ class Birth:
         node = self.setup.make_node(self.vertex, Suspension)
         if self.forest.keeps.coins:
             node._rng = Coins()
+        elif self.forest.keeps.choices:
+            node._rng = Forks(node._rng._key, coins_of(node._rng))
         if self.legacy.value is not None:
             node._inherit(self.legacy.value)
         return Solo(node, self.behaviour)
@@ -93,7 +98,7 @@ class Cue(NamedTuple):
 
     round: int
     mail: Mail
-    picks: Sequence[int] = ()  # how its coins fall, if the seed does not say
+    picks: Sequence[Pick] = ()  # how its coins fall and its choices go, if the seed does not say
 
 
 class Branch(NamedTuple):
@@ -108,9 +113,9 @@ class Act(NamedTuple):
 
 
 def perform(solo: Solo, cue: Cue) -> Act:
-    coins = solo.node._rng if isinstance(solo.node._rng, Coins) else None
-    if coins is not None:
-        coins.begin(cue.picks)
+    forks = solo.node._rng if isinstance(solo.node._rng, Forks) else None
+    if forks is not None:
+        forks.begin(cue.picks)
     slips: dict[int, BaseException] = {}  # such as a coroutine that was never awaited
     token = current_vertex.set((slips, 0))
     try:
@@ -120,7 +125,7 @@ def perform(solo: Solo, cue: Cue) -> Act:
         outbox, has_failed = solo.node._outbox, True
     finally:
         current_vertex.reset(token)
-    return Act(_as_sent(outbox, solo.node.degree), has_failed, NO_TOSS if coins is None else coins.end())
+    return Act(_as_sent(outbox, solo.node.degree), has_failed, NO_TOSS if forks is None else forks.end())
 
 
 def _as_sent(outbox: Outbox | None, degree: int) -> Mail:
@@ -151,7 +156,7 @@ class History:
         self.look = -1
 
     def after(self, round: int, mail: Mail) -> list[Branch]:
-        """There is one for each way that its coins can fall, or just one if the seed fixes them."""
+        """There is one for each way through its forks, or just one if the seed fixes them."""
         twin = self.twin
         if (branches := twin.children.get((round, mail))) is None:
             branches = twin.children[round, mail] = list(twin._branches(round, mail))
@@ -189,28 +194,28 @@ class History:
 
     def _branches(self, round: int, mail: Mail) -> Iterator[Branch]:
         forest = self.birth.forest
-        picks: Sequence[int] = ()
+        picks: Sequence[Pick] = ()
         for _ in range(MOST_OUTCOMES):
             forest.limits.spend_on_history()
             solo, self._solo = self._solo or self.replay(), None
             forest.live.add(solo)
             child = History(self.birth, self)
             toss = child._execute(solo, Cue(round, mail, picks))
-            following = solo.node._rng.next_picks() if isinstance(solo.node._rng, Coins) else None
+            following = solo.node._rng.next_picks() if isinstance(solo.node._rng, Forks) else None
             same = forest.first_like(child, solo)
             same.twin._adopt(solo)
             yield Branch(same, toss)
             if following is None:
                 return
             picks = following
-        raise Exhausted(f"the coins of one step can fall in over {MOST_OUTCOMES:,} ways")
+        raise Exhausted(f"the draws and choices of one step can go in over {MOST_OUTCOMES:,} ways")
 
     def _execute(self, solo: Solo, cue: Cue) -> Toss:
         forest, node, cuts = self.birth.forest, solo.node, []
 
         def note_cut(node: Node) -> None:
             cuts.append(forest.stop(node, ()))
-            if isinstance(node._rng, Coins):
+            if isinstance(node._rng, Forks):
                 node._rng.note_send()
 
         node._after_send, node._has_read_round = note_cut if forest.keeps.cuts else None, False
@@ -228,6 +233,7 @@ class History:
         if not self.birth.is_liar:  # which only looks up its script
             forest.last_clock_read = max(forest.last_clock_read, self._clock_read(node))
         forest.has_drawn |= node._rng._drawn > 0
+        forest.has_chosen |= node._rng._chosen > 0 or any(type(entry) is Choice for entry in toss.entries)
         forest.on_step(self)
         return toss
 
@@ -262,6 +268,7 @@ class Forest:
         self.merged: list[History] = []  # those whose twin is another
         self.unreadable: str | None = None  # the first thing that kept a state from being read
         self.has_drawn = False  # from the seed's stream
+        self.has_chosen = False  # by `node.choose`
         self.last_clock_read = -1  # with rounds
         self._reader = StateReader(counts_draws=not keeps.coins)
         self._roots: dict[Hashable, History] = {}

@@ -213,6 +213,7 @@ class Job:
         forest = self._spaces.pop(key).forest
         self._coverage.unreadable = self._coverage.unreadable or forest.unreadable
         self._coverage.has_drawn |= forest.has_drawn
+        self._coverage.has_chosen |= forest.has_chosen
         self._coverage.has_merged |= bool(forest.merged)
         forest.close()
 

@@ -5,6 +5,7 @@ it is *fair*: no message waits for ever, and no timer. Every duty lasts until it
 the duties of any one state, and to see whether steps within the set serve them all.
 
 Coins are fair too. A loop that goes on only while they keep falling one way has probability 0, and does not count.
+`node.choose` is not: it may give the same option for ever.
 """
 
 from collections import defaultdict
@@ -12,6 +13,7 @@ from collections.abc import Hashable, Iterator
 from typing import Generic, NamedTuple
 
 from netsim.explorer.endings import Account, Finish
+from netsim.explorer.forks import Pick
 from netsim.explorer.state_graph import Edge, StateGraph, components, route
 from netsim.explorer.world import Deed, State
 
@@ -21,6 +23,16 @@ Inside = dict[int, list[Edge[Deed]]]  # for each of some states, the edges that 
 class Verdict(NamedTuple, Generic[Deed]):
     finish: Finish
     first: Edge[Deed] | None  # with which the loop must begin, to show a failure
+
+
+class _Path(NamedTuple):
+    """Into one step, up to its end or to one of its forks."""
+
+    choice: Hashable
+    picks: tuple[Pick, ...]
+
+    def first(self, length: int) -> "_Path":
+        return _Path(self.choice, self.picks[:length])
 
 
 class Circuit(Generic[State, Deed]):
@@ -99,14 +111,20 @@ def _safe_from_coins(graph: StateGraph[State, Deed], edges: Inside[Deed]) -> Ite
 def _safe_edges(
     graph: StateGraph[State, Deed], edges: list[Edge[Deed]], members: set[int]
 ) -> list[Edge[Deed]]:
-    """Those of the choices after which every toss leaves some way to stay among the members."""
+    """Those that the adversary can aim for, and be sure to stay among the members however the coins fall."""
     facts = [graph.world.facts(edge.deed) for edge in edges]
-    can_stay: defaultdict[tuple[Hashable, Hashable], bool] = defaultdict(bool)
-    for edge, fact in zip(edges, facts, strict=True):
-        can_stay[fact.choice, fact.toss] |= edge.target in members
-    risky = {choice for (choice, _), stays in can_stay.items() if not stays}
+    paths = [_Path(fact.choice, fact.picks) for fact in facts]
+    can_stay: defaultdict[_Path, bool] = defaultdict(bool)
+    for edge, path in zip(edges, paths, strict=True):
+        can_stay[path] |= edge.target in members
+    # From the last forks back to the first: at a choice one good outcome is enough, but a coin needs them all.
+    for length in range(max((len(path.picks) for path in paths), default=0), 0, -1):
+        for path in [path for path in can_stay if len(path.picks) == length]:
+            fork, combine = path.first(length - 1), any if path.picks[-1].is_free else all
+            can_stay[fork] = combine([can_stay[path], can_stay.get(fork, can_stay[path])])
     return [
         edge
-        for edge, fact in zip(edges, facts, strict=True)
-        if edge.target in members and fact.choice not in risky
+        for edge, path in zip(edges, paths, strict=True)
+        if edge.target in members
+        and all(can_stay[path.first(length)] for length in range(len(path.picks) + 1))
     ]

@@ -17,6 +17,7 @@ class Detail:
     histories: bool = False  # no two histories of a vertex are merged
     variables: bool = False  # all of a vertex's variables, even those that it will not read again
     must_halt: bool = False  # some vertex has decided, so the program does not only serve
+    choices: bool = False  # some vertex has called `node.choose`
 
     # Without rounds:
     steps: bool = False  # `moment.round`

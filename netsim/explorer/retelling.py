@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from netsim.asynchronous.events import Event
 from netsim.asynchronous.schedulers import AS_SENT, FOR_EVER
+from netsim.core.coins import Coin
 from netsim.core.events import FaultEvent
 from netsim.engine.setup import Setup
 from netsim.explorer.endings import Account, Loop, passes_to_show
+from netsim.explorer.forks import Choice
 from netsim.explorer.spots import Move, Packet, receivers_of
 from netsim.model.crashes import step_of_crash
 from netsim.model.messages import Place
@@ -29,19 +31,19 @@ def retold(setup: Setup, path: Sequence[Moves], loop: Sequence[Moves]) -> Accoun
     story = _Story(setup)
     story.follow(path)
     if not loop:
-        return Account(story.events, story.order or [AS_SENT], len(story.order), story.coins)
+        return Account(story.events, story.order or [AS_SENT], len(story.order), story.entries)
     start = len(story.order)
-    # The order needs only one pass. Faults and coins have no loops, so theirs are written out.
+    # The order needs only one pass. Faults, coins and choices have no loops, so theirs are written out.
     story.follow([*loop] * passes_to_show(len(loop)) + [loop[0]])
     order = [*story.order[:start], FOR_EVER, *story.order[start : start + len(loop)]]
-    return Account(story.events, order, len(story.order), story.coins, Loop(start + 1, len(loop)))
+    return Account(story.events, order, len(story.order), story.entries, Loop(start + 1, len(loop)))
 
 
 class _Story:
     def __init__(self, setup: Setup) -> None:
         self.events: list[FaultEvent] = []
         self.order: list[str] = []
-        self.coins: dict[int, list[int | float]] = {}
+        self.entries: dict[int, list[Coin | Choice]] = {}
         self._labels = setup.graph.labels
         self._records = Records(self._labels, has_rounds=False)
         self._sent: Counter[tuple[int, int]] = Counter()  # by sender and receiver
@@ -54,8 +56,8 @@ class _Story:
             if turn.event is not None:
                 self.order.append(self._numbered(turn.event, turn.liar).name(self._labels))
             self._steps[vertex] += turn.has_run
-            if draws := turn.toss.up_to(turn.cut.cut if turn.cut else None):
-                self.coins.setdefault(vertex, []).extend(draws)
+            if made := turn.toss.up_to(turn.cut.cut if turn.cut else None):
+                self.entries.setdefault(vertex, []).extend(made)
             self._note_crash(move)
             self._post(move)
 

@@ -11,14 +11,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+from netsim.core.coins import Coin
 from netsim.core.events import FaultEvent
 from netsim.core.node import NEVER
 from netsim.engine.watch import Standing
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import hits_in
 from netsim.explorer.cohorts import Cohort
-from netsim.explorer.coins import joint_chance
 from netsim.explorer.endings import Account, Finish, Loop, passes_to_show
+from netsim.explorer.forks import Choice, joint_chance
 from netsim.explorer.histories import Forest
 from netsim.explorer.judge import outputs_of
 from netsim.explorer.rounds import Close, Crashes, Looming, Rounds, State, has_spent, length_of
@@ -129,7 +130,7 @@ class RoundWorld:
         moves = deed.state.moves
         return Facts(
             choice=(tuple(deed.crashes.items()), tuple(move.arrival for move in moves)),
-            toss=tuple(move.toss.picks for move in moves),
+            picks=tuple(pick for move in moves for pick in move.toss.picks),
             chance=joint_chance(move.toss for move in moves),
             ways=deed.state.ways,
         )
@@ -171,7 +172,7 @@ class RoundWorld:
             behind += stride.turned_back
         if strides and not loop:
             events += _later(self._rounds.looming_events(strides[-1].state), behind)
-        return Account(events, [], last_round, _coins(strides), Loop(start, length) if loop else None)
+        return Account(events, [], last_round, _entries(strides), Loop(start, length) if loop else None)
 
 
 def _sent(state: Position, crashes: Crashes) -> Iterator[bytes]:
@@ -196,11 +197,11 @@ def _later(events: list[FaultEvent], rounds: int) -> list[FaultEvent]:
     return [dataclasses.replace(event, round=event.round + rounds) for event in events]
 
 
-def _coins(strides: Sequence[Stride]) -> dict[int, list[int | float]]:
+def _entries(strides: Sequence[Stride]) -> dict[int, list[Coin | Choice]]:
     """A step is executed on the way into its round, and whether it is cut is chosen on the way out."""
-    coins: dict[int, list[int | float]] = {}
+    entries: dict[int, list[Coin | Choice]] = {}
     for stride, following in zip_longest(strides, strides[1:]):
         for vertex, move in enumerate(stride.state.moves):
-            if draws := move.toss.up_to(_cut(following.crashes, vertex) if following else None):
-                coins.setdefault(vertex, []).extend(draws)
-    return coins
+            if made := move.toss.up_to(_cut(following.crashes, vertex) if following else None):
+                entries.setdefault(vertex, []).extend(made)
+    return entries

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import cost_of, hits_in
-from netsim.explorer.coins import joint_chance
 from netsim.explorer.endings import Account, Finish
+from netsim.explorer.forks import joint_chance
 from netsim.explorer.glances import Glances, Network
 from netsim.explorer.judge import Judge, Record, outputs_of
 from netsim.explorer.limits import Limits
@@ -242,7 +242,7 @@ class Schedules:
                 serves.append(self._duty_to_deliver(event.vertex, event.port, event.data))
         return Facts(
             choice=tuple(turn.event for turn in turns),
-            toss=tuple(turn.toss.picks for turn in turns),
+            picks=tuple(pick for turn in turns for pick in turn.toss.picks),
             chance=joint_chance(turn.toss for turn in turns),
             serves=serves,
         )

@@ -14,7 +14,7 @@ from netsim.asynchronous.events import RESTART, TIMEOUT, Event
 from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Blow, Choices, Way
-from netsim.explorer.coins import NO_TOSS, Toss
+from netsim.explorer.forks import NO_TOSS, Toss
 from netsim.explorer.histories import Forest, History, Mail, Stop
 from netsim.explorer.needs import Detail
 from netsim.model.crashes import Crash, possible_reaches

@@ -92,6 +92,7 @@ class Exploration:
             "order": scenario.order,
             "loop": self.loop,
             "coins": scenario.coins,
+            "choices": scenario.choices,
             "graph": isinstance(scenario.graph, str) and scenario.graph,
             "ids": isinstance(scenario.ids, Mapping) and scenario.ids,
             "ports": isinstance(scenario.ports, Mapping) and scenario.ports,

@@ -50,6 +50,8 @@ def covered(scope: Scope) -> str:
         varied.append("no faults")
     if len(setup.input_values) > 1:
         varied.append(f"every assignment of the inputs {scope.scenario.inputs}")
+    if scope.search.detail.choices:
+        varied.append("every option of each node.choose")
     if scope.aims.coins:
         varied.append("every way that the program's own coins can fall")
     if Finish.LEFT_OUT in scope.search.coverage.finishes:
@@ -91,6 +93,8 @@ def held_fixed(scope: Scope) -> tuple[str, ...]:
         seed = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
         source = f"--coins and {seed}" if setup.coins else seed
         fixed.append(f"the program's own coins, if it has any, as fixed by {source}")
+    if scope.search.coverage.has_chosen and not scope.search.detail.choices:
+        fixed.append("what node.choose gives, which the seed decides under a synchronizer")
     return tuple(fixed)
 
 

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from netsim.explorer.aims import Measure
 from netsim.explorer.endings import Account, Finish
+from netsim.explorer.forks import Pick
 
 State = TypeVar("State", bound=Hashable)
 Deed = TypeVar("Deed")
@@ -19,11 +20,11 @@ class Step(NamedTuple, Generic[State, Deed]):
 
 
 class Facts(NamedTuple):
-    """About a step. First the adversary makes its `choice`, and then the coins fall."""
+    """About a step. First the adversary makes its `choice`, and then the vertices come to their forks."""
 
     choice: Hashable
-    toss: Hashable
-    chance: Fraction  # of that toss
+    picks: tuple[Pick, ...]
+    chance: Fraction  # that the coins among them fall so
     serves: Collection[Hashable] = ()  # the duties that it carries out
     ways: int = 1  # how many different choices it stands for
 

@@ -102,7 +102,7 @@ class Seed(Edit):
     seed: Count
 
     def apply(self, draft: Draft, context: Context) -> Draft:
-        return draft.with_options(seed=self.seed, order=[], coins={})
+        return draft.with_options(seed=self.seed, order=[], coins={}, choices={})
 
 
 class Links(Edit):
@@ -208,6 +208,13 @@ class Toss(Edit):
         return draft.with_options(coins={})
 
 
+class Unchoose(Edit):
+    """Leave every call of `node.choose` to the seed again."""
+
+    def apply(self, draft: Draft, context: Context) -> Draft:
+        return draft.with_options(choices={})
+
+
 class Move(Edit):
     vertex: Text
     x: Coordinate
@@ -285,6 +292,7 @@ AnyEdit = (
     | Next
     | Unorder
     | Toss
+    | Unchoose
     | Move
     | Grow
     | Remove
@@ -346,6 +354,7 @@ def _on_graph(draft: Draft, graph: Graph, spec: str) -> Draft:
         faults=faults,
         inputs=inputs,
         coins=coins,
+        choices=_still_there(old.choices, graph),
         order=[],
         **tables,
         **Options().arguments(GraphOptions),

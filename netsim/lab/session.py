@@ -229,6 +229,7 @@ class Session:
                 "faults": list(map(str, scenario.faults)),
                 "order": scenario.order,
                 "has_coins": bool(scenario.coins),
+                "has_choices": bool(scenario.choices),
             },
             "places": self.draft.places,
             "error": showing.error and {"text": showing.error, "source": _excerpt(showing.error, scenario)},

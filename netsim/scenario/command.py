@@ -25,7 +25,7 @@ def _words(name: str, value: Any) -> Iterator[str]:
     elif name in ("params", "inputs") and isinstance(value, Mapping):
         for key, item in value.items():
             yield from ("--input" if name == "inputs" else flag, f"{key}={respelled(value_text(item))}")
-    elif name == "coins" and isinstance(value, Mapping):
+    elif name in ("coins", "choices") and isinstance(value, Mapping):
         for label, entries in value.items():  # a flag for each, since a comma would need quotes on Windows
             yield from (flag, f"{label}={'+'.join(map(str, entries))}")
     elif name == "order":

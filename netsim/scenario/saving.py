@@ -14,7 +14,7 @@ from netsim.files.atomic import write_text
 from netsim.files.literals import for_toml
 from netsim.scenario.scenario import Scenario
 
-_USERS_VALUES = ("params", "inputs", "coins", "ids", "ports")
+_USERS_VALUES = ("params", "inputs", "coins", "choices", "ids", "ports")
 
 
 def scenario_text(scenario: Scenario, folder: Path) -> str:
@@ -32,7 +32,9 @@ def scenario_text(scenario: Scenario, folder: Path) -> str:
 
 
 def _version_for(scenario: Scenario) -> int:
-    """Version 3 only where it is needed, so that an older netsim can open all other files."""
+    """A later version only where it is needed, so that an older netsim can open all other files."""
+    if scenario.choices:
+        return 4
     has_loop = any(item.split() == FOR_EVER.split() for item in scenario.order)
     return 3 if has_loop or scenario.coins else 2
 

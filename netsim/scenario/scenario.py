@@ -22,7 +22,7 @@ from netsim.runner.loading import LOADING_OPTIONS, graph_for, program_for
 from netsim.runner.simulation import run
 from netsim.scenario.expectation import Expectation
 
-VERSION = 3
+VERSION = 4
 
 
 class Scenario(Options, kw_only=True):

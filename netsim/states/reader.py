@@ -40,7 +40,7 @@ class StateReader:
     def _describe(self, solo: Solo) -> Hashable:
         node = solo.node
         reading = Reading(self._knowledge, given=(node, node._rng))
-        drawn = node._rng._drawn if self._counts_draws else None
+        drawn = (node._rng._drawn, node._rng._chosen) if self._counts_draws else None
         # The brief is the same in every history, but `x is node.id` need not be.
         told = (node._brief,) if self._knowledge.surroundings.minds_identity else ()
         kept = node._storage, node._shown, node._decision, node._brief.input, node._outbox

@@ -14,7 +14,7 @@ from netsim.core.window import parse_window
 from netsim.files.toml import read_toml, to_record
 from netsim.scenario.scenario import bundled, bundled_folder, find_file
 
-VERSION = 2
+VERSION = 3
 _PLURALS = {"programs": "program", "graphs": "graph", "engines": "engine", "seed": "seeds"}
 
 

@@ -24,7 +24,7 @@ from netsim.testing.graphs import budget_of
 from netsim.workers.worker import Aborted
 
 # The options that make a counterexample.
-_PINNED = ("ids", "inputs", "coins", "faults", "order", "max_rounds")
+_PINNED = ("ids", "inputs", "coins", "choices", "faults", "order", "max_rounds")
 _MOST_VERTICES, _MOST_WHERE_NEEDED = 4, 5
 _MOST_EDGES_WITHOUT_ROUNDS = 3
 _MEGABYTES = 500  # which explore counts, so that a verdict does not depend on the machine's speed

@@ -7,7 +7,7 @@ import msgspec
 
 from netsim.core.events import CrashTime, Kind, Sequel
 
-VERSION = 6
+VERSION = 7
 APPLICATION_ID = int.from_bytes(b"NSim", "big")
 _STEPS = (
     "CREATE TABLE parts (name TEXT NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL)",
@@ -99,6 +99,7 @@ class Header(msgspec.Struct, kw_only=True):
     synchronizers: int = 0  # how many times the program was wrapped in `reliable`
     links: str | None = None  # from version 4: "fifo" or "unordered" if the run is asynchronous
     coins: dict[int, list[str]] = {}  # from version 6: by vertex number, each entry as text
+    choices: dict[int, list[int]] = {}  # from version 7: by vertex number
 
 
 class Standing(msgspec.Struct, kw_only=True):

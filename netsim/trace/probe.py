@@ -12,7 +12,7 @@ import msgpack
 
 from netsim.core import mistakes
 from netsim.core.async_node import AsyncNode
-from netsim.core.coins import ChosenStream, coins_of
+from netsim.core.coins import ChosenStream, choices_of, coins_of
 from netsim.core.cut import Cut
 from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
@@ -34,8 +34,8 @@ class RecordingStream(ChosenStream):
     __slots__ = ("draws",)
 
     def __init__(self, stream: Stream) -> None:
-        super().__init__(stream._key, coins_of(stream))
-        self._drawn = stream._drawn
+        super().__init__(stream._key, coins_of(stream), choices_of(stream))
+        self._drawn, self._chosen = stream._drawn, stream._chosen
         self.draws: list[Draw] = []
 
     def _note(self, method: str, value: T, *arguments: object, **named: object) -> T:
@@ -46,6 +46,9 @@ class RecordingStream(ChosenStream):
         elif len(self.draws) == _MOST_DRAWS:
             self.draws.append(Draw("further draws", "..."))
         return value
+
+    def _choose(self, options: Sequence[T]) -> T:
+        return self._note("choose", super()._choose(options), options)
 
     def random(self) -> float:
         return self._note("random", super().random())

@@ -19,7 +19,7 @@ import msgspec
 import numpy as np
 
 from netsim.core.codec import decode
-from netsim.core.coins import Coin, checked_coins
+from netsim.core.coins import Coin, checked_choices, checked_coins
 from netsim.core.errors import InputError, inline, some
 from netsim.core.events import FaultEvent
 from netsim.core.graph import Graph
@@ -166,6 +166,10 @@ class Trace:
         """The outcomes that the run's option `coins` chose for this vertex's first draws."""
         texts = self.header.coins.get(self.graph.index(label), [])
         return checked_coins(label, [from_text(text) for text in texts])
+
+    def choices(self, label: Hashable) -> tuple[int, ...]:
+        """The places that the run's option `choices` fixed for this vertex's first calls of `node.choose`."""
+        return checked_choices(label, self.header.choices.get(self.graph.index(label), []))
 
     def label_or_first(self, label: Hashable) -> Hashable:
         """The label as the graph has it, or for None that of the first traced vertex."""

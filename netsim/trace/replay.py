@@ -112,7 +112,7 @@ def replay_steps(
     with WorkingFolder.of(program).entered(), ExitStack() as stack:
         for step in steps:
             if step.record.brief is not None:
-                rng = stream_for(key, trace.coins(label))
+                rng = stream_for(key, trace.coins(label), trace.choices(label))
                 node = kind(_brief(step.record.brief), rng, Codec(trace.header.bandwidth), Suspension)
                 if last_life is not None:
                     node._inherit(last_life._legacy())

@@ -99,6 +99,7 @@ class Writer:
             synchronizers=program.header_bits // HEADER_BITS,
             links=setup.links if program.asynchronous else None,
             coins={vertex: list(map(_coin_text, coins)) for vertex, coins in setup.coins.items()},
+            choices={vertex: list(places) for vertex, places in setup.choices.items()},
             graph_name=_encodable(graph.name),
             traced_vertices=None if self.vertices is None else sorted(self.vertices),
             traced_rounds=(self.rounds.start, self.rounds.stop),

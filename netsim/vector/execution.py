@@ -35,8 +35,8 @@ def obstacle(program: Program[Any], graph: Graph, options: RunOptions) -> str | 
     """Why the vector engine cannot do this run, if it cannot."""
     if options.faults:
         return "it does not inject faults"
-    if options.coins:
-        return "it takes every draw from the seed, and none from coins"
+    if options.coins or options.choices:
+        return "it takes every draw from the seed, and none from coins or choices"
     if program.always or program.eventually or program.sometimes:
         return "it cannot watch properties"
     if program.kernel is None:

@@ -2,7 +2,7 @@
 
 /**
  * What lab/session.py tells. Until a scenario has run, the facts of a run are missing.
- * @typedef {{program: string, graph: string, description: string, links: string, seed: string, faults: string[], order: string[], has_coins: boolean}} Setting
+ * @typedef {{program: string, graph: string, description: string, links: string, seed: string, faults: string[], order: string[], has_coins: boolean, has_choices: boolean}} Setting
  * @typedef {{text: string, source: {file: string, line: number, first: number, lines: string[]} | null}} Failure
  * @typedef {{summary: string, since: {vertex: string, round: number, how: string}[], untouched: string[], caveats: string[]}} Changes
  * @typedef {{version: number, run: number, has_start: boolean, can_undo: boolean, can_redo: boolean, is_rerunning: boolean,

@@ -6,7 +6,7 @@ const MOST_NAMES = 12;
 const SEARCHED_FAULTS = ["drop", "delay", "duplicate", "corrupt", "crash", "restart", "pause", "partition", "mimic"];
 
 /** @type {Tab} */
-function runTab(lab, { report, changes, findings, notices }, { description, faults, order, has_coins }) {
+function runTab(lab, { report, changes, findings, notices }, { description, faults, order, has_coins, has_choices }) {
   const [, status, text] = report?.[0] ?? [];
   /** @param {string} name @param {string} label @param {() => void} remove */
   const chip = (name, label, remove) => html("span", { class: "chip" }, name, button("✕", remove, { "aria-label": label, title: label }));
@@ -22,6 +22,7 @@ function runTab(lab, { report, changes, findings, notices }, { description, faul
       faults.map((name, fault) => chip(name, `Remove ${name}`, () => lab.edit("heal", { fault }))),
       order.length > 0 && chip("a chosen order of arrivals", "Forget the order", () => lab.edit("unorder")),
       has_coins && chip("chosen coins", "Forget the coins", () => lab.edit("toss")),
+      has_choices && chip("fixed choices", "Forget the choices", () => lab.edit("unchoose")),
     ),
     changes
       ? html("div", { id: "changes" }, html("p", {}, html("b", {}, "Before and after the edit. "), changes.summary), html("p", { id: "spread" }), changes.caveats.map((one) => aside(one)))
