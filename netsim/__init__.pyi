@@ -4,6 +4,9 @@ from .causality.cone import Cone as Cone
 from .causality.cone import why as why
 from .causality.difference import Difference as Difference
 from .causality.difference import diff as diff
+from .core.addresses import SELF as SELF
+from .core.addresses import TIMER as TIMER
+from .core.addresses import Port as Port
 from .core.batch import Batch as Batch
 from .core.batch import Broadcast as Broadcast
 from .core.checks import Check as Check
@@ -22,6 +25,7 @@ from .core.graph import Graph as Graph
 from .core.guest import Guest as Guest
 from .core.node import Inbox as Inbox
 from .core.node import Node as Node
+from .core.operations import Operation as Operation
 from .core.outcome import Outcome as Outcome
 from .core.outcome import Vertex as Vertex
 from .core.parameters import exact as exact
@@ -34,6 +38,7 @@ from .core.program import Setting as Setting
 from .core.program import program as program
 from .core.properties import Moment as Moment
 from .core.randomness import Stream as Stream
+from .core.together import together as together
 from .engine.plan import plan as plan
 from .explorer.exploration import Exploration as Exploration
 from .explorer.exploration import explore as explore

@@ -1,4 +1,4 @@
-"""The headings under which programs are listed. Their numbers put them in the order of a course."""
+"""The headings under which programs are listed. Their numbers give the order, and stay as they are."""
 
 TREES = "1. Broadcast, trees and shortest paths"
 ELECTION = "2. Leader election"
@@ -8,3 +8,5 @@ ASYNCHRONY = "5. Asynchrony: waves, clocks and snapshots"
 ASYNCHRONOUS_AGREEMENT = "6. Asynchronous mutual exclusion and consensus"
 BALANCE = "7. Balanced colouring"
 SAMPLING = "8. Sampling random colourings"
+TIMERS = "9. Timers and retries"
+REPLICATION = "10. Replication"

@@ -23,12 +23,12 @@ def written_docstring(name):
     value, short = PUBLIC[name], name.rpartition(".")[2]
     if inspect.ismodule(value) or inspect.isfunction(value):
         return value.__doc__
-    if value.__module__.startswith("netsim."):
+    if inspect.isclass(value) and value.__module__.startswith("netsim."):
         return ast.get_docstring(ast.parse(inspect.getsource(value)).body[0])
     stub = (ROOT / "netsim" / "__init__.pyi").read_text(encoding="utf-8")
     module = re.search(rf"from \.(\S+) import {short} ", stub)[1]
     source = (ROOT / "netsim" / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")
-    return re.search(rf'^{short} = .*\n"""\w', source, re.M)
+    return re.search(rf'^{short}(: Final)? = .*\n"""\w', source, re.M)
 
 
 def test_the_reference_has_one_entry_for_each_public_name():

@@ -47,6 +47,7 @@ Problem Stream testing
 Vertex Moment Exploration explore
 alpha
 Cone Difference diff why
+SELF TIMER Port together Operation
 """
 
 

@@ -109,7 +109,7 @@ class AsyncAdversary:
                     count = events_before_crash(fault, drawn_step(fault, vertex))
                     self._doomed[vertex, count].append(drawn_crash(fault, vertex))
         network.after_steps, network.adversary = self._after_steps, self._strike
-        network.uncounted = self.lives.liars
+        network.uncounted, network.sorts_mail = self.lives.liars, True
         network.on_event_while_down, network.links.forward = self._while_down, self._forward
 
     def begin(self) -> None:

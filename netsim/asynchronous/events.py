@@ -1,12 +1,13 @@
-"""What can happen to a vertex: a message arrives, a timeout runs out, or it restarts."""
+"""What can happen to a vertex: a message arrives, a timeout or a named timer runs out, or it restarts."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from netsim.core.addresses import RANG, timer_in_words, untagged
 from netsim.core.codec import REFUSALS, decode
 from netsim.core.errors import inline, quote
 
-TIMEOUT, RESTART = -1, -2  # in place of a port
+TIMEOUT, RESTART = -1, -2  # in place of a port, as is `RANG`
 
 
 def message_name(sender: Hashable, receiver: Hashable, number: int) -> str:
@@ -16,8 +17,10 @@ def message_name(sender: Hashable, receiver: Hashable, number: int) -> str:
 class Event(NamedTuple):
     vertex: int
     port: int
-    number: int  # a message's on its link, from 1. Otherwise, which of the vertex's own events it would be.
-    data: bytes = b""
+    # A message's on its link, from 1, and likewise how often a named timer will then have run out. Otherwise,
+    # which of the vertex's own events it would be.
+    number: int
+    data: bytes = b""  # of a named timer: its address, encoded as a message is
     sender: int = -1
     arc: int = -1  # its link, as an index into the graph's `targets`
     chain: int = 0  # the longest chain of messages that ends with it
@@ -27,6 +30,8 @@ class Event(NamedTuple):
 
     def name(self, labels: Sequence[Hashable]) -> str:
         """The same under every schedule, so an order can refer to it."""
+        if self.port == RANG:
+            return f"timer@{labels[self.vertex]}#{self.number}:{decode(self.data)}"
         if self.port < 0:
             return f"{'timeout' if self.port == TIMEOUT else 'restart'}@{labels[self.vertex]}#{self.number}"
         copy = f".{self.copy}" if self.copy else ""
@@ -34,10 +39,13 @@ class Event(NamedTuple):
 
     def describe(self, labels: Sequence[Hashable]) -> str:
         vertex = inline(labels[self.vertex])
+        if self.port == RANG:
+            return f"{inline(timer_in_words(decode(self.data)))} at {vertex}"
         if self.port < 0:
             return f"a timeout at {vertex}" if self.port == TIMEOUT else f"the restart of {vertex}"
         try:
-            value = quote(decode(self.data))
+            channel, message = untagged(decode(self.data))
+            value = quote(message) + (f" on channel {inline(channel)}" if channel else "")
         except REFUSALS:
             value = "that cannot be decoded"
         return f"{'a copy of ' * bool(self.copy)}the message {value} from {inline(labels[self.sender])} to {vertex}"

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from netsim.asynchronous.events import Event
 from netsim.asynchronous.schedulers import Ordered, Scheduler, Timed
-from netsim.core.async_node import LONGEST_QUEUE
 from netsim.core.links import Links
+from netsim.core.mailroom import LONGEST_QUEUE
 from netsim.core.randomness import root_key
 from netsim.engine.setup import Setup
 

@@ -10,13 +10,17 @@ from typing import Any
 
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
 from netsim.asynchronous.links import AsyncLinks, MakeScheduler, usual_scheduler
+from netsim.asynchronous.timers import Timers
 from netsim.core import mistakes
-from netsim.core.async_node import LONGEST_QUEUE
+from netsim.core.addresses import RANG
+from netsim.core.async_node import AsyncNode
 from netsim.core.codec import REFUSALS, Decoder
 from netsim.core.errors import ModelError, inline
 from netsim.core.frames import waiting_at
+from netsim.core.mailroom import LONGEST_QUEUE, WAIT_ON
 from netsim.core.network import Network
-from netsim.core.node import NEVER
+from netsim.core.node import NEVER, Node
+from netsim.core.operations import Mark
 from netsim.engine.setup import Setup
 
 MOST_IN_FLIGHT = 5_000_000  # besides four for each direction of an edge
@@ -26,6 +30,7 @@ _STRIDE = 2048
 
 class AsyncNetwork(Network):
     links: AsyncLinks
+    nodes: dict[int, AsyncNode]  # type: ignore[assignment]
     unit = "step"
 
     def __init__(self, setup: Setup, scheduler: MakeScheduler = usual_scheduler) -> None:
@@ -45,6 +50,12 @@ class AsyncNetwork(Network):
         self._decode = Decoder().__getitem__
         self._showed: dict[int, tuple[Any, ...]] = {}
         self._error: Exception | None = None
+        self._timed_waits: dict[
+            int, int
+        ] = {}  # by vertex: its count when it last began a wait with a timeout
+        self.timers = Timers(links.scheduler)
+        self.marks: list[tuple[int, Mark]] = []  # each with its vertex, in the order of their making
+        self.sorts_mail = False  # until some vertex has a mailroom, or there are faults, no message has a tag
 
     def hurry(self) -> None:
         """Nobody is looking between steps, so many can share one turn of the event loop."""
@@ -110,14 +121,23 @@ class AsyncNetwork(Network):
                 if event[6] > chains[vertex]:
                     chains[vertex] = event[6]
             if observer is not None:
-                observer.round_begins(self, [vertex], {vertex: dict([delivery] if delivery else [])})
+                observer.round_begins(
+                    self, [vertex], {vertex: dict([delivery] if delivery and port >= 0 else [])}
+                )
+            if self.sorts_mail:
+                if port == RANG:
+                    self.timers.note_rung(event)
+                if (delivery := node._admit(delivery)) is WAIT_ON:
+                    node._alarm = self._timeout_of(vertex)
+                    self._end_step([vertex])
+                    continue
             wait, node._wait = node._wait, None
             wake, context = wakers.get(vertex) or self._find_waker(vertex, wait)
             is_awaited = wait.remove_done_callback(wake)
             wait.set_result(delivery)
             if is_awaited:
                 context.run(wake, wait)
-            if not is_unwatched or node._alarm != NEVER or node._decision or self.failures:
+            if not is_unwatched or node._alarm != NEVER or node._decision or node._mailroom or self.failures:
                 self._end_step([vertex])
                 continue
             # The usual step, in which a vertex only sends and waits again, is spelt out: it takes a third less.
@@ -127,7 +147,7 @@ class AsyncNetwork(Network):
                 node._outbox, chain = None, chains[vertex] + 1
                 if chain > self.rounds:
                     self.rounds = chain
-                links.post(vertex, outbox, chain, self.round)  # type: ignore[arg-type]
+                links.post(vertex, outbox, chain, self.round)
             self.event = event = take(is_live)
             if event is None or event[1] < 0 or self.round >= self.limit or links.is_overfull:
                 self._go_on_to(event)
@@ -163,6 +183,23 @@ class AsyncNetwork(Network):
         else:
             self._go_on_to(self.links.scheduler.take(self._is_live))
 
+    def _collect(self, running: list[int]) -> None:
+        stepped = [(vertex, self.nodes[vertex]) for vertex in running if self.nodes[vertex]._mailroom]
+        super()._collect(running)  # which takes back what came after a cut
+        for vertex, node in stepped:
+            self._collect_from_mailroom(vertex, node)
+
+    def _collect_from_mailroom(self, vertex: int, node: Node) -> None:
+        assert node._mailroom is not None
+        self.sorts_mail = True
+        self.marks += [(vertex, mark) for mark in node._marks]
+        if self.nodes.get(vertex) is node:  # it has neither returned nor crashed
+            self.timers.change(vertex, node._mailroom.changes)
+
+    def stop(self, vertex: int) -> None:
+        super().stop(vertex)
+        self.timers.stop_all(vertex)
+
     def _go_on_to(self, event: Event | None) -> None:
         if self.links.is_overfull:
             self._refuse_queues(f"a link holds over {LONGEST_QUEUE:,} messages, which is the limit")
@@ -191,7 +228,12 @@ class AsyncNetwork(Network):
 
     def _set_alarm(self, vertex: int) -> None:
         if self.asleep[vertex] != NEVER:
+            self._timed_waits[vertex] = self.counts[vertex]
             self.links.scheduler.set_timer(Event(vertex, TIMEOUT, self.counts[vertex]), self.asleep[vertex])
+
+    def _timeout_of(self, vertex: int) -> int:
+        """That of its present wait. `asleep` alone will not do, since the usual step leaves it as it was."""
+        return self.asleep[vertex] if self._timed_waits.get(vertex) == self.counts[vertex] else NEVER
 
     def possible_events(self) -> list[Event]:
         """Each that could be the next. Asking throws away what can never happen, so the run must not go on."""
@@ -206,6 +248,8 @@ class AsyncNetwork(Network):
         """Asked of an event that is about to happen. If the answer is no, it is thrown away."""
         vertex = event.vertex
         if event.port < 0:
+            if event.port == RANG:
+                return vertex in self.nodes and self.timers.is_running(event)
             return event.port == RESTART or (event.number == self.counts[vertex] and vertex in self.nodes)
         if vertex in self.nodes or vertex in self.awaiting_restart:
             return True

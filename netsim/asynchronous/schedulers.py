@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from netsim.asynchronous.events import Event
+from netsim.core.addresses import RANG
 from netsim.core.errors import InputError
 from netsim.core.randomness import words
 
@@ -132,7 +133,8 @@ class Ordered:
 
     The bare names after `FOR_EVER` are a loop. A name fits only one event, so from the second pass on each stands
     for the oldest pending event that is *like* it: a message with the same bytes on the same link, or the same
-    vertex's timeout, or its restart. If there is none, or a FIFO link has another message ahead, the loop is over.
+    vertex's timeout, named timer or restart. If there is none, or a FIFO link has another message ahead, the loop
+    is over.
     """
 
     def __init__(self, order: Sequence[str], labels: Sequence[Hashable], *, is_fifo: bool) -> None:
@@ -155,6 +157,7 @@ class Ordered:
         self._lines: defaultdict[_Line, deque[_Pending]] | None = None
         self._tidy_size = 0  # of `_pending`, when it last held only live events
         self._serial = count()
+        self._settings: dict[str, _Pending] = {}  # the latest of each timer
         self._last_due: dict[int, int] = {}
         self._overtakers: dict[str, str] = {}  # the last that went ahead of each
 
@@ -165,14 +168,28 @@ class Ordered:
         self._add(event, due)
 
     def set_timer(self, event: Event, ticks: int) -> None:
-        self._add(event, self.tick + ticks)
+        entry = self._add(event, self.tick + ticks)
+        if event.port == RANG:
+            self._withdraw(self._settings.get(entry.name))
+            self._settings[entry.name] = entry
 
-    def _add(self, event: Event, due: int) -> None:
+    def _withdraw(self, entry: _Pending | None) -> None:
+        """A timer that is set again keeps its name, so its earlier entry would seem to be live."""
+        if entry is None:
+            return
+        place = bisect_left(self._pending, entry)
+        if self._pending[place : place + 1] == [entry]:
+            del self._pending[place]
+            if self._lines is not None:
+                self._lines[self._line_of(self.known[entry.name])].remove(entry)
+
+    def _add(self, event: Event, due: int) -> _Pending:
         self.known[name := event.name(self._labels)] = event
         entry = _Pending(event.port < 0, due, next(self._serial), name)
         insort(self._pending, entry)
         if self._lines is not None:
             self._lines[self._line_of(event)].append(entry)
+        return entry
 
     def take(self, is_live: IsLive) -> Event | None:
         while self._first:
@@ -221,7 +238,7 @@ class Ordered:
         return lines
 
     def _line_of(self, event: Event) -> _Line:
-        return _Line(event.vertex, event.port, b"" if self._is_fifo else event.data)
+        return _Line(event.vertex, event.port, b"" if self._is_fifo and event.port >= 0 else event.data)
 
     def _is_free(self, name: str) -> bool:
         return all(earlier in self.taken for earlier in self._awaited.get(name, ()))

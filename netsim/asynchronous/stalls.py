@@ -1,10 +1,14 @@
 """Why an asynchronous run ended with vertices still waiting."""
 
+from collections import defaultdict
+from collections.abc import Hashable
+
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.asynchronous.schedulers import Ordered
-from netsim.core.errors import inline, plural
+from netsim.core.errors import inline, plural, some_vertices
 
 _LONG_QUEUE = 50
+_MOST_CHANNELS = 3
 
 
 def headline(network: AsyncNetwork) -> str:
@@ -34,4 +38,17 @@ def queues(network: AsyncNetwork) -> list[str]:
     lines += [f"never read, since its receiver had returned: {e.describe(labels)}" for e in network.unread]
     if more := network.unread_count - len(network.unread):
         lines[-1] += f"; and {more:,} more"
+    return lines + _unread_channels(network)[:_MOST_CHANNELS]
+
+
+def _unread_channels(network: AsyncNetwork) -> list[str]:
+    """A name that the two ends spell differently shows up here."""
+    receivers: defaultdict[str, list[Hashable]] = defaultdict(list)
+    for vertex, node in sorted(network.nodes.items()):
+        for channel in node._mailroom.unread() if node._mailroom else ():
+            receivers[channel].append(network.labels[vertex])
+    lines = []
+    for channel, labels in receivers.items():
+        where = f"the channel {inline(channel)}" if channel else "the node itself, outside any channel"
+        lines.append(f"at {some_vertices(labels)}, nobody is reading the mail that waits on {where}")
     return lines

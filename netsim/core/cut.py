@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from netsim.core.node import Legacy, Node, Outbox
+from netsim.core.operations import Mark
 
 
 class Crashed(BaseException):
@@ -23,6 +24,7 @@ class _Done:
     legacy: Legacy
     decision: tuple[Any, ...]
     shown: Any
+    marks: tuple[Mark, ...]
 
 
 class Cut:
@@ -43,7 +45,9 @@ class Cut:
     def _count(self, node: Node) -> None:
         self._sends_left -= 1
         if not self._sends_left:
-            self._done = _Done(copy.copy(node._outbox), node._legacy(), node._decision, node._shown)
+            self._done = _Done(
+                copy.copy(node._outbox), node._legacy(), node._decision, node._shown, node._marks
+            )
             node._retire()
             raise self.error
 
@@ -52,4 +56,5 @@ class Cut:
         assert self._done is not None
         node._inherit(self._done.legacy)
         node._outbox, node._decision, node._shown = self._done.outbox, self._done.decision, self._done.shown
+        node._marks = self._done.marks
         node._wait = node._alarm = None

@@ -3,14 +3,26 @@
 import inspect
 import linecache
 import traceback
-from collections.abc import Iterable
+from collections.abc import Coroutine, Iterable, Sequence
 from types import CodeType, FrameType
 from typing import Any
 
 from netsim.core.errors import Location
 
 _MACHINERY = ("netsim.core.", "netsim.engine.", "netsim.testing.", "asyncio.", "contextlib")
-_NODES = ("netsim.core.node", "netsim.core.async_node")
+_NODES = ("netsim.core.node", "netsim.core.async_node", "netsim.core.views", "netsim.core.phase")
+
+
+class Nest:
+    """Programs that netsim drives by hand inside another, as `together` and `phase` do.
+
+    No chain of awaits leads to them. So the driver keeps a nest in a variable, where `awaiting_frames` finds it.
+    """
+
+    __slots__ = ("programs",)
+
+    def __init__(self, programs: Sequence[Coroutine[Any, Any, Any]]) -> None:
+        self.programs = programs
 
 
 def locate(code: CodeType, line: int) -> Location:
@@ -23,10 +35,17 @@ def locate_instruction(code: CodeType, offset: int) -> Location:
 
 
 def awaiting_frames(coroutine: Any) -> list[FrameType]:
-    """The frames of a suspended coroutine and of those it awaits, outermost first."""
+    """The frames of a suspended coroutine and of those it awaits, outermost first.
+
+    Programs that run side by side come one after another. The frames of netsim's own drivers are left out.
+    """
     frames = []
     while (frame := getattr(coroutine, "cr_frame", None)) is not None:
-        frames.append(frame)
+        if str(frame.f_globals.get("__name__")).startswith("netsim.core."):
+            for nest in [value for value in frame.f_locals.values() if isinstance(value, Nest)]:
+                frames += [inner for program in nest.programs for inner in awaiting_frames(program)]
+        else:
+            frames.append(frame)
         coroutine = coroutine.cr_await
     return frames
 

@@ -38,7 +38,7 @@ class Guest(Solo):
         is_due = inbox or self.alarm is None or self.alarm <= self.round
         outbox = self.step(self.round, inbox) if is_due else None
         self.round += 1
-        self._host._shown = self.node._shown
+        self._host._whole()._shown = self.node._shown
         return {port: decode(data) for port, data in packets_by_port(outbox, self.node.degree)}
 
 

@@ -13,6 +13,8 @@ from netsim.core.errors import AwaitError, Location
 
 # Set in each vertex's task: its network's failures, and its own number.
 current_vertex: ContextVar[tuple[dict[int, BaseException], int]] = ContextVar("current_vertex")
+# The node whose program is running, for `together`, which is not given one.
+current_node: ContextVar[object] = ContextVar("current_node")
 
 # A round allocates a few containers per vertex and frees them all again. At the default threshold of
 # 700, the cyclic collector would spend a third of a large run scanning them.

@@ -38,8 +38,15 @@ def _hint(error: BaseException) -> str:
         if _UNCALLED.match(text):
             return ". The call's parentheses are missing, as in `await node.next_round()`."
         return ". Await only next_round(), sleep(), receive() and async functions; not send() or broadcast()."
-    if isinstance(error, AttributeError) and "Node' object" in text:
+    if isinstance(error, AttributeError) and re.search("(Node|Channel)' object", text):
         return f". Keep state in local variables. A node offers: {_offers(Node)}."
+    if isinstance(error, AttributeError) and "'Call' object" in text:
+        return ". All that an operation has is its `result`."
+    if isinstance(error, TypeError) and re.search(r"\bPort\b", text):
+        return (
+            ". netsim.SELF and netsim.TIMER come in place of a port, but are no numbers. Deal with them in cases of "
+            "their own, or keep what you know of each port in a dict."
+        )
     if isinstance(error, AttributeError) and isinstance(error.obj, Stream):
         return f". node.rng offers: {_offers(Stream)}."
     return ""
@@ -76,7 +83,7 @@ def foreign_await(program: Coroutine[Any, Any, Any]) -> AwaitError:
     return AwaitError(
         "the program awaits something outside the model. Time passes only in the node: await "
         "node.next_round(), node.sleep(), node.receive() or an async function that does, "
-        "with no gather or wait_for around it.",
+        "with no gather or wait_for around it. In place of gather, there is netsim.together.",
         waiting_at(program),
     )
 

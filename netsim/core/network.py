@@ -17,7 +17,7 @@ from netsim.core import mistakes
 from netsim.core.codec import REFUSALS
 from netsim.core.cut import Cut
 from netsim.core.frames import raised_at
-from netsim.core.interpreter import current_vertex
+from netsim.core.interpreter import current_node, current_vertex
 from netsim.core.links import Links, Sent
 from netsim.core.node import NEVER, Inbox, Legacy, Node
 
@@ -211,6 +211,8 @@ class Network:
 
     async def _live(self, vertex: int, node: Node, program: Behaviour) -> None:
         current_vertex.set((self.failures, vertex))
+        if self.unit == "step":  # only a program without rounds can need it
+            current_node.set(node)
         try:
             coroutine = self.coroutines[vertex] = program(node)
             if self.observer is not None:

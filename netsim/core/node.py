@@ -10,14 +10,17 @@ import sys
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
 from types import CodeType
-from typing import Any, Final, TypeVar, cast
+from typing import Any, Final, NoReturn, TypeVar, cast
 
 import numpy as np
 
+from netsim.core.addresses import SELF, Name, Port
 from netsim.core.codec import REFUSALS, Codec, unsendable
 from netsim.core.errors import AnonymityError, AwaitError, ModelError, PortError, quote
 from netsim.core.eviction import evicting
 from netsim.core.frames import locate_instruction
+from netsim.core.mailroom import Mailroom
+from netsim.core.operations import Call, Mark
 from netsim.core.randomness import Stream
 
 T = TypeVar("T")
@@ -26,7 +29,10 @@ Inbox = dict[int, Any]
 # A broadcast, messages by port, or an asynchronous vertex's in the order of sending.
 Outbox = bytes | dict[int, bytes] | list[tuple[int, bytes]]
 NEVER: Final = sys.maxsize
+NO_FALLBACK: Final = object()
 _MOST_DECISIONS = 16
+_SLEEP = "wait for a round with `await node.sleep(until=ROUND)`"
+_KEEP_IT = "keep the value in a variable, and put it beside the inbox's"
 
 
 @dataclass(slots=True)
@@ -71,6 +77,8 @@ class Node:
         "_has_news",
         "_has_read_round",
         "_is_retired",
+        "_mailroom",
+        "_marks",
         "_new_wait",
         "_outbox",
         "_rng",
@@ -100,6 +108,9 @@ class Node:
         self._sights: tuple[Any, ...] = ()  # without rounds: what it showed as it waited, for the checker
         self._storage: dict[Any, Any] | None = None
         self._decision: tuple[Any, ...] = ()  # the first counts; any others are changes of mind
+        # Only without rounds:
+        self._mailroom: Mailroom | None = None
+        self._marks: tuple[Mark, ...] = ()  # of the latest step
 
     def __repr__(self) -> str:
         return f"<Node of degree {self.degree}>"
@@ -219,10 +230,11 @@ class Node:
         """Set what an outside observer sees of this vertex. It costs no bits, and neighbours cannot read it."""
         self._shown = copy.deepcopy(value)
 
-    def send(self, port: int, message: object) -> None:
+    def send(self, port: int | Port, message: object) -> None:
         """Send `message` to the neighbour on `port`.
 
-        It arrives in the next round or, in an asynchronous program, at some later time.
+        It arrives in the next round or, in an asynchronous program, at some later time. There the port may also
+        be `netsim.SELF`. Such a message is free, no fault hits it, and `receive` gives it before any other.
         """
         if type(port) is not int or port < 0 or port >= self._brief.degree:
             port = self._valid_port(port)
@@ -243,8 +255,10 @@ class Node:
         if self._after_send is not None:
             self._after_send(self)
 
-    def broadcast(self, message: object) -> None:
-        """Send `message` on every port."""
+    def broadcast(self, message: object, *, to_self: bool = False) -> None:
+        """Send `message` on every port. In an asynchronous program, `to_self` then sends it to `netsim.SELF` too."""
+        if to_self:
+            _needs_no_rounds("to_self=True", _KEEP_IT)
         if self._outbox is not None:
             raise _second_message(min(self._outbox) if isinstance(self._outbox, dict) else 0)
         if self._after_send is not None:
@@ -287,12 +301,63 @@ class Node:
     def receive(self, timeout: int | None = None) -> Awaitable[Any]:
         """In an asynchronous program, wait for one message. Awaiting gives (port, message).
 
-        With a `timeout`, it gives None if no message arrives within that many ticks.
+        With a `timeout`, it gives None if no message arrives within that many ticks. A timer that runs out
+        comes as (netsim.TIMER, name), and mail from the vertex itself as (netsim.SELF, message).
         """
-        raise ModelError(
-            "node.receive() is for asynchronous programs. Write @netsim.program(asynchronous=True) above the "
-            "function, or get a whole round's messages with `inbox = await node.next_round()`."
+        _needs_no_rounds(
+            "node.receive()", "get a whole round's messages with `inbox = await node.next_round()`"
         )
+
+    def set_timer(self, name: Name, ticks: int) -> None:
+        """In an asynchronous program, have `receive` give (netsim.TIMER, name) after that many ticks, once.
+
+        Messages do not restart it. Setting it again does. A name is a string, an integer or a tuple of those.
+        """
+        _needs_no_rounds("node.set_timer()", _SLEEP)
+
+    def cancel_timer(self, name: Name) -> None:
+        """Stop the timer with this name, if it is running."""
+        _needs_no_rounds("node.cancel_timer()", _SLEEP)
+
+    def channel(self, name: Name) -> "Node":
+        """In an asynchronous program, a node with mail and timers of its own. All else it shares with this one.
+
+        What is sent on it arrives at the neighbour's channel of the same name, and waits there until it is read.
+        The name travels with each message, and counts against the bandwidth.
+        """
+        _needs_no_rounds("node.channel()", "run one program after another with `await node.phase(...)`")
+
+    def operation(self, name: str, *args: object) -> Call:
+        """In an asynchronous program, record an operation for `outcome.history`.
+
+        Write `with node.operation("write", 3) as call:` around the lines that carry it out, and set `call.result`.
+        """
+        _needs_no_rounds(
+            "node.operation()", "return what the checker needs, with the rounds in which it happened"
+        )
+
+    def phase(
+        self,
+        program: Any,
+        /,
+        *,
+        rounds: int | None = None,
+        ports: Iterable[int] | None = None,
+        otherwise: object = NO_FALLBACK,
+        **params: Any,
+    ) -> Awaitable[Any]:
+        """Run `program` for exactly that many rounds, so that all vertices leave it together.
+
+        Awaiting gives its output.
+
+        rounds: by default, as many as the program says that it needs.
+        ports: the only ones that it has, which it numbers from 0 in this order. A set is sorted first.
+        otherwise: what to give if it has no output by then. Without this, that is an error.
+        params: the program's parameters.
+        """
+        from netsim.core.phase import phase  # which needs this module
+
+        return phase(self, program, rounds, ports, otherwise, params)
 
     def decide(self, output: object) -> None:
         """Fix this vertex's output now, and keep running for the neighbours' sake.
@@ -306,6 +371,14 @@ class Node:
     def _delivery(self, inbox: Inbox) -> Any:
         """What awaiting gives."""
         return inbox
+
+    def _whole(self) -> "Node":
+        """The vertex's own node, of which this may be a channel or a phase."""
+        return self
+
+    def _sent_on(self) -> set[int]:
+        """The ports that have a message in this round."""
+        return {port for port, _ in packets_by_port(self._outbox, self.degree)}
 
     def _conclude(self, returned: object) -> Any:
         """The output of a program that has returned this."""
@@ -348,6 +421,8 @@ class Node:
         )
 
     def _valid_port(self, port: Any) -> int:
+        if port is SELF:
+            _needs_no_rounds("netsim.SELF", _KEEP_IT)
         if hasattr(port, "__index__") and not isinstance(port, bool) and 0 <= port < self.degree:
             return operator.index(port)
         has = f"its ports are 0..{self.degree - 1}" if self.degree else "it has no neighbours"
@@ -375,6 +450,13 @@ def without_repeats(outputs: Iterable[Any]) -> tuple[Any, ...]:
         if is_new(output, kept):
             kept.append(output)
     return tuple(kept)
+
+
+def _needs_no_rounds(feature: str, remedy: str) -> NoReturn:
+    raise ModelError(
+        f"{feature} is for asynchronous programs. Write @netsim.program(asynchronous=True) above the function, "
+        f"or {remedy}."
+    )
 
 
 def _second_message(port: int) -> PortError:

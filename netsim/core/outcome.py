@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from netsim.core.checks import MOST_CULPRITS, Check, Kind, Slip, truth
 from netsim.core.errors import plural, quote, some
 from netsim.core.graph import Graph
+from netsim.core.operations import Operation
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +83,8 @@ class Outcome:
     metrics: dict[str, Any] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
     fates: Fates = field(default_factory=Fates)
+    history: tuple[Operation, ...] = ()
+    """What `node.operation` recorded, also at vertices that have since crashed, but not at Byzantine ones."""
 
     @cached_property
     def outputs(self) -> dict[Hashable, Any]:

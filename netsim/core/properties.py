@@ -8,7 +8,8 @@ from typing import Any, Protocol
 
 from netsim.core.checks import Slip, is_thrown_away
 from netsim.core.graph import Graph
-from netsim.core.snapshots import copies_of, copy_of
+from netsim.core.operations import Operation
+from netsim.core.snapshots import copies_of, copy_of, copy_of_history
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,9 @@ class Scene(Protocol):
         """A copy."""
 
     def in_flight(self) -> list[Message]: ...
+
+    def history(self) -> tuple[Operation, ...]:
+        """Those of crashed vertices too."""
 
 
 class Moment:
@@ -82,6 +86,11 @@ class Moment:
     def in_flight(self) -> list[Message]:
         """The messages that were sent and have not arrived, to vertices that can still read them."""
         return self._scene.in_flight()
+
+    @cached_property
+    def history(self) -> tuple[Operation, ...]:
+        """The operations so far, as in `outcome.history`. Those of vertices that are down are in it too."""
+        return copy_of_history(self._scene.history())
 
     def variables(self, label: Hashable) -> dict[str, Any]:
         """A waiting vertex's local variables, through nested awaits. One that is not running has none."""

@@ -15,12 +15,14 @@ import io
 import pickle
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from enum import Enum
 from itertools import chain, islice
 from types import CellType, FunctionType, ModuleType
 from typing import Any, NoReturn
 
 from netsim.core.node import Node
+from netsim.core.operations import Operation
 
 Globals = Mapping[str, object]
 _MOST_IN_A_TABLE = 1000
@@ -100,6 +102,10 @@ def copies_of(values: Mapping[Any, Any], *, own: bool = False) -> dict[Any, Any]
     if are_plain(values.values()):
         return dict(values)
     return {key: copy_of(value, own=own) for key, value in values.items()}
+
+
+def copy_of_history(history: Iterable[Operation]) -> tuple[Operation, ...]:
+    return tuple(replace(each, args=copy_of(each.args), result=copy_of(each.result)) for each in history)
 
 
 def are_plain(values: Iterable[object]) -> bool:

@@ -6,6 +6,8 @@ from typing import Any
 
 from netsim.core import mistakes
 from netsim.core.cut import Cut
+from netsim.core.interpreter import current_node
+from netsim.core.mailroom import WAIT_ON
 from netsim.core.node import Inbox, Node, Outbox
 
 
@@ -31,11 +33,14 @@ class Solo:
         """Run one round and return what it sent. A mistake raises the `VertexError` that a run would."""
         node = self.node
         node._round, node._wait = round, None
+        token = current_node.set(node)
         try:
             self._resume(inbox)
         except Exception as error:
             explained = mistakes.explain(error, node)
             raise explained from explained.__cause__
+        finally:
+            current_node.reset(token)
         outbox, self.alarm = node._outbox, node._alarm
         node._outbox = node._alarm = None
         if node._decision:
@@ -57,8 +62,12 @@ class Solo:
 
     def _resume(self, inbox: Inbox) -> None:
         started, self._started = self._started, True
+        delivery = self.node._delivery(inbox) if started else None
+        if delivery is WAIT_ON:
+            self.node._alarm = self.alarm
+            return
         try:
-            awaited = self.coroutine.send(self.node._delivery(inbox) if started else None)
+            awaited = self.coroutine.send(delivery)
         except StopIteration as stop:
             self.returned, self.output = True, stop.value
         if self.returned:

@@ -11,6 +11,7 @@ from netsim.core.guest import hosted
 from netsim.core.interpreter import tuned_for_runs
 from netsim.core.links import Links
 from netsim.core.network import Network
+from netsim.core.operations import Operation
 from netsim.core.options import RunOptions
 from netsim.engine.judging import Tally
 from netsim.engine.scene import LiveScene
@@ -51,8 +52,11 @@ class Execution:
     def _showed(self) -> dict[int, tuple[Any, ...]]:
         return {}
 
+    def _history(self) -> tuple[Operation, ...]:
+        return ()
+
     def _look(self) -> bool:
-        scene = LiveScene(self.setup, self.network, self.is_faulty, self.network.sent)
+        scene = LiveScene(self.setup, self.network, self.is_faulty, self._history, self.network.sent)
         self._standing = self._watch.after(self._standing, self.network.round, scene)
         return self._standing.broken is None
 
@@ -73,7 +77,7 @@ class Execution:
                 and self.is_disturbed()
                 and self.network.ending in ("finished", "stalled")
             ):
-                scene = LiveScene(self.setup, self.network, self.is_faulty, unposted={})
+                scene = LiveScene(self.setup, self.network, self.is_faulty, self._history, unposted={})
                 self._standing = self._watch.settling(self._standing, self.network.round, scene)
             links = self.network.links
             horizon = self.network.limit if self.network.ending == "round limit" else None
@@ -90,6 +94,7 @@ class Execution:
                     *filter(None, [self._unfinished()]),
                     *self._watch.checks(self._standing, horizon, self.is_disturbed()),
                 ],
+                history=self._history(),
                 stable_from=self._standing.since,
             )
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from netsim.core.checks import Check
+from netsim.core.operations import Operation
 from netsim.core.outcome import Fates, Outcome
-from netsim.core.snapshots import are_plain, copies_of, copy_of
+from netsim.core.snapshots import are_plain, copies_of, copy_of, copy_of_history
 from netsim.engine.setup import Setup
 from netsim.engine.verdict import run_checks
 from netsim.result.result import Result
@@ -29,6 +30,7 @@ class Tally:
     program_rounds: int | None = None  # under a synchronizer, the rounds as the program counts them
     steps: int | None = None  # of an asynchronous run
     stable_from: int | None = None  # `eventually` has been true since this round
+    history: tuple[Operation, ...] = ()
     checks: list[Check] = field(default_factory=list)
     metrics: dict[str, Any] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
@@ -56,6 +58,7 @@ def _outcome(setup: Setup, tally: Tally, values: list[Any]) -> Outcome:
             decisions={vertex: tuple(map(copy_of, made)) for vertex, made in fates.decisions.items()},
             showed={v: tuple(copy_of(it, own=True) for it in sights) for v, sights in fates.showed.items()},
         ),
+        history=copy_of_history(tally.history),
     )
 
 
@@ -106,5 +109,6 @@ def judge(setup: Setup, tally: Tally, with_blanks: Callable[[Outcome], Outcome] 
             for v in sorted(tally.fates.crashed)
             if (made := tally.fates.decisions.get(v))
         },
+        history=tally.history,
         faulty=[graph.labels[vertex] for vertex in sorted(faulty)],
     )

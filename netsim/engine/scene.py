@@ -13,6 +13,7 @@ from netsim.core.guest import hosted
 from netsim.core.links import Sent
 from netsim.core.network import Network
 from netsim.core.node import packets_by_port
+from netsim.core.operations import Operation
 from netsim.core.properties import Message
 from netsim.core.snapshots import copy_of
 from netsim.engine.setup import Setup
@@ -36,8 +37,14 @@ class LiveScene:
     """`unposted` is what has been sent, and is not yet on the links."""
 
     def __init__(
-        self, setup: Setup, network: Network, is_faulty: Callable[[int], bool], unposted: Sent
+        self,
+        setup: Setup,
+        network: Network,
+        is_faulty: Callable[[int], bool],
+        history: Callable[[], tuple[Operation, ...]],
+        unposted: Sent,
     ) -> None:
+        self.history = history
         self._setup, self._network, self._is_faulty, self._unposted = setup, network, is_faulty, unposted
 
     def _sound(self, vertices: Iterable[int]) -> list[int]:

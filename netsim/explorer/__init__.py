@@ -3,7 +3,7 @@
     exploration, job, coverage    the entry; each number of hits, variant and seed; each start
     histories, forks, coins       what one vertex does
     rounds, cohorts               one round. `search` follows rounds in layers, and `round_world` as a graph.
-    schedules, spots              one step without rounds
+    schedules, spots, ledgers     one step without rounds
     graph_search, state_graph     the graph of states of either `world`, with its `loops`, `sums` and `chances`
     concluding, confirming        the verdict, and the real runs behind it
 
@@ -18,9 +18,10 @@ verdict because it takes its choices from the model, and because each of its sho
    `sharing.py` makes sure that none of it is kept elsewhere, and `merges.py` tries a sample.
 
 3. **Equal states are followed once.** A state holds all that the future and the verdict depend on: each vertex's
-   history and `Life`, the mail, the budgets, whether a fault has hit, and how the properties stand. Values count
-   as equal only if their `fingerprint`s are. With rounds, histories that look the same from outside travel
-   together in a *cohort* (`cohorts.py`); each is still executed, and they part as soon as they look different.
+   history and `Life`, the mail, the order of the operations, the budgets, whether a fault has hit, and how the
+   properties stand. Values count as equal only if their `fingerprint`s are. With rounds, histories that look the
+   same from outside travel together in a *cohort* (`cohorts.py`); each is still executed, and they part as soon as
+   they look different.
 
 4. **What no judge reads is left out of a state** (`needs.py`), such as the time. If one does read it, it finds a
    blank (`spies.py`), and the search starts again with more.
@@ -45,8 +46,8 @@ verdict because it takes its choices from the model, and because each of its sho
 11. **Without rounds, one vertex may go first** (`schedules.py`) if no property looks at every moment, it must act
     before the run can end, and nobody can offer it another event. Its step then commutes with all that others can
     do before it. The short cut is off for a step that could end the run while a vertex that is done can still act,
-    and for one whose timing decides whether any fault hits at all. It is off altogether with a backlog, a free
-    liar or a cycle.
+    for one that begins or ends an operation, and for one whose timing decides whether any fault hits at all. It is
+    off altogether with a backlog, a free liar or a cycle.
 
 A failure is then pinned and confirmed by a real run. What the search does not vary, `wording.py` names.
 """

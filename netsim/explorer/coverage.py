@@ -87,6 +87,7 @@ class Space:
             legacies=any(fault.restart_after for fault in faults),
             variables=detail.variables,
             sights=detail.sights,
+            operations=detail.operations,
             histories=detail.histories,
             coins=terms.aims.coins,
             choices=detail.choices,

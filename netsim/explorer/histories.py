@@ -12,6 +12,8 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from msgpack import packb
+
 from netsim.core.codec import decode
 from netsim.core.coins import coins_of
 from netsim.core.errors import InputError
@@ -49,6 +51,7 @@ class Stop(NamedTuple):
     decided: Kept = NOTHING
     returned: Kept = NOTHING  # (output,), if it has
     legacy: Kept = _NO_LEGACY
+    marks: tuple[Kept, ...] = ()  # that the step has made so far
 
     @property
     def outputs(self) -> tuple[Any, ...]:
@@ -64,6 +67,7 @@ class Keeps(NamedTuple):
     legacies: bool
     variables: bool
     sights: bool
+    operations: bool
     histories: bool  # none is merged with another
     coins: bool  # each way that they can fall
     choices: bool  # each option of `node.choose`
@@ -99,6 +103,19 @@ class Cue(NamedTuple):
     round: int
     mail: Mail
     picks: Sequence[Pick] = ()  # how its coins fall and its choices go, if the seed does not say
+
+
+class Clocks(NamedTuple):
+    """A vertex's named timers after a step, each as its event's `data`."""
+
+    running: tuple[bytes, ...] = ()
+    changed: tuple[bytes, ...] = ()  # set or cancelled in that step
+
+
+def clocks_of(node: Node) -> Clocks:
+    if (mailroom := node._mailroom) is None:
+        return Clocks()
+    return Clocks(tuple(map(packb, sorted(mailroom.timers))), tuple(map(packb, sorted(mailroom.changes))))
 
 
 class Branch(NamedTuple):
@@ -137,7 +154,7 @@ class History:
 
     __slots__ = (
         *("_solo", "alarm", "birth", "children", "cue", "cuts", "end", "has_failed", "has_returned", "look"),
-        *("parent", "sends", "shown", "sights", "twin", "variables"),
+        *("clocks", "parent", "sends", "shown", "sights", "twin", "variables"),
     )
 
     def __init__(self, birth: Birth, parent: "History | None" = None) -> None:
@@ -149,6 +166,7 @@ class History:
         self.cuts: tuple[Stop, ...] = ()  # just after each of them
         self.end = Stop(legacy=birth.legacy)
         self.alarm: int | None = None
+        self.clocks = Clocks()
         self.has_returned = self.has_failed = False
         self.shown = Kept(None)
         self.sights = NOTHING
@@ -222,7 +240,7 @@ class History:
         self.sends, self.has_failed, toss = perform(solo, cue)
         self.cue = cue._replace(picks=toss.picks) if toss.picks else cue
         self.cuts, self.end = tuple(cuts), forest.stop(node, (solo.output,) if solo.returned else ())
-        self.alarm, self.has_returned = solo.alarm, solo.returned
+        self.alarm, self.clocks, self.has_returned = solo.alarm, clocks_of(node), solo.returned
         self.shown = forest.keep(node._shown, own=True)
         if forest.keeps.sights:
             self.sights = forest.keep(node._sights, own=True)
@@ -246,9 +264,12 @@ class History:
 
     def _appearance(self) -> Hashable:
         """A legacy is no part of it: that shows only in the next life, which each history gets for itself."""
-        cuts = tuple((stop.decided, self.is_needless_cut(cut)) for cut, stop in enumerate(self.cuts, 1))
-        outputs = self.end.decided, self.end.returned
-        return outputs, self.shown, self.sights, self.sends, cuts, self.alarm, self.has_failed, self.variables
+        cuts = tuple(
+            (stop.decided, stop.marks, self.is_needless_cut(cut)) for cut, stop in enumerate(self.cuts, 1)
+        )
+        outputs = self.end.decided, self.end.returned, self.end.marks
+        waits = self.alarm, self.clocks
+        return outputs, self.shown, self.sights, self.sends, cuts, waits, self.has_failed, self.variables
 
     def _adopt(self, solo: Solo) -> None:
         """Keep a coroutine in this state, which will save a replay."""
@@ -301,7 +322,8 @@ class Forest:
 
     def stop(self, node: Node, returned: tuple[Any, ...]) -> Stop:
         legacy = self.keep(node._legacy(), own=True) if self.keeps.legacies else _NO_LEGACY
-        return Stop(self.keep(node._decision), self.keep(returned), legacy)
+        marks = tuple(self.keep(mark) for mark in node._marks) if self.keeps.operations else ()
+        return Stop(self.keep(node._decision), self.keep(returned), legacy, marks)
 
     def first_like(self, history: History, solo: Solo) -> History:
         """Give a new history its twin. The answer is the first with that twin whose last step looked the same."""
@@ -315,7 +337,7 @@ class Forest:
         birth = history.birth
         # Without rounds a timer may run out at any moment, so its length makes no difference.
         alarm = history.alarm == NEVER if birth.setup.program.asynchronous else history.alarm
-        outward = history.end, history.shown, history.sights, history.variables
+        outward = history.end._replace(marks=()), history.shown, history.sights, history.variables
         history.twin = self._twins.setdefault((birth.vertex, birth.role, state, alarm, outward), history)
         if history.twin is not history:
             self.merged.append(history)

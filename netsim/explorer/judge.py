@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from netsim.core.checks import Check
+from netsim.core.operations import Operation
 from netsim.engine.judging import Tally, judge
 from netsim.engine.setup import Setup
 from netsim.engine.watch import Watch
@@ -27,6 +28,7 @@ class Record(NamedTuple):
     rounds: int
     is_disturbed: bool
     blanks: Blanks
+    history: tuple[Operation, ...] = ()
 
 
 class Judge:
@@ -69,6 +71,7 @@ class Judge:
             max_message_bits=0,
             fates=fates_of(by_vertex, record.showed),
             disturbed=record.is_disturbed,
+            history=record.history,
             checks=list(checks),
         )
         self.judged_someone |= len(tally.fates.faulty) < len(by_vertex)

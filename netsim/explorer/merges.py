@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from netsim.core.node import is_new
 from netsim.core.snapshots import fingerprint
 from netsim.core.solo import Solo
-from netsim.explorer.histories import Cue, Forest, History, perform
+from netsim.explorer.histories import Cue, Forest, History, clocks_of, perform
 
 _ONE_IN, _FEWEST, _MOST = 32, 4, 200  # of the merges
 _TRIES, _STEPS = 2, 4  # for each
@@ -53,10 +53,17 @@ def _does_as(solo: Solo, cue: Cue, expected: History) -> bool:
         return False
     return act.has_failed or (
         solo.alarm == expected.alarm
+        and clocks_of(solo.node) == expected.clocks
+        and _has_marks(solo, expected)
         and _are_alike(solo.node._shown, expected.shown.value)
         and _are_alike(solo.node._decision, expected.end.decided.value)
         and _are_alike((solo.output,) if solo.returned else (), expected.end.returned.value)
     )
+
+
+def _has_marks(solo: Solo, expected: History) -> bool:
+    is_kept = expected.birth.forest.keeps.operations
+    return not is_kept or _are_alike(solo.node._marks, tuple(mark.value for mark in expected.end.marks))
 
 
 def _are_alike(first: object, second: object) -> bool:

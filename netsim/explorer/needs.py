@@ -23,6 +23,7 @@ class Detail:
     steps: bool = False  # `moment.round`
     time: bool = False  # `outcome.rounds`, the longest chain of messages
     sights: bool = False  # `vertex.showed`
+    operations: bool = False  # `outcome.history` or `moment.history`
     sending_order: bool = False  # of `moment.in_flight`, on unordered links
     caution: bool = False  # a vertex may go on after it is done
     every_order: bool = False  # no vertex may go first
@@ -64,3 +65,6 @@ class Needs:
 
     def require_sights(self) -> NoReturn:
         self.require(sights=True)
+
+    def require_operations(self) -> NoReturn:
+        self.require(operations=True)

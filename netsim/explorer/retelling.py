@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from netsim.asynchronous.events import Event
 from netsim.asynchronous.schedulers import AS_SENT, FOR_EVER
+from netsim.core.addresses import RANG
 from netsim.core.coins import Coin
 from netsim.core.events import FaultEvent
 from netsim.engine.setup import Setup
@@ -48,6 +49,7 @@ class _Story:
         self._records = Records(self._labels, has_rounds=False)
         self._sent: Counter[tuple[int, int]] = Counter()  # by sender and receiver
         self._steps: Counter[int] = Counter()  # by vertex
+        self._rung: Counter[tuple[int, bytes]] = Counter()  # by vertex and named timer
         self._inboxes: defaultdict[int, list[_Waiting]] = defaultdict(list)
 
     def follow(self, steps: Sequence[Moves]) -> None:
@@ -62,6 +64,9 @@ class _Story:
             self._post(move)
 
     def _numbered(self, event: Event, liar: BoundFault | None) -> Event:
+        if event.port == RANG:
+            self._rung[event.vertex, event.data] += 1
+            return event._replace(number=self._rung[event.vertex, event.data])
         if event.port < 0:
             return event._replace(number=self._steps[event.vertex])
         if liar is not None:

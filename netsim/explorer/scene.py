@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from netsim.core.operations import Operation
 from netsim.core.properties import Message
 from netsim.engine.scene import in_flight
 from netsim.engine.setup import Setup
 from netsim.explorer.histories import History
+from netsim.explorer.ledgers import Ledger
 from netsim.explorer.needs import Needs
 
 Inbound = Callable[[int], Iterable[tuple[int, bytes]]]
@@ -15,9 +17,19 @@ Inbound = Callable[[int], Iterable[tuple[int, bytes]]]
 class StateScene:
     """`sound` has the vertices that are not faulty. `inbound` gives the port and bytes of the mail for each."""
 
-    def __init__(self, setup: Setup, needs: Needs, sound: Mapping[int, History], inbound: Inbound) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        needs: Needs,
+        sound: Mapping[int, History],
+        inbound: Inbound,
+        ledger: Ledger | None = None,
+    ) -> None:
+        self._ledger = ledger  # None with rounds, where there are no operations
         self._setup, self._needs, self._sound, self._inbound = setup, needs, sound, inbound
-        self.was_searched = False  # a property has looked at more than what is shown and output
+        self.was_searched = (
+            False  # a property has looked at more than the outputs, what is shown and the ledger
+        )
 
     def shown(self) -> dict[int, Any]:
         return {vertex: history.shown.value for vertex, history in self._sound.items()}
@@ -34,6 +46,13 @@ class StateScene:
         if not self._needs.kept.variables:  # so those that differ only in them were taken as alike
             self._needs.require(variables=True)
         return {} if history.variables is None else history.variables.copy()
+
+    def history(self) -> tuple[Operation, ...]:
+        if self._ledger is None:
+            return ()
+        if not self._needs.kept.operations:
+            self._needs.require_operations()
+        return self._ledger.history(self._setup.graph.labels)
 
     def in_flight(self) -> list[Message]:
         self.was_searched = True

@@ -5,14 +5,17 @@ An execution is what the vertices have seen by the end, so orders that none of t
 
 from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum, auto
+from functools import reduce
 from typing import Any, NamedTuple
 
+from netsim.core.addresses import RANG
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import cost_of, hits_in
 from netsim.explorer.endings import Account, Finish
 from netsim.explorer.forks import joint_chance
 from netsim.explorer.glances import Glances, Network
 from netsim.explorer.judge import Judge, Record, outputs_of
+from netsim.explorer.ledgers import Ledger
 from netsim.explorer.limits import Limits
 from netsim.explorer.needs import Needs
 from netsim.explorer.retelling import Moves, retold
@@ -36,14 +39,15 @@ class State(NamedTuple):
     left: int  # of the budgets
     is_disturbed: bool
     clock: int | Stage  # a `Stage` if no event can follow; else the step if steps are kept, or 0
+    ledger: Ledger  # empty, unless a judge reads the operations
 
 
 class _Duty(NamedTuple):
-    """A message that must arrive or, without a port, a vertex whose timer is set."""
+    """A message that must arrive, a named timer that is running or, without a port, a vertex with a timeout."""
 
     vertex: int
     port: int = -1
-    data: bytes = b""  # on an unordered link
+    data: bytes = b""  # on an unordered link, or of a named timer
 
 
 class Schedules:
@@ -52,7 +56,8 @@ class Schedules:
     def __init__(
         self, judge: Judge, spots: Spots, start: Network, left: int, limits: Limits, needs: Needs, aims: Aims
     ) -> None:
-        self.start = State(start, left, any(spot.local.life.is_faulty for spot in start), Stage.UNBORN)
+        is_disturbed = any(spot.local.life.is_faulty for spot in start)
+        self.start = State(start, left, is_disturbed, Stage.UNBORN, spots.ledgers.empty)
         self._judge, self._spots, self._limits, self._needs = judge, spots, limits, needs
         self._setup, self._choices, self._detail = judge.setup, spots.choices, needs.kept
         self._backlog, self._is_fifo = aims.backlog, judge.setup.links == "fifo"
@@ -62,6 +67,7 @@ class Schedules:
         self._blanks = Blanks(
             rounds=None if needs.kept.time else needs.require_time,
             showed=None if needs.kept.sights else needs.require_sights,
+            history=None if needs.kept.operations else needs.require_operations,
         )
         self._from_liars = [
             (vertex, port, life.possessed_by)
@@ -98,20 +104,24 @@ class Schedules:
 
     def _opening(self, state: State) -> Iterator[Step[State, Moves]]:
         """Step 0, in which all vertices run before any fault but a cut strikes."""
-        start, left, was_disturbed, _ = state
+        start, left, was_disturbed, _, _ = state
         budgets = self._choices.budgets
         for after_cuts, turns in budgets.selections([self._spots.starts(spot, left) for spot in start], left):
             moves = [turn.as_seen() for turn in turns]
             seen = self._all_at_once(moves)
+            ledger = reduce(self._ledger_after, turns, state.ledger)
             has_failed = any(spot.local.history.has_failed for spot in seen)
-            if has_failed or (self._looks_at_all and self._glances.is_wrong(seen, 0)):
-                yield Step(State(seen, after_cuts, False, Stage.BROKEN), tuple(moves))
+            if has_failed or (self._looks_at_all and self._glances.is_wrong(seen, ledger, 0)):
+                yield Step(State(seen, after_cuts, False, Stage.BROKEN, ledger), tuple(moves))
                 continue
             for rest, moves in budgets.selections([self._moves(turn, seen) for turn in turns], after_cuts):
                 is_disturbed = was_disturbed or any(move.disturbs for move in moves)
                 self._limits.passing_bytes += _OPENING_BYTES
                 self._limits.tick(len(start))
-                yield Step(State(self._all_at_once(moves), rest, is_disturbed, 0), tuple(moves))
+                yield Step(State(self._all_at_once(moves), rest, is_disturbed, 0, ledger), tuple(moves))
+
+    def _ledger_after(self, ledger: Ledger, turn: Turn) -> Ledger:
+        return self._spots.ledgers.after(ledger, turn.spot.vertex, turn.marks)
 
     def _all_at_once(self, moves: Sequence[Move]) -> Network:
         spots = [move.spot for move in moves]
@@ -120,24 +130,25 @@ class Schedules:
         return tuple(spots)
 
     def _take(self, turns: list[Turn], state: State, step: int) -> list[Step[State, Moves]]:
-        network, left, is_disturbed, _ = state
+        network, left, is_disturbed, _, before = state
         clock = step if self._detail.steps else 0
         steps: list[Step[State, Moves]] = []
         outside = [spot.outside for spot in network] if self._looks_at_all else None
         for turn in turns:
             is_wrong = turn.spot.local.history.has_failed
+            ledger = self._ledger_after(before, turn) if turn.marks else before
             if outside is not None and not is_wrong:
-                known = self._glances.known_after(outside, turn.spot)
-                is_wrong = (
-                    self._glances.is_wrong(self._after(network, turn), step) if known is None else known
-                )
+                known = self._glances.known_after(outside, turn.spot, ledger)
+                if known is None:
+                    known = self._glances.is_wrong(self._after(network, turn), ledger, step)
+                is_wrong = known
             if is_wrong:
-                broken = State(self._after(network, turn), left - turn.cost, False, Stage.BROKEN)
+                broken = State(self._after(network, turn), left - turn.cost, False, Stage.BROKEN, ledger)
                 steps.append(Step(broken, (turn.as_seen(),)))
                 continue
             for move in self._moves(turn, network):
                 after, rest = self._after(network, move), left - turn.cost - move.cost
-                target = _new(State, (after, rest, is_disturbed or move.disturbs, clock))
+                target = _new(State, (after, rest, is_disturbed or move.disturbs, clock, ledger))
                 steps.append(_new(Step, (target, (move,))))
         return steps
 
@@ -165,12 +176,14 @@ class Schedules:
 
     def _turns(self, state: State) -> list[Turn]:
         """What to try next."""
-        network, left, is_disturbed, _ = state
+        network, left, is_disturbed, _, _ = state
         found: list[Turn] = []
         for spot in network:
             if (turns := spot.turns.get(left)) is None:
                 turns = self._spots.turns(spot, left)
             may_go_first = self._one_may_go_first and turns and self._has_no_other_choice(spot, network)
+            # It matters to the ledger whether an operation begins or ends before or after another vertex's.
+            may_go_first = may_go_first and not any(turn.marks for turn in turns)
             if may_go_first and (is_disturbed or not self._may_decide_a_first_hit(turns, left)):
                 # It might end the run early, and so hide what a vertex that is done would still have seen.
                 may_end_the_run = any(after.is_done for turn in turns for _, after in turn.endings)
@@ -207,7 +220,9 @@ class Schedules:
             if must_halt:
                 return Finish.FAILED
         step = depth - (2 if state.clock is Stage.SILENT else 1)  # to stay silent is no step of a run
-        return Finish.of((must_halt or self._glances.has_settled(network, step)) and self._passes(state))
+        return Finish.of(
+            (must_halt or self._glances.has_settled(network, state.ledger, step)) and self._passes(state)
+        )
 
     def _passes(self, state: State) -> bool:
         vertices = [spot.local for spot in state.network]
@@ -215,7 +230,7 @@ class Schedules:
             (v.life, v.past, v.history.end.decided, v.history.end.returned, v.history.sights)
             for v in vertices
         ]
-        if (key := (*careers, _time(state), state.is_disturbed)) not in self._verdicts:
+        if (key := (*careers, _time(state), state.is_disturbed, state.ledger)) not in self._verdicts:
             self._verdicts[key] = self._judge.passes(self._record(state))
         return self._verdicts[key]
 
@@ -223,13 +238,16 @@ class Schedules:
         vertices = [spot.local for spot in state.network]
         showed = {v: local.history.sights.value for v, local in enumerate(vertices) if not local.life.is_down}
         careers = [local.career() for local in vertices]
-        return Record(careers, showed, _time(state), state.is_disturbed, self._blanks)
+        history = state.ledger.history(self._setup.graph.labels)
+        return Record(careers, showed, _time(state), state.is_disturbed, self._blanks, history)
 
     def is_spent(self, state: State) -> bool:
         return not hits_in(state.left)
 
     def identity(self, state: State) -> Hashable:
-        return tuple([(spot.local.history, spot.local.past, spot.local.life) for spot in state.network])
+        return *[
+            (spot.local.history, spot.local.past, spot.local.life) for spot in state.network
+        ], state.ledger
 
     def outputs(self, state: State) -> tuple[Any, ...]:
         return outputs_of(spot.local.career() for spot in state.network)
@@ -240,6 +258,9 @@ class Schedules:
         for event in (turn.event for turn in turns if turn.liar is None):
             if event is not None and event.port >= 0:
                 serves.append(self._duty_to_deliver(event.vertex, event.port, event.data))
+            elif event is not None and event.port == RANG:
+                serves.append(_Duty(event.vertex, RANG, event.data))
+        serves += [_Duty(turn.spot.vertex, RANG, data) for turn in turns for data in turn.changed_timers]
         return Facts(
             choice=tuple(turn.event for turn in turns),
             picks=tuple(pick for turn in turns for pick in turn.toss.picks),
@@ -251,12 +272,16 @@ class Schedules:
         return _Duty(vertex, port, b"" if self._is_fifo else data)
 
     def duties(self, state: State) -> set[_Duty]:
-        """Any step of a vertex serves its timer, since each wait has a timeout of its own."""
+        """Any step of a vertex serves its timeout, since each wait has one of its own.
+
+        A named timer is served only by running out, being set again or being cancelled.
+        """
         duties = set()
         for spot in state.network:
             duties |= {self._duty_to_deliver(spot.vertex, port, data) for port, data, _ in spot.inbox}
             if spot.has_timer:
                 duties.add(_Duty(spot.vertex))
+            duties |= {_Duty(spot.vertex, RANG, data) for data in spot.named_timers}
         return duties
 
     def size(self, state: State, step: Step[State, Moves], measure: Measure) -> int:
@@ -272,7 +297,8 @@ class Schedules:
 
     def lapses(self, state: State, deed: Moves) -> bool:
         (move,) = deed
-        return not self._glances.has_settled(self._after(state.network, move.turn), 0)
+        ledger = self._ledger_after(state.ledger, move.turn)
+        return not self._glances.has_settled(self._after(state.network, move.turn), ledger, 0)
 
     def endless(self, state: State) -> Finish:
         return Finish.of(self._setup.program.eventually is not None and self._passes(state))

@@ -35,10 +35,14 @@ class _BlankTable(Mapping[int, tuple[Any, ...]]):
 
 
 class Blanks(NamedTuple):
-    """What to call when a checker reads `outcome.rounds`, or `vertex.showed`. None if the outcome has it."""
+    """What to call when a checker reads `outcome.rounds`, `vertex.showed` or `outcome.history`.
+
+    Each is None if the outcome has that.
+    """
 
     rounds: Alarm | None = None
     showed: Alarm | None = None
+    history: Alarm | None = None
 
 
 class Blanker:
@@ -47,6 +51,8 @@ class Blanker:
         members: dict[str, object] = {}
         if blanks.rounds is not None:
             members["rounds"] = _blank(blanks.rounds)
+        if blanks.history is not None:
+            members["history"] = _blank(blanks.history)
         if blanks.showed is not None:
             self._vertex = type("Vertex", (Vertex,), {"showed": _blank(blanks.showed), "__slots__": ()})
             members["vertices"] = cached_property(self._vertices)
@@ -60,7 +66,7 @@ class Blanker:
 
     def _vertices(self, outcome: Outcome) -> dict[Hashable, Vertex]:
         fates = dataclasses.replace(outcome.fates, showed={})
-        plain = Outcome(**_fields(outcome, "rounds", "fates"), rounds=0, fates=fates)
+        plain = Outcome(**_fields(outcome, "rounds", "fates", "history"), rounds=0, fates=fates)
         return {label: self._vertex(**_fields(vertex)) for label, vertex in plain.vertices.items()}
 
 

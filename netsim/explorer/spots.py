@@ -11,11 +11,13 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from netsim.asynchronous.events import RESTART, TIMEOUT, Event
+from netsim.core.addresses import RANG
 from netsim.core.node import NEVER
 from netsim.engine.setup import Setup
 from netsim.explorer.choices import Blow, Choices, Way
 from netsim.explorer.forks import NO_TOSS, Toss
-from netsim.explorer.histories import Forest, History, Mail, Stop
+from netsim.explorer.histories import Forest, History, Kept, Mail, Stop
+from netsim.explorer.ledgers import Ledgers
 from netsim.explorer.needs import Detail
 from netsim.model.crashes import Crash, possible_reaches
 from netsim.model.lies import ANY_TIME
@@ -81,6 +83,8 @@ class Turn:
     toss: Toss = NO_TOSS
     liar: BoundFault | None = None  # that has just made up the event's message
     sent: Sequence[Sent] = ()
+    marks: tuple[Kept, ...] = ()  # for the ledger
+    changed_timers: tuple[bytes, ...] = ()
     endings: Sequence[tuple[Blow, "Spot"]] = ()
     exposed: Sequence[int] = ()  # the receivers for which it matters whether they are gone
     moves: dict[tuple[bool, ...], list["Move"]] = field(default_factory=dict)  # by which of those are
@@ -121,6 +125,10 @@ class Spot:
         """For a timeout, or for its restart."""
         return not self.is_gone and (self.local.life.is_down or self.local.history.alarm != NEVER)
 
+    @property
+    def named_timers(self) -> tuple[bytes, ...]:
+        return () if self.is_gone else self.local.history.clocks.running
+
 
 class Spots:
     """Makes each spot once, so that a state of the network is a tuple of objects that compare by identity."""
@@ -128,6 +136,7 @@ class Spots:
     def __init__(self, forest: Forest, choices: Choices, setup: Setup, detail: Detail) -> None:
         self.choices = choices
         self.neighbors, self._far_ports = setup.graph.port_lists
+        self.ledgers = Ledgers(forest.limits)
         self.has_lingerer = False  # some vertex has been done and yet able to act
         self._forest, self._detail, self._is_fifo = forest, detail, setup.links == "fifo"
         self._keeps_sending_order = self._is_fifo or detail.sending_order
@@ -192,6 +201,8 @@ class Spots:
             yield from self._steps(Event(vertex, RESTART, 0), reborn, inbox, (), left)
         elif spot.has_timer:
             yield from self._steps(Event(vertex, TIMEOUT, 0), local, inbox, (), left)
+        for data in spot.named_timers:
+            yield from self._steps(Event(vertex, RANG, 0, data), local, inbox, ((RANG, data),), left)
 
     def lies(self, spot: Spot, left: int, port: int, liar: BoundFault) -> list[Turn]:
         """The turns in which a liar's message arrives. It is made up just then, so it never waits on a link."""
@@ -233,6 +244,7 @@ class Spots:
                     (blow, self._get(self._crashed(local, history, blow.crash), inbox)) for blow in at_the_end
                 ]
                 turn.exposed = self._exposed(sent, at_the_end)
+                turn.marks, turn.changed_timers = _marks(before, history.end), history.clocks.changed
                 yield turn
             for cost, crash in blows:
                 if crash is not None and crash.cut:
@@ -240,6 +252,7 @@ class Spots:
                     spot = self._get(self._crashed(local, history, crash), inbox)
                     turn = Turn(event, spot, (), crash, cost, left - cost, toss=toss, liar=liar, sent=sent)
                     turn.endings, turn.exposed = [(Blow(0, crash), spot)], receivers_of(sent)
+                    turn.marks = _marks(before, history.stop_at(crash.cut))
                     yield turn
 
     def _after_sending(self, before: Local, history: History, cut: int | None) -> tuple[Local, list[Sent]]:
@@ -302,6 +315,10 @@ class Spots:
 def _last_that_matters(faults: Iterable[BoundFault]) -> int:
     """From this count on, these faults treat all alike. One with `lasts` may begin at any."""
     return max((NEVER if fault.fault.lasts is not None else fault.calm for fault in faults), default=0)
+
+
+def _marks(local: Local, stop: Stop) -> tuple[Kept, ...]:
+    return () if local.life.was_byzantine else stop.marks
 
 
 def _unharmed(sent: Sequence[Sent]) -> list[Way]:

@@ -9,8 +9,10 @@ message arrives. There a mimic may send whatever the honest program sends at any
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
+from netsim.core.addresses import is_tagged
+from netsim.core.async_node import AsyncNode
 from netsim.core.codec import REFUSALS, Codec, decode
 from netsim.core.errors import InputError, quote, some
 from netsim.core.node import NEVER, Node
@@ -38,7 +40,8 @@ async def lie_at_once(node: Node, script: Mapping[tuple[int, int], object]) -> N
     """A liar's program without rounds. `script` is by number and port, and the numbers only order each port's."""
     for port in node.ports:
         for number in sorted(number for number, to in script if to == port):
-            node.send(port, script[number, port])
+            # Past `send`, which would keep a lie that has a channel's tag from getting onto that channel.
+            cast(AsyncNode, node)._post(port, encoded([script[number, port]], node._codec.bandwidth)[0])
 
 
 def script_of(fault: BoundFault, neighbors: Sequence[int]) -> tuple[dict[tuple[int, int], object], int]:
@@ -159,6 +162,8 @@ def drawn_lie(
 def _shape(message: object) -> Hashable:
     """What a program is likely to tell its messages by: the type, and a tuple's length and opening word."""
     if isinstance(message, tuple):
+        if is_tagged(message):
+            return message[0], _shape(message[1])
         word = message[0] if message and isinstance(message[0], str) else None
         return len(message), word
     return "number" if isinstance(message, int | float) else type(message).__name__

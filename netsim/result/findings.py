@@ -8,6 +8,7 @@ from typing import Any
 from netsim.core.checks import Check
 from netsim.core.events import FaultCount, FaultEvent
 from netsim.core.graph import Graph
+from netsim.core.operations import Operation
 from netsim.files.values import jsonable
 
 
@@ -57,6 +58,8 @@ class Findings:
     """What each vertex last gave to `node.show`, for those that showed anything."""
     decided_before_crash: dict[Hashable, tuple[Any, ...]] = field(default_factory=dict, repr=False)
     """What vertices had decided before they crashed, by label."""
+    history: tuple[Operation, ...] = field(default=(), repr=False)
+    """What `node.operation` recorded."""
     steps: int | None = field(default=None, repr=False)
     """How many steps an asynchronous run took. None in a run with rounds."""
     links: str | None = field(default=None, repr=False)
@@ -71,7 +74,7 @@ class Findings:
         few = {
             name: value
             for name, value in few.items()
-            if value or name not in ("shown", "decided_before_crash")
+            if value or name not in ("shown", "decided_before_crash", "history")
         }
         fields: dict[str, Any] = jsonable({**few, "graph": describe_graph(self.graph)})
         return {**fields, "trace": self.trace and str(self.trace)}

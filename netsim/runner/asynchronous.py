@@ -9,6 +9,7 @@ from netsim.asynchronous.links import MakeScheduler, usual_scheduler
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.asynchronous.schedulers import Ordered
 from netsim.core.errors import Notice, inline, plural, some
+from netsim.core.operations import Operation, history_of
 from netsim.core.options import RunOptions
 from netsim.engine.judging import Tally
 from netsim.engine.setup import Setup, step_limit
@@ -35,6 +36,11 @@ class AsyncExecution(AttachedExecution):
     def _showed(self) -> dict[int, tuple[Any, ...]]:
         return self.network.showed()
 
+    def _history(self) -> tuple[Operation, ...]:
+        byzantine = {vertex for vertex, life in self._lives.items() if life.was_byzantine}
+        honest = ((vertex, mark) for vertex, mark in self.network.marks if vertex not in byzantine)
+        return history_of(honest, self.network.labels)
+
     def _why_unfinished(self, places: list[str]) -> list[str]:
         return [stalls.headline(self.network), *places, *stalls.queues(self.network)]
 
@@ -59,7 +65,8 @@ def _warn_of_unused(scheduler: Ordered) -> None:
     if unused := [*scheduler.skipped, *dict.fromkeys(name for name in named if name not in scheduler.known)]:
         sentences.append(
             f"the order names what could not happen: {some(map(inline, unused), len(unused), most=3)}. An event is "
-            "written 0>2#1 (the first message from 0 to 2), timeout@0#3 or restart@0#3."
+            "written 0>2#1 (the first message from 0 to 2), timer@0#1:beat (the first time that "
+            "the timer beat runs out at 0), timeout@0#3 or restart@0#3."
         )
     if scheduler.loop_broke_at is not None:
         subject = "Its loop" if sentences else "the order's loop"

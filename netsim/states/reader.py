@@ -1,9 +1,10 @@
-"""The key of a vertex's state: what its node remembers, and all that its coroutine can still read."""
+"""The key of a vertex's state: what its node and its mailroom hold, and all that its coroutine can still read."""
 
 import gc
 from collections.abc import Hashable
 from types import CoroutineType, FunctionType
 
+from netsim.core.async_node import AsyncNode
 from netsim.core.solo import Solo
 from netsim.states import memory
 from netsim.states.unreadable import Unreadable
@@ -39,12 +40,20 @@ class StateReader:
 
     def _describe(self, solo: Solo) -> Hashable:
         node = solo.node
-        reading = Reading(self._knowledge, given=(node, node._rng))
+        mailroom = node._mailroom
+        reading = Reading(self._knowledge, given=(node, node._rng, mailroom))
         drawn = (node._rng._drawn, node._rng._chosen) if self._counts_draws else None
         # The brief is the same in every history, but `x is node.id` need not be.
         told = (node._brief,) if self._knowledge.surroundings.minds_identity else ()
         kept = node._storage, node._shown, node._decision, node._brief.input, node._outbox
-        return drawn, node._has_news, reading.each((*kept, *told, solo.output, solo.coroutine))
+        mail = None if mailroom is None else mailroom.state()
+        open_slots = node._open_slots if isinstance(node, AsyncNode) else ()
+        return (
+            drawn,
+            node._has_news,
+            open_slots,
+            reading.each((*kept, *told, mail, solo.output, solo.coroutine)),
+        )
 
 
 def _function_of(coroutine: object) -> FunctionType | None:

@@ -48,6 +48,17 @@ class Timing(msgspec.Struct, array_like=True, frozen=True):
     tick: int
     origin: tuple[int, int] | None  # of the message received: its step, and its place in that record's `sent`
     numbers: list[int]  # of each message sent, on its link
+    timer: str | None = None  # from version 7: the address of the named timer that ran out
+
+
+class Desk(msgspec.Struct, array_like=True, frozen=True):
+    """What a step did that no neighbour sees. Timers and channels go by their addresses."""
+
+    changed_timers: list[tuple[str, int | None]]  # each with its ticks, or None if it was cancelled
+    running_timers: list[str]
+    sent_to_self: list[tuple[str, bytes]]  # each with its channel
+    unread: list[tuple[str, int]]  # how much waits on each channel
+    marks: list[tuple[int, str | None, str]]  # a slot, with a name and arguments, or with None and a result
 
 
 class Record(msgspec.Struct, array_like=True, frozen=True):
@@ -66,6 +77,9 @@ class Record(msgspec.Struct, array_like=True, frozen=True):
     timing: Timing | None = None  # from version 4
     # From version 5: the port and round of sending of each message received that was not sent a round ago.
     origins: list[tuple[int, int]] | None = None
+    desk: Desk | None = (
+        None  # from version 7, once the vertex has used timers, channels, own mail or operations
+    )
 
 
 class Hit(msgspec.Struct, array_like=True, frozen=True):

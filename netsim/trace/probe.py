@@ -17,15 +17,18 @@ from netsim.core.cut import Cut
 from netsim.core.frames import awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
 from netsim.core.node import NEVER, Inbox, Node, Outbox, packets_by_port
+from netsim.core.operations import Begin
+from netsim.core.phase import PhaseNode
 from netsim.core.randomness import Stream
+from netsim.core.views import Channel
 from netsim.model.lies import lie, lie_at_once
-from netsim.trace.format import ALL_PORTS, Draw, Frame, Record, State
+from netsim.trace.format import ALL_PORTS, Desk, Draw, Frame, Record, State
 from netsim.trace.literals import MOST_ITEMS, to_text
 
 T = TypeVar("T")
 _MOST_DRAWS = 1000
 _LEAST_ITEMS = 100
-_MACHINERY = (Node, AsyncNode, Guest)
+_MACHINERY = (Node, AsyncNode, Channel, PhaseNode, Guest)
 
 
 class RecordingStream(ChosenStream):
@@ -105,6 +108,23 @@ def _entries(storage: dict[Any, Any]) -> list[tuple[str, str]]:
     return entries + [("...", "...")] * (len(storage) > MOST_ITEMS)
 
 
+def _desk(node: Node) -> Desk | None:
+    if (mailroom := node._mailroom) is None:
+        return None
+    return Desk(
+        changed_timers=list(mailroom.changes.items()),
+        running_timers=sorted(mailroom.timers),
+        sent_to_self=[(channel, data) for channel, data in mailroom.sent_to_self],
+        unread=list(mailroom.unread().items()),
+        marks=[
+            (mark.slot, mark.name, to_text(mark.args))
+            if isinstance(mark, Begin)
+            else (mark.slot, None, to_text(mark.result))
+            for mark in node._marks
+        ],
+    )
+
+
 class Probe:
     """Attach it before the coroutine's first round. `name_source` names the file of a frame."""
 
@@ -179,6 +199,7 @@ class Probe:
             shown=shown,
             storage=storage,
             origins=[],  # the recorder adds any; None would mean that they are unknown
+            desk=_desk(node),
         )
         self.skip()
         return record

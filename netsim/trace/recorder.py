@@ -7,6 +7,8 @@ from typing import Any
 import msgspec
 
 from netsim.asynchronous.network import AsyncNetwork
+from netsim.core.addresses import RANG
+from netsim.core.codec import decode
 from netsim.core.network import Network
 from netsim.core.node import Inbox, Node
 from netsim.trace.format import Record, Timing
@@ -74,4 +76,5 @@ def _timing(network: AsyncNetwork, vertex: int, record: Record) -> Timing:
         numbers.append(links.numbers[links.first_arc[vertex] + port] + earlier[port])
     name = "" if event is None else event.name(network.labels)
     origin = (event.sent_in, event.place) if event is not None and event.port >= 0 else None
-    return Timing(name, network.counts[vertex] - 1, links.scheduler.tick, origin, numbers)
+    timer = decode(event.data) if event is not None and event.port == RANG else None
+    return Timing(name, network.counts[vertex] - 1, links.scheduler.tick, origin, numbers, timer)

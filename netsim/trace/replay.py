@@ -122,7 +122,8 @@ def replay_steps(
             if before_round is not None:
                 before_round(step.round)
             cut = Cut(len(step.sent)) if step.state == "cut" else None
-            again = dataclasses.replace(step, record=rerun.step(step.round, step.record.received, cut))
+            timer = step.record.timing.timer if step.record.timing else None
+            again = dataclasses.replace(step, record=rerun.step(step.round, step.record.received, cut, timer))
             if difference := _difference(step, again, with_shown=trace.version >= 3):
                 where = (
                     f"\n  at {rerun.error.location}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from types import FrameType
 
+from netsim.core.addresses import RANG
 from netsim.core.codec import decode
 from netsim.core.cut import Cut
 from netsim.core.errors import VertexError
@@ -23,8 +24,13 @@ class Rerun:
             node, self.solo.coroutine, name_source or (lambda frame: frame.f_code.co_filename)
         )
 
-    def step(self, round: int, received: list[tuple[int, bytes]], cut: Cut | None = None) -> Record:
+    def step(
+        self, round: int, received: list[tuple[int, bytes]], cut: Cut | None = None, timer: str | None = None
+    ) -> Record:
+        """`timer` is the address of the named timer that has run out, if that is the event."""
         solo, inbox = self.solo, {port: decode(data) for port, data in received}
+        if timer is not None:
+            inbox[RANG] = timer
         try:
             sent = solo.step(round, inbox) if cut is None else solo.step_to_cut(round, inbox, cut)
         except VertexError as error:

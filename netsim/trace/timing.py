@@ -27,7 +27,8 @@ def flaw(record: Record, step: int) -> str | None:
     if len(record.received) != (timing.origin is not None):
         return "does not have one origin for one message received"
     if timing.origin is None:
-        is_named = timing.name.startswith(("timeout@", "restart@")) if step else not timing.name
+        kinds = ("timeout@", "restart@") if timing.timer is None else ("timer@",)
+        is_named = timing.name.startswith(kinds) if step else not timing.name
     elif 0 <= timing.origin[0] < step and timing.origin[1] >= 0:
         is_named = ">" in timing.name and bool(_MESSAGE_NAME.search(timing.name))
     else:

@@ -39,7 +39,7 @@ def test_list_shows_each_name_once_under_its_topic(cli):
     for kind, groups in listing["topics"].items():
         assert sorted(name for group in groups.values() for name in group) == sorted(listing[kind])
         expected += [line for topic, group in groups.items() for line in (topic, *group)]
-    shown = re.findall(r"^  (\d\. .*\S) *$|^    (\S+)", out, re.MULTILINE)
+    shown = re.findall(r"^  (\d+\. .*\S) *$|^    (\S+)", out, re.MULTILINE)
     assert [topic or name for topic, name in shown] == expected
     assert "paxos-duel" in listing["topics"]["scenarios"][topics.ASYNCHRONOUS_AGREEMENT]
 
