@@ -10,6 +10,14 @@ from nodes.checks.agreement import check_binary_consensus
 from nodes.checks.coordination import surviving_majority, with_crashes
 
 SELF = -1  # in place of a port
+Heard = defaultdict[tuple[str, int], dict[int, int | None]]  # by stage, also a later one, and then by port
+
+
+class Decided(Exception):
+    """Another vertex has decided, which ends whatever stage this one is in."""
+
+    def __init__(self, bit: int) -> None:
+        self.bit = bit
 
 
 def resolve(
@@ -57,34 +65,51 @@ async def ben_or(node: netsim.Node, *, crashes: int, phases: int | None = None) 
     'holds'
     """
     preference: int = node.id % 2 if node.input is None else node.input
-    heard: defaultdict[tuple[str, int], dict[int, int | None]] = defaultdict(dict)  # also for later phases
-    phase, kind = 1, "report"
-    mine: int | None = preference
-    while True:
-        node.show(phase)
-        node.broadcast((kind, phase, mine))
-        heard[kind, phase][SELF] = mine
-        while len(heard[kind, phase]) < node.n - crashes:
-            match await node.receive():
-                case port, (str(their_kind), int(their_phase), 0 | 1 | None as bit):
-                    # A late message is never read. Kept, it would only give `explore` more states to tell apart.
-                    if stage(their_kind, their_phase) >= stage(kind, phase):
-                        heard[their_kind, their_phase][port] = bit
-                case _, ("decided", 0 | 1 as bit):
-                    return announce(node, bit)
-        bits = list(heard.pop((kind, phase)).values())
-        leading = 1 if bits.count(1) > bits.count(0) else 0
-        support = bits.count(leading)
+    heard: Heard = defaultdict(dict)
+    phase = 1
+    try:
+        while True:
+            node.show(phase)
 
-        if kind == "report":
-            kind, mine = "propose", leading if support > node.n / 2 else None
-        elif support > crashes:
-            return announce(node, leading)
-        elif phase == phases:
-            return None
-        else:
-            preference = leading if support else node.rng.randrange(2)
-            phase, kind, mine = phase + 1, "report", preference
+            # First stage: report the preference, and propose a bit that over half of all vertices reported.
+            reports = await exchange(node, heard, crashes, "report", phase, preference)
+            bit, support = commonest(reports)
+            proposal = bit if support > node.n / 2 else None
+
+            # Second stage: decide on f + 1 proposals, adopt the bit on one, and else toss a coin.
+            proposals = await exchange(node, heard, crashes, "propose", phase, proposal)
+            bit, support = commonest(proposals)
+            if support > crashes:
+                return announce(node, bit)
+            if phase == phases:
+                return None
+            preference = bit if support else node.rng.randrange(2)
+            phase += 1
+    except Decided as news:
+        return announce(node, news.bit)
+
+
+async def exchange(
+    node: netsim.Node, heard: Heard, crashes: int, kind: str, phase: int, mine: int | None
+) -> list[int | None]:
+    """Send `mine` to all, and wait for what n − f vertices say in this stage, itself included."""
+    node.broadcast((kind, phase, mine))
+    heard[kind, phase][SELF] = mine
+    while len(heard[kind, phase]) < node.n - crashes:
+        match await node.receive():
+            case port, (str(their_kind), int(their_phase), 0 | 1 | None as bit):
+                # A late message is never read. Kept, it would only give `explore` more states to tell apart.
+                if stage(their_kind, their_phase) >= stage(kind, phase):
+                    heard[their_kind, their_phase][port] = bit
+            case _, ("decided", 0 | 1 as bit):
+                raise Decided(bit)
+    return list(heard.pop((kind, phase)).values())
+
+
+def commonest(bits: list[int | None]) -> tuple[int, int]:
+    """The bit that comes most often, and how often."""
+    bit = 1 if bits.count(1) > bits.count(0) else 0
+    return bit, bits.count(bit)
 
 
 def stage(kind: str, phase: int) -> int:

@@ -1,6 +1,9 @@
-"""Single-decree Paxos. See Lamport, Paxos Made Simple (2001)."""
+"""Single-decree Paxos. See Lamport, Paxos Made Simple (2001).
 
-from collections import deque
+A vertex plays three roles. As a *proposer* it runs numbered attempts, called *ballots*. As an *acceptor* it answers
+ballots, its own among them, and as a *learner* it decides on the value that a ballot has got chosen.
+"""
+
 from typing import Any
 
 import netsim
@@ -8,7 +11,7 @@ from nodes import topics
 from nodes.checks.coordination import check_safe_consensus, decisions_agree, someone_decides
 from nodes.checks.preconditions import voters
 
-SELF = -1  # in place of a port: a proposer is an acceptor too
+SELF = -1  # for programs that import it. New ones have netsim.SELF.
 PATIENCE = 30  # ticks of quiet, after which a proposer tries again
 
 
@@ -49,48 +52,81 @@ async def paxos(node: netsim.Node, *, proposers: int, attempts: int, forgetful: 
         node.storage.pop("promised", None)
     if (decision := node.storage.get("decision")) is not None:
         node.decide(decision)
-    rank = sum(other < node.id for other in node.neighbor_ids)
-    ballots = range(rank + 1, attempts * proposers + 1, proposers) if rank < proposers else range(0)
-    to_self: deque[tuple[int, Any]] = deque()
 
-    def tell_all(*message: object) -> None:
-        node.broadcast(message)
-        to_self.append((SELF, message))
+    # A ballot is never used twice, even after a restart.
+    ballots = own_ballots(node, proposers, attempts)
+    while decision is None and (tried := node.storage.get("tried", 0)) < len(ballots):
+        node.storage["tried"] = tried + 1
+        is_last = tried + 1 == len(ballots)
+        await as_proposer(node, ballots[tried], patience=None if is_last else PATIENCE)
+        decision = node.storage.get("decision")
 
     while True:
-        # A ballot is never used twice, even after a restart.
-        tried = node.storage.get("tried", 0)
-        ballot = ballots[tried] if tried < len(ballots) and decision is None else None
-        if ballot is not None:
-            node.storage["tried"] = tried + 1
-            tell_all("prepare", ballot)
-        promises: dict[int, tuple[int, int]] = {}  # what each had accepted: (ballot, value), or (0, 0)
-        accepted_by: set[int] = set()
-        proposal = None
+        serve(node, *await node.receive())
+        decision = node.storage.get("decision")  # for the picture
 
-        while True:
-            timeout = PATIENCE if decision is None and tried + 1 < len(ballots) else None
-            if (event := to_self.popleft() if to_self else await node.receive(timeout=timeout)) is None:
-                break
-            match event:
-                case port, ("promise", number, int(earlier), int(value)) if number == ballot:
-                    promises[port] = earlier, value
-                    if proposal is None and decision is None and len(promises) > node.n / 2:
-                        earlier, value = max(promises.values())
-                        proposal = value if earlier else node.id if node.input is None else node.input
-                        tell_all("accept", ballot, proposal)
-                case port, ("accepted", number) if number == ballot and proposal is not None:
-                    accepted_by.add(port)
-                    if decision is None and len(accepted_by) > node.n / 2:
-                        tell_all("chosen", proposal)
-                case _, ("chosen", int(value)):
-                    decision = node.storage["decision"] = value
-                    node.decide(decision)
-                case port, request if answer := as_acceptor(node.storage, request):
-                    if port == SELF:
-                        to_self.append((SELF, answer))
-                    else:
-                        node.send(port, answer)
+
+def own_ballots(node: netsim.Node, proposers: int, attempts: int) -> range:
+    """The proposers take the numbers from 1 in turns, so that no two have the same."""
+    rank = sum(other < node.id for other in node.neighbor_ids)
+    if rank >= proposers:
+        return range(0)
+    return range(rank + 1, attempts * proposers + 1, proposers)
+
+
+async def as_proposer(node: netsim.Node, ballot: int, patience: int | None) -> None:
+    # Phase 1: a majority promises to refuse lower ballots, and says what it has accepted so far.
+    node.broadcast(("prepare", ballot), to_self=True)
+    latest = await promises(node, ballot, patience)
+    if latest is None:
+        return
+
+    # Phase 2: what was accepted last may have been chosen, so only if there is nothing may it propose its own value.
+    accepted_in, accepted_value = latest
+    own_value = node.id if node.input is None else node.input
+    proposal = accepted_value if accepted_in else own_value
+    node.broadcast(("accept", ballot, proposal), to_self=True)
+    if await is_accepted(node, ballot, patience):
+        node.broadcast(("chosen", proposal))
+        as_learner(node, ("chosen", proposal))
+
+
+async def promises(node: netsim.Node, ballot: int, patience: int | None) -> tuple[int, int] | None:
+    """The latest (ballot, value) that one of a majority had accepted, or (0, 0). None if the ballot is given up."""
+    promised: dict[int | netsim.Port, tuple[int, int]] = {}
+    while len(promised) <= node.n / 2:
+        match await next_event(node, patience):
+            case None:
+                return None
+            case port, ("promise", number, int(accepted_in), int(value)) if number == ballot:
+                promised[port] = accepted_in, value
+    return max(promised.values())
+
+
+async def is_accepted(node: netsim.Node, ballot: int, patience: int | None) -> bool:
+    """Whether a majority accepts the ballot before it is given up."""
+    accepted: set[int | netsim.Port] = set()
+    while len(accepted) <= node.n / 2:
+        match await next_event(node, patience):
+            case None:
+                return False
+            case port, ("accepted", number) if number == ballot:
+                accepted.add(port)
+    return True
+
+
+async def next_event(node: netsim.Node, patience: int | None) -> Any:
+    """A waiting proposer keeps up its other roles. It gets None once it has waited too long, or has decided."""
+    event = await node.receive(timeout=patience)
+    if event is not None:
+        serve(node, *event)
+    return None if "decision" in node.storage else event
+
+
+def serve(node: netsim.Node, port: int | netsim.Port, message: object) -> None:
+    if (answer := as_acceptor(node.storage, message)) is not None:
+        node.send(port, answer)
+    as_learner(node, message)
 
 
 def as_acceptor(storage: dict[Any, Any], request: object) -> tuple[object, ...] | None:
@@ -104,3 +140,10 @@ def as_acceptor(storage: dict[Any, Any], request: object) -> tuple[object, ...] 
             storage["promised"], storage["accepted"] = ballot, (ballot, value)
             return "accepted", ballot
     return None
+
+
+def as_learner(node: netsim.Node, message: object) -> None:
+    match message:
+        case "chosen", int(value):
+            node.storage["decision"] = value
+            node.decide(value)

@@ -28,7 +28,7 @@ def written_docstring(name):
     stub = (ROOT / "netsim" / "__init__.pyi").read_text(encoding="utf-8")
     module = re.search(rf"from \.(\S+) import {short} ", stub)[1]
     source = (ROOT / "netsim" / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")
-    return re.search(rf'^{short}(: Final)? = .*\n"""\w', source, re.M)
+    return re.search(rf'^{short}(: Final)? = .*\n"""[\w`]', source, re.M)
 
 
 def test_the_reference_has_one_entry_for_each_public_name():
