@@ -6,6 +6,8 @@ looks at outputs. If a vertex decides all the same, the search starts again, and
 
 import dataclasses
 import dis
+import inspect
+from types import CodeType
 from typing import Any
 
 from netsim.core.program import Program, underlying
@@ -15,10 +17,25 @@ from netsim.core.properties import Moment
 def only_serves(program: Program[Any]) -> bool:
     if program.check or program.eventually or program.problem or program.wraps:
         return False
-    code = getattr(underlying(program.function), "__code__", None)
+    function = underlying(program.function)
+    code = getattr(function, "__code__", None)
     if code is None or not (program.always or program.sometimes) or "decide" in code.co_names:
         return False
-    # The compiler leaves out the return after an endless loop.
+    if "together" in code.co_names:  # which does not return if one of its programs does not
+        layers = [function.__globals__.get(name) for name in code.co_names]
+        layers = [layer.function if isinstance(layer, Program) else layer for layer in layers]
+        codes = [
+            layer.__code__
+            for layer in layers
+            if inspect.iscoroutinefunction(layer) and inspect.isfunction(layer)
+        ]
+        if not any("decide" in each.co_names for each in codes) and any(map(_is_endless, codes)):
+            return True
+    return _is_endless(code)
+
+
+def _is_endless(code: CodeType) -> bool:
+    """The compiler leaves out the return after an endless loop."""
     return not any(each.opname in ("RETURN_VALUE", "RETURN_CONST") for each in dis.get_instructions(code))
 
 
