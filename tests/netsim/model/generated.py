@@ -8,7 +8,7 @@ import copy
 import os
 import random
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import netsim
 from netsim import Fault
@@ -40,6 +40,9 @@ class Habits:
     may_wait_for_ever: bool
     may_raise: bool
     stays: bool  # it decides and goes on, rather than returns
+
+    def with_steps(self, steps):
+        return replace(self, steps=steps)
 
 
 class Mind:
@@ -91,7 +94,7 @@ class Mind:
         return self.pick("marker", [YES, NO])
 
 
-def program_with(habits, is_asynchronous):
+def program_with(habits, is_asynchronous, kind=Mind):
     async def wait(node, mind):
         way = mind.roll("wait", 6)
         if way == 0 and habits.may_wait_for_ever:
@@ -101,7 +104,7 @@ def program_with(habits, is_asynchronous):
         return await (node.sleep(until=node.round + 2) if way == 1 else node.next_round())
 
     async def generated(node, *, extra):
-        mind, turns = Mind(node, habits), 0
+        mind, turns = kind(node, habits), 0
         extra.append(node.id)
 
         def progress():
@@ -187,8 +190,8 @@ def read_moment(moment, with_variables):
     ]
     for label in moment.graph.labels if with_variables else ():
         if mind := (variables := moment.variables(label)).get("mind"):
-            facts += [mind.state, mind.log, mind.node.id, mind.node.storage, variables["progress"]()]
-            spoilable += [mind.log, mind.node.storage, variables["extra"]]
+            facts += [mind.state, mind.log, mind.node.id, mind.node.storage, variables.get("progress", int)()]
+            spoilable += [mind.log, mind.node.storage, variables.get("extra")]
     seen = repr(facts)
     vandalise(spoilable)
     moment.graph.targets[:] = 0
@@ -275,6 +278,8 @@ class Sightings:
 
 
 class Case:
+    reads_history = False
+
     def __init__(self, number, is_asynchronous):
         rng = random.Random(f"{number} {is_asynchronous}")
         self.is_asynchronous = is_asynchronous
@@ -315,24 +320,38 @@ class Case:
         judges = f"eventually={self.must_settle}, always={self.is_watched}, variables={self.reads_variables}"
         return f"{self.habits} on {self.graph}, {judges}, {self.options}"
 
+    def function(self):
+        return program_with(self.habits, self.is_asynchronous)
+
+    def _history(self, holder):
+        if not self.reads_history:
+            return ""
+        seen = repr(holder.history)
+        vandalise([(operation.args, operation.result) for operation in holder.history])
+        return seen
+
     def program(self, sightings, objections=None):
         """Its judges note all that they are given, and fail just what is in `objections`."""
         objections = objections or Sightings()
 
         def check(outcome):
-            sightings.outcomes.append(seen := read_outcome(outcome))
+            sightings.outcomes.append(seen := read_outcome(outcome) + self._history(outcome))
             return seen not in objections.outcomes
 
         def always(moment):
-            sightings.moments.append(seen := read_moment(moment, self.reads_variables))
+            sightings.moments.append(
+                seen := read_moment(moment, self.reads_variables) + self._history(moment)
+            )
             return seen not in objections.moments
 
         def eventually(moment):
-            sightings.settlings.append(seen := read_moment(moment, self.reads_variables))
+            sightings.settlings.append(
+                seen := read_moment(moment, self.reads_variables) + self._history(moment)
+            )
             return not self.is_fickle or dice(seen, sides=4) > 0
 
         return netsim.program(
-            program_with(self.habits, self.is_asynchronous),
+            self.function(),
             asynchronous=self.is_asynchronous,
             check=check,
             always=always if self.is_watched else None,

@@ -29,6 +29,7 @@ from netsim.faults.spec import listed_faults
 from netsim.model.crashes import with_cuts
 from netsim.scenario.saving import save_scenario
 from tests.netsim.model.generated import BATCH, BATCHES, Case, Sightings
+from tests.netsim.model.layered import LayeredCase
 
 RUNS = 12
 MEGABYTES = 3  # a case that needs more is passed over
@@ -146,6 +147,9 @@ def hold_real_runs_to(case, found, judged):
     moments, settlings, outcomes = set(judged.moments), set(judged.settlings), set(judged.outcomes)
     for salt in range(RUNS):
         options = case.options | {"faults": (salt % 2 and with_cuts(faults)) or faults}
+        if isinstance(case, LayeredCase) and salt:
+            rng = random.Random(salt)
+            options["choices"] = {vertex: rng.choices([0, 1], k=4) for vertex in (0, 1)}
         with other_luck(salt):
             result, seen = real_run(case, options)
         where = f"{case}\nwith luck {salt}: {result and [*map(str, result.fault_events)]}"
@@ -183,6 +187,7 @@ def as_saved(scenario, folder):
 def run_some(case, executions):
     for passes, outcome, found in executions:
         pins = {"faults": found.pinned_faults(), "inputs": found.setup.inputs, "order": found.account.order}
+        pins["choices"] = {v: [entry.place for entry in made] for v, made in found.account.entries.items()}
         result, seen = real_run(case, case.options | pins)
         assert (result is not None and result.ok) == passes, f"{pins}\n{case}"
         assert not passes or seen.outcomes[-1] == outcome, f"{pins}\n{case}"
@@ -215,9 +220,19 @@ def pin_some(case, judged, folder):
 @pytest.mark.parametrize("is_asynchronous", [False, True], ids=["rounds", "asynchronous"])
 @pytest.mark.parametrize("numbers", BATCHES, ids=lambda numbers: str(numbers.start))
 def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
+    hold_to_both_statements(Case, numbers, is_asynchronous, tmp_path)
+
+
+@pytest.mark.parametrize("is_asynchronous", [False, True], ids=["phases", "channels"])
+@pytest.mark.parametrize("numbers", BATCHES[: len(BATCHES) // 2], ids=lambda numbers: str(numbers.start))
+def test_they_agree_on_programs_in_layers(numbers, is_asynchronous, tmp_path):
+    hold_to_both_statements(LayeredCase, numbers, is_asynchronous, tmp_path)
+
+
+def hold_to_both_statements(kind, numbers, is_asynchronous, tmp_path):
     covered = 0
     for number in numbers:
-        case = Case(number, is_asynchronous)
+        case = kind(number, is_asynchronous)
         found, judged = explored(case, all=True, memory=MEGABYTES)
         if is_covered(found):
             covered += 1
