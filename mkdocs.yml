@@ -67,10 +67,14 @@ nav:
           - tutorial/6-crashes.md
           - tutorial/7-lying.md
           - tutorial/8-asynchrony.md
+          - tutorial/9-timers.md
+          - tutorial/10-replication.md
           - The notebook (download): tutorial/notebook.ipynb
       - glossary.md
       - model.md
       - asynchronous.md
+      - protocols.md
+      - linearizability.md
       - catalogue.md
       - traces.md
       - faults.md
