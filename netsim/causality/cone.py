@@ -14,7 +14,8 @@ from netsim.core.parameters import whole
 from netsim.files.values import jsonable
 from netsim.result.result import Result
 from netsim.trace.reader import Trace, open_trace
-from netsim.trace.step import Step
+from netsim.trace.step import Step, Transfer
+from netsim.trace.words import unread_words
 
 MOST_CAUSES = 2_000_000
 
@@ -23,7 +24,7 @@ MOST_CAUSES = 2_000_000
 class Cause:
     """One thing in a cone. It happened at `vertex` in `round`, which for a message are those of its sending."""
 
-    kind: Literal["message", "draw", "input", "timeout", "fault"]
+    kind: Literal["message", "draw", "choice", "input", "timeout", "timer", "fault"]
     round: int
     vertex: Hashable
     receiver: Hashable
@@ -61,9 +62,10 @@ class Cone:
         """The vertex's state and the size of its cone, in words."""
         kinds = [cause.kind for cause in self.causes]
         counts = [plural(kinds.count("message"), "message"), plural(kinds.count("draw"), "random draw")]
+        counts += [plural(kinds.count(kind), kind) for kind in ("choice", "timer") if kind in kinds]
         return (
             f"After {self.unit} {self.round:,}, vertex {inline(self.vertex)} {inline(self.state)}. That can depend on "
-            f"{len(self.reach):,} of {plural(self.n, 'vertex', 'vertices')}, {counts[0]}, {counts[1]} and "
+            f"{len(self.reach):,} of {plural(self.n, 'vertex', 'vertices')}, {', '.join(counts)} and "
             f"{plural(kinds.count('fault'), 'fault')}."
         )
 
@@ -125,6 +127,11 @@ def cone_of(trace: Trace, label: Hashable, round: int | None) -> Cone:
         caveats.append(f"The cone goes on before {unit} {first:,}, where the trace begins.")
     if origins.has_guessed:
         caveats.append("This old trace does not say when each message was sent. Record it again to be sure.")
+    latest = [step for step in history if step.round <= round][-1:]
+    if waiting := [unread_words(unread) for step in latest for unread in step.unread if unread.messages]:
+        caveats.append(
+            f"Messages that it has not read are no part of the cone. Unread: {'; '.join(waiting)}."
+        )
     return Cone(
         vertex=graph.labels[start],
         round=round,
@@ -155,16 +162,15 @@ def _walk(trace: Trace, origins: Origins, start: int, last: int) -> _Walk:
         nearest.setdefault(vertex, hops)
         for step in reversed([step for step in origins.steps_of(vertex) if known < step.round <= round]):
             causes += _own_causes(step, hops)
-            for message in step.received:
-                sender, sent_in = origins.of(vertex, step, message)
-                is_late = step.record.timing is not None or sent_in + 1 < step.round
-                arrival = (
-                    f", which arrived in {'step' if step.record.timing else 'round'} {step.round}" * is_late
-                )
-                text = message.text + arrival
-                causes.append(Cause("message", sent_in, labels[sender], step.vertex, hops + 1, text))
-                arrived[_Message(sent_in, labels[sender], step.vertex, message.number)] = hops + 1
-                queue.append((sender, sent_in, hops + 1))
+            if step.timer is not None:
+                causes.append(_timer_cause(step, origins.setting_of(vertex, step), hops))
+            for arrival in origins.arrivals_read_in(vertex, step):
+                for message in arrival.received:
+                    sender, sent_in = origins.of(vertex, arrival, message)
+                    text = _message_words(message, sent_in, arrival, step)
+                    causes.append(Cause("message", sent_in, labels[sender], step.vertex, hops + 1, text))
+                    arrived[_Message(sent_in, labels[sender], step.vertex, message.number)] = hops + 1
+                    queue.append((sender, sent_in, hops + 1))
         if len(causes) > MOST_CAUSES:
             raise InputError(
                 f"the cone has over {MOST_CAUSES:,} parts, which is the limit. Ask of an earlier --round."
@@ -172,12 +178,30 @@ def _walk(trace: Trace, origins: Origins, start: int, last: int) -> _Walk:
     return _Walk(reach, nearest, arrived, causes)
 
 
+def _message_words(message: Transfer, sent_in: int, arrival: Step, reading: Step) -> str:
+    if arrival.record.timing is None:
+        return message.text + (
+            f", which arrived in round {arrival.round}" if sent_in + 1 < arrival.round else ""
+        )
+    waited = "" if reading is arrival else f" and was read in step {reading.round}"
+    return f"{message.words}, which arrived in step {arrival.round}{waited}"
+
+
+def _timer_cause(step: Step, set_in: int | None, hops: int) -> Cause:
+    setting = "before the trace begins" if set_in is None else f"in step {set_in}"
+    text = f"had {step.timer} run out, which it set {setting}"
+    return Cause("timer" if step.cause == "timer" else "timeout", step.round, step.vertex, None, hops, text)
+
+
 def _own_causes(step: Step, hops: int) -> list[Cause]:
     record, place = step.record, (step.round, step.vertex, None, hops)
-    causes = [Cause("draw", *place, f"drew {draw.call} = {draw.value}") for draw in record.draws]
+    causes = [
+        Cause("choice", *place, f"chose {draw}") if draw.is_choice else Cause("draw", *place, f"drew {draw}")
+        for draw in record.draws
+    ]
     if record.brief is not None and record.brief.get("input", "None") != "None":
         causes.append(Cause("input", *place, f"had the input {record.brief['input']}"))
-    if step.cause == "timeout":
+    if step.cause == "timeout" and step.timer is None:
         causes.append(Cause("timeout", *place, "had a timeout"))
     return causes
 

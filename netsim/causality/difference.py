@@ -1,6 +1,7 @@
 """Which vertices can tell two runs apart, and from when.
 
-A vertex's *view* is all that it can know: what it was told at the start, its draws, and what it received and when.
+A vertex's *view* is all that it can know: what it was told at the start, its draws and choices, and which
+messages and timers woke it when.
 """
 
 import os
@@ -15,6 +16,7 @@ from netsim.files.values import jsonable
 from netsim.result.result import Result
 from netsim.trace.reader import Trace, open_trace
 from netsim.trace.step import Step, Transfer
+from netsim.trace.words import event_words, unlike_deeds, unlike_draws
 
 _TOLD = ("degree", "n", "max_degree", "id", "input", "id_bound", "weights", "successor", "neighbor_ids")
 _RUNS = ("the first run", "the second")
@@ -199,17 +201,19 @@ class Comparison:
                 if is_woken
                 else _contrast("it next runs in round", one.round, other.round)
             )
-        elif how is None and one.record.received != other.record.received:
-            how = self._receipts(one.received, other.received)
-        elif how is None and [draw.value for draw in one.draws] != [draw.value for draw in other.draws]:
-            drawn = (", ".join(draw.value for draw in step.draws) or "nothing" for step in steps)
-            how = _contrast("it draws", *drawn)
+        elif how is None:
+            how = self._unlike_news(one, other)
         return how is not None and not self._note("spread", round, label, how)
 
+    def _unlike_news(self, one: Step, other: Step) -> str | None:
+        if one.record.received != other.record.received or one.timer != other.timer:
+            if self._unit == "step":
+                return _contrast("its next event is", event_words(one), event_words(other))
+            return self._receipts(one.received, other.received)
+        drawn = unlike_draws(one, other, with_calls=False)
+        return drawn and _contrast(f"it {drawn.verb}", drawn.one, drawn.other)
+
     def _receipts(self, one: list[Transfer], other: list[Transfer]) -> str:
-        if self._unit == "step":
-            events = (f"{got[0].text} on port {got[0].port}" if got else "a timeout" for got in (one, other))
-            return _contrast("its next event is", *events)
         port = min(message.port for message in set(one) ^ set(other))
         texts = (next((m.text for m in got if m.port == port), "nothing") for got in (one, other))
         return _contrast(f"on port {port} it receives", *texts)
@@ -234,8 +238,12 @@ class Comparison:
             return True  # on the same view, which has been noted
         is_covered = self._unit == "round" and extra.round <= trace.last_round
         if extra.received and (is_covered or trace.has_stalled):
-            got = f"{extra.received[0].text} on port {extra.received[0].port}"
+            got = f"{extra.received[0].words} on port {extra.received[0].port}"
             return self._note("spread", extra.round, label, f"it receives {got} only in {_RUNS[not short]}")
+        if extra.timer is not None and trace.has_stalled:
+            return self._note(
+                "spread", extra.round, label, f"{extra.timer} runs out only in {_RUNS[not short]}"
+            )
         self._cut.append(label)
         return True
 
@@ -252,9 +260,11 @@ def _stops(trace: Trace) -> dict[tuple[Hashable, str], list[int]]:
 def _action(one: Step, other: Step) -> str | None:
     if one.sent != other.sent:
         sent = (
-            some((f"{m.text} on port {m.port}" for m in s.sent), len(s.sent), most=2) for s in (one, other)
+            some((f"{m.words} on port {m.port}" for m in s.sent), len(s.sent), most=2) for s in (one, other)
         )
         return _contrast("it sends", *(text or "nothing" for text in sent))
+    if deeds := unlike_deeds(one, other):
+        return _contrast("it", deeds.one, deeds.other)
     if one.summary != other.summary:
         return _contrast("it", one.summary, other.summary)
     if one.record.shown != other.record.shown and None not in (one.record.shown, other.record.shown):

@@ -1,6 +1,7 @@
-"""In which round each message that a vertex received was sent.
+"""In which round each message that a vertex received was sent, and each timer that ran out was set.
 
-A trace says so from version 5 on. For an older one with rounds, it is worked out by following the link's queue.
+For messages, a trace says so from version 5 on. For an older one with rounds, it is worked out by following the
+link's queue.
 """
 
 from collections import defaultdict
@@ -10,6 +11,7 @@ from itertools import pairwise
 
 from netsim.core.events import FaultEvent
 from netsim.trace.reader import Trace
+from netsim.trace.spans import late_readings, settings
 from netsim.trace.step import Step, Transfer
 
 
@@ -34,6 +36,21 @@ class Origins:
             else:
                 self._on_link[graph.index(event.vertex), graph.index(event.receiver)].append(event)
         self._matched = cache(self._match)
+        self._late_readings = cache(lambda vertex: late_readings(self.steps_of(vertex)))
+        self._settings = cache(self._settings_by_end)
+
+    def arrivals_read_in(self, vertex: int, step: Step) -> list[Step]:
+        """The steps whose messages the program read in this one. Mail for a channel may have waited for it."""
+        if step.record.desk is None:
+            return [step]
+        return [] if step.only_filed else [step, *self._late_readings(vertex).get(step.round, ())]
+
+    def setting_of(self, vertex: int, step: Step) -> int | None:
+        """The step that set the timer which ran out in this one, if the trace has it."""
+        return self._settings(vertex)[step.round]
+
+    def _settings_by_end(self, vertex: int) -> dict[int | None, int | None]:
+        return {one.ended_in: one.set_in for one in settings(self.steps_of(vertex)) if one.fate == "ran out"}
 
     def of(self, vertex: int, step: Step, message: Transfer) -> tuple[int, int]:
         """The sender, and the round of the sending."""

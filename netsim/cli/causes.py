@@ -29,7 +29,7 @@ def why(
 ) -> None:
     """Show what could have led to a vertex's state.
 
-    These are the messages, draws and faults from which a chain of messages leads to it, nearest first.
+    These are the messages, draws, choices, timers and faults from which a chain of messages leads to it, nearest first.
     """
     from netsim.causality.cone import why
     from netsim.report.terminal import Cell, columns, show, text

@@ -11,12 +11,13 @@ from netsim.core.errors import Location
 
 _MACHINERY = ("netsim.core.", "netsim.engine.", "netsim.testing.", "asyncio.", "contextlib")
 _NODES = ("netsim.core.node", "netsim.core.async_node", "netsim.core.views", "netsim.core.phase")
+Stack = list[tuple[FrameType, int]]  # each frame with its line
 
 
 class Nest:
     """Programs that netsim drives by hand inside another, as `together` and `phase` do.
 
-    No chain of awaits leads to them. So the driver keeps a nest in a variable, where `awaiting_frames` finds it.
+    No chain of awaits leads to them. So the driver keeps a nest in a variable, where `chain_of` finds it.
     """
 
     __slots__ = ("programs",)
@@ -34,19 +35,26 @@ def locate_instruction(code: CodeType, offset: int) -> Location:
     return locate(code, line or code.co_firstlineno)
 
 
-def awaiting_frames(coroutine: Any) -> list[FrameType]:
-    """The frames of a suspended coroutine and of those it awaits, outermost first.
+def chain_of(coroutine: Any) -> tuple[list[FrameType], Nest | None]:
+    """The frames of a suspended coroutine and of those it awaits, outermost first, and the nest that they lead to.
 
-    Programs that run side by side come one after another. The frames of netsim's own drivers are left out.
+    The frames of netsim's own drivers are left out.
     """
-    frames = []
+    frames, nest = [], None
     while (frame := getattr(coroutine, "cr_frame", None)) is not None:
         if str(frame.f_globals.get("__name__")).startswith("netsim.core."):
-            for nest in [value for value in frame.f_locals.values() if isinstance(value, Nest)]:
-                frames += [inner for program in nest.programs for inner in awaiting_frames(program)]
+            nest = next((value for value in frame.f_locals.values() if isinstance(value, Nest)), nest)
         else:
             frames.append(frame)
         coroutine = coroutine.cr_await
+    return frames, nest
+
+
+def awaiting_frames(coroutine: Any) -> list[FrameType]:
+    """Those of its chain, and then those of the programs in its nest, one after another."""
+    frames, nest = chain_of(coroutine)
+    if nest is not None:
+        frames += [frame for program in nest.programs for frame in awaiting_frames(program)]
     return frames
 
 
@@ -61,7 +69,7 @@ def globals_of(coroutine: Any) -> dict[str, Any]:
     return next((frame.f_globals for frame in awaiting_frames(coroutine)), {})
 
 
-def with_lines(frames: Iterable[FrameType]) -> list[tuple[FrameType, int]]:
+def with_lines(frames: Iterable[FrameType]) -> Stack:
     """Each frame with its current line, as `traceback.walk_tb` gives them."""
     return [(frame, frame.f_lineno) for frame in frames]
 
@@ -79,7 +87,7 @@ def _innermost_program_line(stack: Iterable[tuple[FrameType, int]]) -> Location 
     return locate(own[-1][0].f_code, own[-1][1]) if own else None
 
 
-def program_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
+def program_frames(stack: Iterable[tuple[FrameType, int]]) -> Stack:
     # The program is the files that define its coroutines; deeper frames belong to libraries it called.
     lines = [(frame, line) for frame, line in stack if not is_machinery(frame)]
     files = {frame.f_code.co_filename for frame, _ in lines if frame.f_code.co_flags & inspect.CO_COROUTINE}

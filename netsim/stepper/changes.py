@@ -17,18 +17,21 @@ class Variable(NamedTuple):
     was: str | None  # None if it is new
 
 
-def _scopes(step: Step) -> Iterator[tuple[Scope, dict[str, str]]]:
-    calls = tuple((frame.file, frame.line) for frame in step.frames)
-    for depth, frame in enumerate(step.frames):
+def _scopes(step: Step, path: tuple[int, ...]) -> Iterator[tuple[Scope, dict[str, str]]]:
+    """Those of the program of `together` with this path. The empty path is the vertex's own program."""
+    callers = step.own_frames if path else []
+    own = next((one.frames for one in step.programs if one.path == path), []) if path else step.own_frames
+    calls = tuple((frame.file, frame.line) for frame in callers + own)
+    for depth, frame in enumerate(own, len(callers)):
         yield (calls[:depth], frame.file, frame.function), frame.variables
 
 
-def variables(step: Step, previous: Step | None) -> list[Variable]:
+def variables(step: Step, previous: Step | None, path: tuple[int, ...] = ()) -> list[Variable]:
     """Each is compared with itself in `previous`. An argument that repeats its caller's variable is left out."""
-    before = dict(_scopes(previous)) if previous else {}
-    visible = step.variable_texts
+    before, scopes = dict(_scopes(previous, path)) if previous else {}, list(_scopes(step, path))
+    visible = {name: text for _, texts in scopes for name, text in texts.items()}
     found: dict[tuple[str, str], Variable] = {}
-    for scope, texts in _scopes(step):
+    for scope, texts in scopes:
         for name, text in texts.items():
             was = before.get(scope, {}).get(name)
             label = name if text == visible[name] else f"{scope[2]}.{name}"
@@ -49,4 +52,6 @@ def stored(step: Step, previous: Step | None) -> list[Variable]:
 
 
 def changes(step: Step, previous: Step | None) -> list[Variable]:
-    return [variable for variable in variables(step, previous) if variable.changed]
+    """In all of the vertex's programs."""
+    paths = [(), *(program.path for program in step.programs)]
+    return [variable for path in paths for variable in variables(step, previous, path) if variable.changed]

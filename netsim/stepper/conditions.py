@@ -8,7 +8,8 @@ from typing import Any
 
 from simpleeval import EvalWithCompoundTypes
 
-from netsim.core.errors import InputError, some, suggest
+from netsim.core.addresses import Port
+from netsim.core.errors import InputError, inline, some, suggest
 from netsim.stepper.changes import changes
 from netsim.trace.literals import Described, to_text
 from netsim.trace.objects import Instance, Member, NotRecorded, rebuild
@@ -17,10 +18,20 @@ from netsim.trace.step import Step
 _FUNCTIONS = {function.__name__: function for function in (abs, all, any, len, max, min, sorted, sum)}
 
 
+def _inner_facts(step: Step) -> dict[str, Any]:
+    return {
+        "timer": step.timer and step.timer.name,
+        "channel": step.channel,
+        "running": [timer.name for timer in step.running_timers if timer.name is not None],
+        "began": [call.name for call in step.began],
+        "ended": [mark.call.name for mark in step.ended],
+    }
+
+
 def _facts(step: Step) -> dict[str, Any]:
     clock: dict[str, Any] = {"round": step.round}
     if step.event is not None:
-        clock = {"event": step.event, "step": step.round, "cause": step.cause}
+        clock = {"event": step.event, "step": step.round, "cause": step.cause} | _inner_facts(step)
     return clock | {
         "inbox": step.inbox,
         "outbox": step.outbox,
@@ -36,8 +47,18 @@ class _Enum(Described):
         return Member(f"{self.text}.{name}")
 
 
+class _Netsim(Described):
+    def attribute(self, name: str) -> Port:
+        if name not in Port.__members__:
+            raise ValueError("of netsim, only SELF and TIMER can be used here")
+        return Port[name]
+
+
+_PORTS = {"netsim": _Netsim("netsim"), **Port.__members__}
+
+
 class _Function(Described):
-    """The variables of one frame, as in `caller.color`."""
+    """The variables of one frame, as in `caller.color`, or of one program, as in `channel("a").color`."""
 
     def __init__(self, name: str, variables: dict[str, str]) -> None:
         super().__init__(f"<function {name}>")
@@ -47,6 +68,13 @@ class _Function(Described):
         if name not in self._variables:
             raise ValueError(f"{self.text} has no variable {name!r}")
         return rebuild(self._variables[name])
+
+
+def _reader_of(step: Step, channel: object) -> _Function:
+    for program in step.programs:
+        if program.channel == str(channel):
+            return _Function(program.function, program.variable_texts)
+    raise ValueError(f"no program of `together` waits on the channel {inline(channel)}")
 
 
 def _instance(kind: str, /, *values: Any, **fields: Any) -> Instance:
@@ -65,7 +93,8 @@ class _Evaluator(EvalWithCompoundTypes):  # type: ignore[misc]
 class Expression:
     """The program's variables come first, then `round`, `inbox`, `outbox`, `output`, `shown`, `storage` and `faults`.
 
-    Without rounds, `event`, `step` and `cause` take the place of `round`.
+    Without rounds, `event`, `step` and `cause` take the place of `round`, and there are `timer`, `channel`, `running`,
+    `began` and `ended`.
     After those, a name is one of its functions, or an enum or a class of which it holds a value.
     """
 
@@ -84,11 +113,11 @@ class Expression:
         self._names = {name.id for name in names}
         own = {name.id for name in names if isinstance(name.ctx, ast.Store)}
         known = {name for step in steps for name in step.variable_texts} | set(_facts(steps[0]))
-        functions = {frame.function for step in steps for frame in step.frames}
+        functions = {frame.function for step in steps for frame in step.all_frames}
         self._members: dict[str, set[str]] = {}
         self._classes: set[str] = set()
         for name in sorted(
-            self._names - {*known, *own, *functions, *_FUNCTIONS, "set", "list", "tuple", "dict"}
+            self._names - {*known, *own, *functions, *_FUNCTIONS, *_PORTS, "set", "list", "tuple", "dict"}
         ):
             if members := self._recorded(rf"\b{name}\.\w+"):
                 self._members[name] = members
@@ -98,7 +127,9 @@ class Expression:
                 raise InputError(f"this vertex never has a variable {name!r}. {suggest(name, sorted(known))}")
 
     def _recorded(self, pattern: str) -> set[str]:
-        texts = {text for step in self._steps for frame in step.frames for text in frame.variables.values()}
+        texts = {
+            text for step in self._steps for frame in step.all_frames for text in frame.variables.values()
+        }
         texts |= {
             text or ""
             for step in self._steps
@@ -122,11 +153,12 @@ class Expression:
         )
 
     def value(self, step: Step, convert: Callable[[Any], Any] = lambda value: value) -> Any:
-        names: dict[str, Any] = {kind: _Enum(kind) for kind in self._members}
-        names |= {frame.function: _Function(frame.function, frame.variables) for frame in step.frames}
+        names: dict[str, Any] = _PORTS | {kind: _Enum(kind) for kind in self._members}
+        names |= {frame.function: _Function(frame.function, frame.variables) for frame in step.all_frames}
         names |= _facts(step)
         names |= {name: rebuild(text) for name, text in step.variable_texts.items() if name in self._names}
         functions = _FUNCTIONS | {kind: partial(_instance, kind) for kind in self._classes}
+        functions["channel"] = partial(_reader_of, step)
         try:
             return convert(_Evaluator(names=names, functions=functions).eval(self.source))
         except Exception as error:
@@ -156,9 +188,12 @@ class Expression:
 
 
 def _dotted(node: ast.AST) -> list[str]:
-    """["a", "b"] for `a.b`, and nothing for any other kind of expression."""
+    """["a", "b"] for `a.b`, likewise for `channel("a").b`, and nothing for any other kind of expression."""
     attributes = []
     while isinstance(node, ast.Attribute):
         attributes.append(node.attr)
         node = node.value
+    match node:
+        case ast.Call(func=ast.Name(id="channel"), args=[ast.Constant()]) if attributes:
+            return [ast.unparse(node), *reversed(attributes)]
     return [node.id, *reversed(attributes)] if isinstance(node, ast.Name) else []

@@ -14,11 +14,15 @@ from netsim.model.records import crash_words
 from netsim.report.terminal import Cell, text
 from netsim.stepper.changes import Variable, changes, stored, variables
 from netsim.trace.format import Frame
+from netsim.trace.inner import InnerProgram
 from netsim.trace.literals import from_text, to_text
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
+from netsim.trace.words import operation_lines, timer_lines, unread_lines
 
 _MOST_CHARACTERS = 300
+_TURNS = {"idle": "waits", "ran": "ran", "returned": "ran and returned"}
+Section = tuple[str, list[Cell]]  # a heading, and its lines
 
 
 def _knowledge(step: Step) -> str:
@@ -75,6 +79,21 @@ def _shown(step: Step, previous: Step | None, only_changes: bool) -> list[Cell]:
     return [] if now is None or (previous and only_changes) else [_short(now)]
 
 
+def _channel(address: str) -> str:
+    return f", channel {_short(address)}" if address else ""
+
+
+def _own_mail(step: Step) -> list[Cell]:
+    return [f"SELF{_channel(mail.channel)}: {_short(mail.text)}" for mail in step.sent_to_self]
+
+
+def _is_expected(heading: str, step: Step) -> bool:
+    """Whether it is worth saying that there is nothing under this heading."""
+    if heading == "variables":
+        return step.state != "lying" and not step.programs
+    return heading == "sent" or (heading == "received" and step.event is None)
+
+
 def _packet_meaning(message: Transfer) -> str:
     match message.value:
         case (int(tag), value) if tag in (alpha.MESSAGE, alpha.MESSAGE + 1):
@@ -102,27 +121,41 @@ class Display:
         return lines + ([text(trace.caveat, "yellow")] if trace.caveat else [])
 
     def step(self, step: Step, previous: Step | None, *, only_changes: bool = False) -> list[Cell]:
-        rows: list[tuple[Text, Text]] = []
-        for heading, lines in (
+        is_whole = previous is None or not only_changes
+        has_new_mail = previous is None or step.unread != previous.unread
+        sections: list[Section] = [
             ("received", self._messages(step, step.received)),
-            ("drew", [f"{draw.call} = {_short(draw.value)}" for draw in step.draws]),
-            ("sent", self._messages(step, step.sent)),
+            ("drew", [f"{draw.call} = {_short(draw.value)}" for draw in step.draws if not draw.is_choice]),
+            ("chose", [_short(str(draw)) for draw in step.draws if draw.is_choice]),
+            ("sent", self._messages(step, step.sent) + _own_mail(step)),
+            ("timers", [*map(_short, timer_lines(step, with_standing=is_whole))]),
+            ("unread", [*map(_short, unread_lines(step) if is_whole or has_new_mail else [])]),
+            ("operation", [*map(_short, operation_lines(step, with_standing=is_whole))]),
             ("fault", [text(self._fault(step, event), "red") for event in step.faults]),
             ("shows", _shown(step, previous, only_changes)),
             ("storage", _listed(stored(step, previous), previous is None, only_changes)),
             ("variables", _listed(variables(step, previous), previous is None, only_changes)),
-        ):
-            is_expected = (
-                heading == "sent"
-                or (heading == "received" and step.event is None)
-                or (heading == "variables" and step.state != "lying")
-            )
-            shown = lines or (["nothing"] if is_expected and not only_changes else [])
-            rows += [_row("" if i else heading, line) for i, line in enumerate(shown)]
-        if step.frames:
-            rows.append(_row("at", self.place(step.frames[-1])))
+        ]
+        if not only_changes:
+            sections = [(name, lines or ["nothing"] * _is_expected(name, step)) for name, lines in sections]
+        if step.frames and step.woken is None and not (step.only_filed and only_changes):
+            sections.append(("at", [self.place(step.frames[-1])]))
+        for program in step.programs:
+            sections += self._program(step, previous, program, only_changes)
+        rows = [_row("" if i else name, line) for name, lines in sections for i, line in enumerate(lines)]
         title = text(f"{self._title(step)}: ", "bold cyan") + text(_short(step.summary), "bold")
         return [Text("\n").join([title, *(Text.assemble("  ", heading, line) for heading, line in rows)])]
+
+    def _program(
+        self, step: Step, previous: Step | None, program: InnerProgram, only_changes: bool
+    ) -> list[Section]:
+        """Only one that ran has its line shown."""
+        lines = _listed(variables(step, previous, program.path), previous is None, only_changes)
+        if only_changes and not lines and not program.has_run:
+            return []
+        title = text(f"{_short(str(program))}: {_TURNS[program.turn]}", "cyan" if program.has_run else "dim")
+        place: list[Cell] = [self.place(program.frames[-1])] if program.has_run else []
+        return [("program", [title]), ("variables", lines), ("at", place)]
 
     def _title(self, step: Step) -> str:
         if (timing := step.record.timing) is None:
@@ -130,6 +163,8 @@ class Display:
         cause = (
             f"message from port {self._port(step, step.received[0].port)}" if step.received else step.cause
         )
+        if step.timer is not None:
+            cause = f"{_short(str(step.timer))} ran out"
         name = f", {_short(timing.name)}" if self.outside and timing.name else ""
         return f"{step.when} (step {step.round}{name}), {cause}"
 
@@ -193,7 +228,7 @@ class Display:
             size = text(f"  ({group[0].bits} bits: {_short(group[0].data.hex(' '))})", "dim")
             number = "" if group[0].number is None else f", #{group[0].number}"
             value = _packet_meaning(group[0]) if self.trace.under_alpha else _short(group[0].text)
-            lines.append(Text.assemble(text(f"{ports}{number}: {value}"), size))
+            lines.append(Text.assemble(text(f"{ports}{number}{_channel(group[0].channel)}: {value}"), size))
         return lines
 
     def history(self, steps: list[Step]) -> list[Cell]:
@@ -215,11 +250,17 @@ def _repeats(step: Step, previous: Step) -> bool:
     """Whether the round was like the one before, but for draws without effect and counters that went up."""
 
     def outline(one: Step) -> object:
-        places = [(frame.file, frame.line, list(frame.variables)) for frame in one.frames]
+        places = [(frame.file, frame.line, list(frame.variables)) for frame in one.all_frames]
         return (
             one.record.received,
             one.record.sent,
             one.cause,
+            one.timer,
+            one.timer_changes,
+            one.sent_to_self,
+            one.unread,
+            one.marks,
+            [draw for draw in one.draws if draw.is_choice],
             one.summary,
             places,
             one.faults,
@@ -240,7 +281,7 @@ def _folded(steps: list[Step]) -> str:
         f"rounds {first.round}–{last.round}" if first.event is None else f"events {first.event}–{last.event}"
     )
     notes = [f"{one.label} counts up to {one.text}" for one in changes(last, shown)]
-    if draws := sum(len(step.draws) for step in steps[1:]):
+    if draws := sum(not draw.is_choice for step in steps[1:] for draw in step.draws):
         notes.append(plural(draws, "draw"))
     return f"{first.when if first is last else span}: as {shown.when}" + (
         f" ({', '.join(notes)})" if notes else ""

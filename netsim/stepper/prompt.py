@@ -36,8 +36,10 @@ _HELP_WITHOUT_ROUNDS = {
     "goto": "[step] N: go to its event N, or to where it stood in step N of the run",
     "continue": ": go to its last event",
     "follow": "PORT: become the neighbour on that port, as it stood in this step",
-    "print": "EXPRESSION: evaluate over its variables, and event, step, cause, inbox, outbox, output, shown, "
-    "storage and faults",
+    "print": "EXPRESSION: evaluate over its variables, and event, step, cause, timer, channel, running, "
+    "began, ended, inbox, outbox, output, shown, storage and faults",
+    "until": 'NAME|CONDITION: go forward until a variable changes, or until, say, timer == "beat"',
+    "list": "[CHANNEL]: show the source around the current line, or that of the program on this channel",
     "history": ": show all its events",
 }
 _ONLY_WITHOUT_ROUNDS = ("sender", "receiver")
@@ -217,12 +219,28 @@ class Stepper(cmd.Cmd):
 
     def do_list(self, argument: str) -> None:
         """: show the source around the current line"""
-        for frame in self.current.frames[-1:]:
+        frames = self.current.frames
+        if argument and (programs := self.current.programs):
+            channels = {program.channel: program.frames for program in programs if program.channel}
+            if argument not in channels:
+                raise InputError(
+                    f"No program waits on the channel {argument!r}. {suggest(argument, channels)}"
+                )
+            frames = channels[argument]
+        for frame in frames[-1:]:
             show(*self.display.listing(frame))
 
     def do_where(self, argument: str) -> None:
         """: show the chain of awaits, outermost first"""
-        show(columns((frame.function, self.display.place(frame)) for frame in self.current.frames))
+        rows = [(inline(frame.function), self.display.place(frame)) for frame in self.current.own_frames]
+        for program in self.current.programs:
+            indent = "  " * len(program.path)
+            names = [str(program), *(f"  {frame.function}" for frame in program.frames[1:])]
+            rows += [
+                (indent + inline(name), self.display.place(frame))
+                for name, frame in zip(names, program.frames, strict=True)
+            ]
+        show(columns(rows))
 
     def do_history(self, argument: str) -> None:
         """: show all its rounds"""

@@ -22,7 +22,9 @@ _FAULTS = (
 )
 SCHEMAS = {1: _STEPS} | dict.fromkeys(range(2, VERSION + 1), _STEPS + _FAULTS)
 ALL_PORTS = -1
+_CHOOSE = "choose("
 State = Literal["waiting", "sleeping", "receiving", "returned", "raised", "lying", "cut"]
+Turn = Literal["idle", "ran", "returned"]  # what one of the programs of `together` did in a step
 Status = Literal["running", "finished", "raised", "stopped"]
 
 
@@ -36,8 +38,21 @@ class Frame(msgspec.Struct, array_like=True, frozen=True):
 
 
 class Draw(msgspec.Struct, array_like=True, frozen=True):
+    """A random draw or, from version 7, a call of `node.choose`."""
+
     call: str
     value: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.value} from {self.call[len(_CHOOSE) : -1]}"
+            if self.is_choice
+            else f"{self.call} = {self.value}"
+        )
+
+    @property
+    def is_choice(self) -> bool:
+        return self.call.startswith(_CHOOSE)
 
 
 class Timing(msgspec.Struct, array_like=True, frozen=True):
@@ -51,14 +66,61 @@ class Timing(msgspec.Struct, array_like=True, frozen=True):
     timer: str | None = None  # from version 7: the address of the named timer that ran out
 
 
+class Call(msgspec.Struct, array_like=True, frozen=True):
+    """What an operation was asked to do. Each argument is text."""
+
+    number: int  # among the vertex's operations, from 1, over all its lives
+    name: str
+    args: list[str]
+
+    def __str__(self) -> str:
+        return f"{self.name}({', '.join(self.args)})"
+
+
+class Mark(msgspec.Struct, array_like=True, frozen=True):
+    """The beginning or the end of an operation. An end repeats the call, since a trace may start in between."""
+
+    call: Call
+    result: str | None  # None at the beginning
+
+    def __str__(self) -> str:
+        """As a `netsim.Operation` prints."""
+        is_mute = self.result is None or (self.result == "None" and self.call.args)
+        return str(self.call) if is_mute else f"{self.call} → {self.result}"
+
+    @property
+    def is_end(self) -> bool:
+        return self.result is not None
+
+
+class Unread(msgspec.Struct, array_like=True, frozen=True):
+    """How much mail waits on a channel."""
+
+    channel: str
+    messages: int  # from neighbours
+    timers: int  # that have run out
+    own: int  # from the vertex itself
+
+
+class Strand(msgspec.Struct, array_like=True, frozen=True):
+    """One of the programs that `together` runs. The reader makes an `InnerProgram` of it."""
+
+    path: tuple[int, ...]
+    channel: str | None
+    turn: Turn
+    frames: list[Frame]
+
+
 class Desk(msgspec.Struct, array_like=True, frozen=True):
     """What a step did that no neighbour sees. Timers and channels go by their addresses."""
 
-    changed_timers: list[tuple[str, int | None]]  # each with its ticks, or None if it was cancelled
-    running_timers: list[str]
-    sent_to_self: list[tuple[str, bytes]]  # each with its channel
-    unread: list[tuple[str, int]]  # how much waits on each channel
-    marks: list[tuple[int, str | None, str]]  # a slot, with a name and arguments, or with None and a result
+    changed_timers: list[tuple[str, int | None]] = []  # each with its ticks, or None if it was cancelled
+    running_timers: list[str] = []
+    sent_to_self: list[tuple[str, bytes]] = []  # each with its channel
+    unread: list[Unread] = []
+    marks: list[Mark] = []
+    under_way: list[Call] = []
+    strands: list[Strand] = []  # in the order of their paths
 
 
 class Record(msgspec.Struct, array_like=True, frozen=True):
@@ -67,7 +129,7 @@ class Record(msgspec.Struct, array_like=True, frozen=True):
     received: list[tuple[int, bytes]]
     sent: list[tuple[int, bytes]]
     draws: list[Draw]
-    frames: list[Frame]  # outermost first
+    frames: list[Frame]  # outermost first. Those inside `together` are in the desk.
     state: State
     detail: str = ""  # the round at which a sleep ends, the timeout, the output, or the error
     brief: dict[str, str] | None = None  # in a program's first round: what the vertex was told
@@ -77,9 +139,8 @@ class Record(msgspec.Struct, array_like=True, frozen=True):
     timing: Timing | None = None  # from version 4
     # From version 5: the port and round of sending of each message received that was not sent a round ago.
     origins: list[tuple[int, int]] | None = None
-    desk: Desk | None = (
-        None  # from version 7, once the vertex has used timers, channels, own mail or operations
-    )
+    # From version 7, once the vertex has used timers, channels, mail to itself or operations.
+    desk: Desk | None = None
 
 
 class Hit(msgspec.Struct, array_like=True, frozen=True):

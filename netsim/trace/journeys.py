@@ -12,7 +12,8 @@ def sending(trace: Trace, step: Step) -> Step:
     """The event that sent what `step` received."""
     timing = step.record.timing
     if timing is None or timing.origin is None:
-        raise InputError(f"No message woke the vertex here: {step.when} is its {step.cause}.")
+        what = inline(step.timer or f"its {step.cause}")
+        raise InputError(f"No message woke the vertex here: {step.when} is {what}.")
     (sent_in, place), message = timing.origin, step.received[0]
     sender = _neighbor(trace, step, message.port)
     steps = trace.history(sender)

@@ -17,6 +17,9 @@ from typing import Any
 
 import numpy as np
 
+from netsim.core.addresses import Port
+from netsim.core.operations import Call
+
 MOST_ITEMS = 1000
 _MOST_DEPTH = 12
 _PLAIN_DEPTH = 4
@@ -134,7 +137,7 @@ class _Writer:
         if kind in _DICT_VIEWS:
             return self._container(list, list(value), depth)
         if issubclass(kind, enum.Enum):
-            return f"{kind.__name__}.{value._name_}"
+            return value._name_ if kind is Port else f"{kind.__name__}.{value._name_}"
         if issubclass(kind, np.generic | np.ndarray):
             too_large = value.size > self.budget > 0
             return f"<array of shape {value.shape}>" if too_large else self.write(value.tolist(), depth + 1)
@@ -143,12 +146,17 @@ class _Writer:
                 return self.write(base.__getnewargs__(value)[0], depth)
         if issubclass(kind, _NAMED):
             return f"<{kind.__name__} {public_name(value.__name__)}>"
-        fields = {} if kind.__module__.startswith("netsim.") else _fields(value)
+        fields = _public_fields(value) if kind.__module__.startswith("netsim.") else _fields(value)
         return self._record(kind, fields, depth) if fields else f"<{kind.__name__}>"
 
     def _record(self, kind: type, fields: dict[str, Any], depth: int) -> str:
         parts = [f"{name}={self.write(item, depth + 1)}" for name, item in fields.items() if self.budget > 0]
         return f"{kind.__name__}({', '.join(parts + ['...'] * (len(parts) < len(fields)))})"
+
+
+def _public_fields(value: object) -> dict[str, Any]:
+    """Of one of netsim's own objects, what the program has put there."""
+    return {"result": value.result} if type(value) is Call else {}
 
 
 def _fields(value: object) -> dict[str, Any]:
@@ -166,8 +174,10 @@ def _fields(value: object) -> dict[str, Any]:
     return fields
 
 
-class _RestoreFloats(ast.NodeTransformer):
+class _RestoreNames(ast.NodeTransformer):
     def visit_Name(self, node: ast.Name) -> ast.AST:
+        if node.id in Port.__members__:
+            return ast.Constant(Port[node.id])  # type: ignore[arg-type]
         return ast.Constant(float(node.id)) if node.id in _SPECIAL_FLOATS else node
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
@@ -179,6 +189,6 @@ class _RestoreFloats(ast.NodeTransformer):
 def from_text(text: str) -> Any:
     """The value that `to_text` wrote, or an `Opaque` if the text is not a complete literal."""
     try:
-        return ast.literal_eval(_RestoreFloats().visit(ast.parse(text, mode="eval")))
+        return ast.literal_eval(_RestoreNames().visit(ast.parse(text, mode="eval")))
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return Opaque(text)

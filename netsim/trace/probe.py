@@ -14,16 +14,17 @@ from netsim.core import mistakes
 from netsim.core.async_node import AsyncNode
 from netsim.core.coins import ChosenStream, choices_of, coins_of
 from netsim.core.cut import Cut
-from netsim.core.frames import awaiting_frames, program_frames, with_lines
+from netsim.core.frames import Stack, awaiting_frames, program_frames, with_lines
 from netsim.core.guest import Guest
 from netsim.core.node import NEVER, Inbox, Node, Outbox, packets_by_port
-from netsim.core.operations import Begin
 from netsim.core.phase import PhaseNode
 from netsim.core.randomness import Stream
 from netsim.core.views import Channel
 from netsim.model.lies import lie, lie_at_once
-from netsim.trace.format import ALL_PORTS, Desk, Draw, Frame, Record, State
+from netsim.trace.clerk import Clerk
+from netsim.trace.format import ALL_PORTS, Desk, Draw, Frame, Record, State, Strand
 from netsim.trace.literals import MOST_ITEMS, to_text
+from netsim.trace.nests import LiveStrand, Nests
 
 T = TypeVar("T")
 _MOST_DRAWS = 1000
@@ -108,28 +109,18 @@ def _entries(storage: dict[Any, Any]) -> list[tuple[str, str]]:
     return entries + [("...", "...")] * (len(storage) > MOST_ITEMS)
 
 
-def _desk(node: Node) -> Desk | None:
-    if (mailroom := node._mailroom) is None:
-        return None
-    return Desk(
-        changed_timers=list(mailroom.changes.items()),
-        running_timers=sorted(mailroom.timers),
-        sent_to_self=[(channel, data) for channel, data in mailroom.sent_to_self],
-        unread=list(mailroom.unread().items()),
-        marks=[
-            (mark.slot, mark.name, to_text(mark.args))
-            if isinstance(mark, Begin)
-            else (mark.slot, None, to_text(mark.result))
-            for mark in node._marks
-        ],
-    )
-
-
 class Probe:
-    """Attach it before the coroutine's first round. `name_source` names the file of a frame."""
+    """Attach it before the coroutine's first round. `name_source` names the file of a frame.
+
+    An asynchronous vertex that restarts keeps its `clerk`.
+    """
 
     def __init__(
-        self, node: Node, coroutine: Coroutine[Any, Any, Any], name_source: Callable[[FrameType], str]
+        self,
+        node: Node,
+        coroutine: Coroutine[Any, Any, Any],
+        name_source: Callable[[FrameType], str],
+        clerk: Clerk | None = None,
     ) -> None:
         self._node = node
         self._coroutine = coroutine
@@ -138,6 +129,9 @@ class Probe:
         # Holding the frame keeps its variables readable after the program has returned.
         self._outermost = awaiting_frames(coroutine)[:1]
         self._guest_frames: dict[Guest, list[FrameType]] = {}  # likewise
+        self._nests, self._clerk = Nests(), clerk
+        if clerk is not None:
+            clerk.begin_life()
         self._rng = RecordingStream(node._rng)
         node._rng = self._rng
         told = {field.name: getattr(node._brief, field.name) for field in dataclasses.fields(node._brief)}
@@ -147,12 +141,16 @@ class Probe:
 
     def skip(self) -> None:
         """Forget a round that is not recorded."""
+        if self._node._mailroom is not None:  # what the next record is compared with
+            self._nests.waiting(self._coroutine)
+            self._desk([], "receiving")
         self._rng.draws, self._brief = [], None
 
     def waiting(self, received: list[tuple[int, bytes]], sent: Outbox | None, alarm: int | None) -> Record:
-        stack = with_lines(awaiting_frames(self._coroutine))
+        stack, strands = self._nests.waiting(self._coroutine)
         if isinstance(self._node, AsyncNode):
-            return self._record(received, sent, stack, "receiving", "" if alarm == NEVER else str(alarm))
+            timeout = "" if alarm == NEVER else str(alarm)
+            return self._record(received, sent, stack, "receiving", timeout, strands)
         if alarm is None:
             return self._record(received, sent, stack, "waiting", "")
         return self._record(received, sent, stack, "sleeping", "" if alarm == NEVER else str(alarm))
@@ -164,24 +162,27 @@ class Probe:
     def raised(self, received: list[tuple[int, bytes]], sent: Outbox | None, error: BaseException) -> Record:
         stack = program_frames(traceback.walk_tb((error.__cause__ or error).__traceback__))
         stack = stack or with_lines(awaiting_frames(self._coroutine) or self._outermost)
-        return self._record(received, sent, stack, "raised", mistakes.explain(error, self._node).problem)
+        stack, strands = self._nests.stopped(stack)
+        return self._record(
+            received, sent, stack, "raised", mistakes.explain(error, self._node).problem, strands
+        )
 
     def cut(self, received: list[tuple[int, bytes]], sent: Outbox | None, cut: Cut) -> Record:
-        stack = program_frames(traceback.walk_tb(cut.error.__traceback__))
-        return self._record(received, sent, stack, "cut", "")
+        stack, strands = self._nests.stopped(program_frames(traceback.walk_tb(cut.error.__traceback__)))
+        return self._record(received, sent, stack, "cut", "", strands)
 
     def _record(
         self,
         received: list[tuple[int, bytes]],
         outbox: Outbox | None,
-        stack: list[tuple[FrameType, int]],
+        stack: Stack,
         state: State,
         detail: str,
+        strands: Sequence[LiveStrand] = (),
     ) -> Record:
         sent = [(ALL_PORTS, outbox)] if isinstance(outbox, bytes) else packets_by_port(outbox, 0)
         if self._is_liar:  # its code is netsim's, and no part of the algorithm
             stack, state, detail = [], "lying", ""
-        frames = [self._frame(frame, line) for frame, line in self._with_guests(stack)]
         node = self._node
         decision = to_text(node._decision[0]) if node._decision else None
         shown = None if node._shown is None else to_text(node._shown)
@@ -191,7 +192,7 @@ class Probe:
             received=received,
             sent=sent,
             draws=self._rng.draws,
-            frames=frames,
+            frames=self._frames(stack),
             state=state,
             detail=detail,
             brief=self._brief,
@@ -199,10 +200,19 @@ class Probe:
             shown=shown,
             storage=storage,
             origins=[],  # the recorder adds any; None would mean that they are unknown
-            desk=_desk(node),
+            desk=None if node._mailroom is None else self._desk(strands, state),
         )
-        self.skip()
+        self._rng.draws, self._brief = [], None
         return record
+
+    def _desk(self, strands: Sequence[LiveStrand], state: State) -> Desk:
+        assert isinstance(self._node, AsyncNode)
+        self._clerk = self._clerk or Clerk()
+        written = [Strand(one.path, one.channel, one.turn, self._frames(one.stack)) for one in strands]
+        return self._clerk.desk(self._node, written, goes_on=state == "receiving")
+
+    def _frames(self, stack: Stack) -> list[Frame]:
+        return [self._frame(frame, line) for frame, line in self._with_guests(stack)]
 
     def _frame(self, frame: FrameType, line: int) -> Frame:
         variables = {
@@ -211,7 +221,7 @@ class Probe:
         code = frame.f_code
         return Frame(self._name_source(frame), line or code.co_firstlineno, code.co_name, variables)
 
-    def _with_guests(self, stack: list[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
+    def _with_guests(self, stack: Stack) -> Stack:
         """The stack, continued into the program that its innermost function hosts, if it hosts one."""
         guests = [
             value for frame, _ in stack[-1:] for value in frame.f_locals.values() if type(value) is Guest

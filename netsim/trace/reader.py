@@ -6,7 +6,7 @@ import sqlite3
 import zlib
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -29,6 +29,7 @@ from netsim.result.result import Result
 from netsim.trace import format, older, timing
 from netsim.trace.format import ALL_PORTS, Frame, Header, Hit, Record, Standing
 from netsim.trace.literals import from_text
+from netsim.trace.spans import Operations, TracedOperation
 from netsim.trace.step import Step
 
 _BATCH = 2000
@@ -90,6 +91,10 @@ class Trace:
             self.graph = self._graph()
             traced = self.header.traced_vertices
             _require(all(0 <= vertex < self.graph.n for vertex in traced or []), "it lists unknown vertices")
+            choices = self.header.choices.items()
+            are_places = all(0 <= v < self.graph.n and min(places, default=0) >= 0 for v, places in choices)
+            _require(are_places, "its choices are no places, or those of unknown vertices")
+            self.may_have_tags = self.asynchronous and self.version >= 7
             self.traced: Sequence[int] = range(self.graph.n) if traced is None else traced
 
     def __enter__(self) -> Self:
@@ -191,6 +196,19 @@ class Trace:
             _require(in_order, f"the events of vertex {inline(label)} are not numbered one after another")
         return timing.with_faults(steps, faults, [self.graph.labels[v] for v in self.graph.neighbors(vertex)])
 
+    def operations(self, label: Hashable = None) -> list[TracedOperation]:
+        """The operations of all traced vertices, or of one, in the order of their beginning.
+
+        A trace of some steps only has each operation that one of those steps began, ended or was busy with.
+        """
+        steps = self.steps() if label is None else self.history(label)
+        return self.operations_in(steps) if self.may_have_tags else []
+
+    def operations_in(self, steps: Iterable[Step]) -> list[TracedOperation]:
+        """Like `operations`, from some of this trace's steps."""
+        with self._reading():
+            return Operations(steps).in_order()
+
     def faults(
         self, label: Hashable = None, rounds: range | None = None, *, unsent: bool = False
     ) -> list[FaultEvent]:
@@ -268,6 +286,8 @@ class Trace:
             for port, _ in transfers:
                 if not lowest <= port < degree:
                     _require(False, "a record uses a port that does not exist")
+        if not self.may_have_tags and (record.desk or (record.timing and record.timing.timer is not None)):
+            _require(False, "a record has timers or channels, which its kind of trace cannot have")
         if self.asynchronous:
             flaw = timing.flaw(record, round)
             _require(flaw is None, f"a record of step {round} {flaw}")
@@ -278,7 +298,7 @@ class Trace:
                 _require(
                     is_earlier, f"a record of round {round} receives a message that was not sent before it"
                 )
-        return Step(self.graph.labels[vertex], round, degree, record)
+        return Step(self.graph.labels[vertex], round, degree, record, (), self.may_have_tags)
 
     def _part(self, name: str) -> bytes:
         row = self._database.execute("SELECT data, crc FROM parts WHERE name = ?", (name,)).fetchone()

@@ -1,6 +1,6 @@
 """The observer that turns an asyncio run into records."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Coroutine
 from typing import Any
 
@@ -8,9 +8,11 @@ import msgspec
 
 from netsim.asynchronous.network import AsyncNetwork
 from netsim.core.addresses import RANG
+from netsim.core.async_node import AsyncNode
 from netsim.core.codec import decode
 from netsim.core.network import Network
 from netsim.core.node import Inbox, Node
+from netsim.trace.clerk import Clerk
 from netsim.trace.format import Record, Timing
 from netsim.trace.probe import Probe, encode_inbox
 from netsim.trace.writer import Writer
@@ -20,6 +22,7 @@ class Recorder:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._probes: dict[int, Probe] = {}
+        self._clerks: defaultdict[int, Clerk] = defaultdict(Clerk)
         self._received: dict[int, list[tuple[int, bytes]]] = {}  # of the traced vertices that run this round
 
     def round_begins(self, network: Network, running: list[int], inboxes: dict[int, Inbox]) -> None:
@@ -32,7 +35,8 @@ class Recorder:
 
     def vertex_starts(self, vertex: int, node: Node, coroutine: Coroutine[Any, Any, Any]) -> None:
         if vertex in self._received:
-            self._probes[vertex] = Probe(node, coroutine, self._writer.name_source)
+            clerk = self._clerks[vertex] if isinstance(node, AsyncNode) else None
+            self._probes[vertex] = Probe(node, coroutine, self._writer.name_source, clerk)
 
     def round_ends(self, network: Network) -> None:
         # A vertex has no probe if its program could not even be called.

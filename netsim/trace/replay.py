@@ -27,6 +27,7 @@ from netsim.trace.literals import Opaque, from_text
 from netsim.trace.reader import Trace, open_trace
 from netsim.trace.rerun import Rerun
 from netsim.trace.step import Step
+from netsim.trace.words import unlike_deeds, unlike_draws
 
 
 @dataclass(frozen=True)
@@ -169,17 +170,18 @@ def _whole(noun: str, values: dict[str, Any]) -> dict[str, Any]:
 def _difference(then: Step, now: Step, *, with_shown: bool) -> str | None:
     if now.state == "raised" and then.state != "raised":
         return f"it now {now.summary}"
-    if now.draws != then.draws:
-        drawn = ["; ".join(f"{d.call} = {d.value}" for d in step.draws) or "nothing" for step in (now, then)]
-        return f"it now draws {drawn[0]}, but the trace has {drawn[1]}."
+    if now.draws != then.draws and (drawn := unlike_draws(now, then, with_calls=True)):
+        return f"it now {drawn.verb} {drawn.one}, but the trace has {drawn.other}."
     for port in range(then.degree) if now.sent != then.sent else ():
         sent = [[message for message in step.sent if message.port == port] for step in (now, then)]
         if sent[0] != sent[1]:
-            new, old = (", then ".join(message.text for message in each) or "nothing" for each in sent)
+            new, old = (", then ".join(message.words for message in each) or "nothing" for each in sent)
             return f"on port {port} it now sends {new}, but the trace has {old}."
     if then.event is not None and now.sent != then.sent:  # the order decides which message gets which delay
         new, old = (", ".join(str(message.port) for message in step.sent) for step in (now, then))
         return f"it now sends on its ports in the order {new}, but the trace has {old}."
+    if deeds := unlike_deeds(now, then):
+        return f"it now {deeds.one}, but in the trace it {deeds.other}."
     if with_shown and now.record.shown != then.record.shown:
         return f"it now shows {now.record.shown or 'nothing'}, but the trace has {then.record.shown or 'nothing'}."
     if now.summary != then.summary:

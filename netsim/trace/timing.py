@@ -5,9 +5,10 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from netsim.core.events import FaultEvent
-from netsim.trace.format import ALL_PORTS, Record
+from netsim.trace.format import ALL_PORTS, Desk, Record
 from netsim.trace.step import Step
 
 _MESSAGE_NAME = re.compile(r"#[1-9][0-9]{0,17}(\.[0-9]{1,18})?\Z")
@@ -33,7 +34,34 @@ def flaw(record: Record, step: int) -> str | None:
         is_named = ">" in timing.name and bool(_MESSAGE_NAME.search(timing.name))
     else:
         return "receives a message that was not sent before it"
-    return None if is_named else "has a name that does not fit its event"
+    if timing.timer is not None:
+        is_named &= timing.origin is None and bool(timing.timer) and timing.name.endswith(f":{timing.timer}")
+    if not is_named:
+        return "has a name that does not fit its event"
+    return None if record.desk is None else _desk_flaw(record.desk)
+
+
+def _desk_flaw(desk: Desk) -> str | None:
+    addresses = [address for address, _ in desk.changed_timers]
+    if not all(addresses + desk.running_timers) or _repeats(addresses) or _repeats(desk.running_timers):
+        return "has a timer without a name of its own"
+    if any(ticks is not None and ticks < 1 for _, ticks in desk.changed_timers):
+        return "sets a timer to less than one tick"
+    counts = [(one.messages, one.timers, one.own) for one in desk.unread]
+    if any(min(each) < 0 or not any(each) for each in counts) or _repeats(
+        [one.channel for one in desk.unread]
+    ):
+        return "has an impossible count of unread mail"
+    if any(call.number < 1 for call in [*desk.under_way, *(mark.call for mark in desk.marks)]):
+        return "has an operation with an impossible number"
+    paths = [(), *(strand.path for strand in desk.strands)]
+    if any(earlier >= later for earlier, later in pairwise(paths)):
+        return "has programs that are out of order"
+    return None
+
+
+def _repeats(names: list[str]) -> bool:
+    return len(set(names)) < len(names)
 
 
 def with_faults(steps: list[Step], faults: list[FaultEvent], neighbors: Sequence[Hashable]) -> list[Step]:
