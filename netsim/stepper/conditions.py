@@ -157,8 +157,8 @@ class Expression:
         names |= {frame.function: _Function(frame.function, frame.variables) for frame in step.all_frames}
         names |= _facts(step)
         names |= {name: rebuild(text) for name, text in step.variable_texts.items() if name in self._names}
-        functions = _FUNCTIONS | {kind: partial(_instance, kind) for kind in self._classes}
-        functions["channel"] = partial(_reader_of, step)
+        functions: dict[str, Any] = {**_FUNCTIONS, "channel": partial(_reader_of, step)}
+        functions |= {kind: partial(_instance, kind) for kind in self._classes}
         try:
             return convert(_Evaluator(names=names, functions=functions).eval(self.source))
         except Exception as error:

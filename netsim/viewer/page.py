@@ -27,6 +27,7 @@ _SCRIPTS = (
     "dom",
     "run",
     "flights",
+    "spans",
     "paint",
     "traffic",
     "graph",

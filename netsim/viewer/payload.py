@@ -7,8 +7,10 @@ from typing import Any
 
 from netsim.core.graph import Graph
 from netsim.files.values import label_texts
+from netsim.trace.format import Frame
 from netsim.trace.reader import Trace
 from netsim.trace.step import Step, Transfer
+from netsim.viewer import inside
 from netsim.viewer.layout import given_layout, layout
 from netsim.viewer.selection import Selection
 
@@ -35,20 +37,18 @@ def payload(
     all_texts, all_messages, all_sites = _table(), _table(), _table()
     texts, messages, sites = all_texts.__getitem__, all_messages.__getitem__, all_sites.__getitem__
 
+    def pack_frame(frame: Frame) -> list[int]:
+        site = sites((frame.file, frame.line, frame.function, *frame.variables))
+        return [site, *map(texts, frame.variables.values())]
+
     def pack(step: Step) -> list[Any]:
         record, timing = step.record, step.record.timing
-        return [
+        packed = [
             step.round,
             [number for port, data in record.received for number in (port, messages(data))],
             [number for port, data in record.sent for number in (port, messages(data))],
-            [texts(f"{draw.call} = {draw.value}") for draw in record.draws] if record.draws else (),
-            [
-                [
-                    sites((frame.file, frame.line, frame.function, *frame.variables)),
-                    *map(texts, frame.variables.values()),
-                ]
-                for frame in record.frames
-            ],
+            [texts(str(draw)) for draw in record.draws if not draw.is_choice] if record.draws else (),
+            [*map(pack_frame, record.frames)],
             texts(step.summary),
             -1 if (output := step.output_text) is None else texts(output),
             -1 if record.shown is None else texts(record.shown),
@@ -56,6 +56,15 @@ def payload(
             texts(record.state),
             timing and [timing.name, timing.count, timing.origin, timing.numbers],
         ]
+        if (record.desk or record.draws) and inside.has_desk(step):
+            packed.append(inside.packed_desk(step, texts, pack_frame))
+        return packed
+
+    def spans(vertex: int, steps: list[Step]) -> dict[str, Any]:
+        if not any(step.record.desk for step in steps):
+            return {}
+        operations = inside.operations(trace, graph.labels[vertex], steps)
+        return {"timers": inside.timers(steps, texts), "operations": operations}
 
     def faults(vertex: int) -> list[list[Any]]:
         """Round, kind, effect, count, and for a message its sender, its receiver and whether it was lost."""
@@ -84,11 +93,13 @@ def payload(
             "input": brief.get("input"),
             "faults": faults(vertex),
             "traced": vertex in trace.traced,
-            "steps": [pack(step) for step in steps if step.round <= selection.last_round],
+            "steps": [pack(step) for step in steps],
         }
+        | spans(vertex, steps)
         for position, (vertex, label, point) in enumerate(zip(shown, labels, points, strict=True))
-        for steps in [selection.steps[vertex]]
-        for brief in [(steps[0].record.brief if steps else None) or {}]
+        for recorded in [selection.steps[vertex]]
+        for steps in [[step for step in recorded if step.round <= selection.last_round]]
+        for brief in [(recorded[0].record.brief if recorded else None) or {}]
     ]
     return {
         "title": f"{trace.program} on {_graph_name(graph)}",
@@ -110,9 +121,13 @@ def payload(
         "weights": _weights(graph, shown, ports),
         "sources": trace.sources,
         "texts": list(all_texts),
-        "messages": [[Transfer(0, data).text, data.hex(" ")] for data in all_messages],
+        "messages": [_message(Transfer(0, data, may_have_tag=trace.may_have_tags)) for data in all_messages],
         "sites": list(all_sites),
     }
+
+
+def _message(transfer: Transfer) -> list[str]:
+    return [transfer.text, transfer.data.hex(" "), *filter(None, [transfer.channel])]
 
 
 def _graph_name(graph: Graph) -> str:

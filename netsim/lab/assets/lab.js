@@ -181,7 +181,6 @@ class Lab {
 
   /** @param {LabState} state @param {Payload | null} payload */
   showRun({ changes }, payload) {
-    const wanted = this.isOpening ? 0 : this.wantedRound;
     this.cone = this.choices = null;
     if (!payload) this.viewer?.setPlaying(false);
     /** @type {Hooks} */
@@ -201,6 +200,7 @@ class Lab {
       onDrag: async (vertex, [x, y]) => (await this.edit("move", { vertex, x, y })) || this.placeVertices(),
     };
     const viewer = (this.viewer = payload && mount(payload, hooks));
+    const wanted = this.isOpening ? (viewer?.run.openingRound ?? 0) : this.wantedRound;
     if (viewer && this.isOpening) {
       viewer.select(null);
       viewer.graph.fit();

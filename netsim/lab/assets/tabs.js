@@ -12,7 +12,7 @@ function runTab(lab, { report, changes, findings, notices }, { description, faul
   const chip = (name, label, remove) => html("span", { class: "chip" }, name, button("✕", remove, { "aria-label": label, title: label }));
   return [
     description !== "" && html("p", { id: "story" }, description),
-    findings.map((finding) => html("p", { class: "finding" }, finding)),
+    findings.map((finding) => html("p", { class: "finding" }, withDrawing(finding))),
     Boolean(status) && html("p", { id: "outcome" }, html("b", { class: status === "OK" ? "good" : "bad" }, status), ` ${text}`),
     (notices ?? []).map((notice) => html("p", { class: "finding" }, notice)),
     html(
@@ -66,7 +66,7 @@ function nextTab(lab) {
   const { choices } = lab;
   if (lab.isStale) return [aside("There is no current run to continue.")];
   if (!choices) return [aside("Looking for what can happen next…")];
-  if (!choices.events.length) return [aside(`Nothing can arrive after step ${choices.step}. Go back to an earlier step.`)];
+  if (!choices.events.length) return [aside(`Nothing can happen after step ${choices.step}. Go back to an earlier step.`)];
   return [
     html("p", {}, `Pick what happens in step ${choices.step + 1}. Later messages arrive in the order of their sending.`),
     html("div", { id: "choices", class: "strip" }, choices.events.map(({ event, text }) => button(text, () => lab.pick(choices.step, event), { "data-event": event }))),
@@ -103,7 +103,7 @@ function searchTab(lab, { progress, findings }) {
     isRunning
       ? strip(button("Cancel", () => lab.send("/cancel")), html("progress", { "aria-label": "Searching" }), html("span", { id: "progress" }))
       : strip(button("Hunt", () => start("hunt"), { class: "primary" }), button("Explore", () => start("explore"), { class: "primary" })),
-    findings.map((finding) => html("p", { class: "finding", role: "status" }, finding)),
+    findings.map((finding) => html("p", { class: "finding", role: "status" }, withDrawing(finding))),
     aside("Hunt tries random runs, and Explore every execution. A failure that either finds is loaded."),
   ];
 }
@@ -111,7 +111,7 @@ function searchTab(lab, { progress, findings }) {
 /** @type {Tab} */
 function reportTab(_, { report }) {
   if (!report?.length) return [aside("The run did not finish, so it has no report.")];
-  const rows = report.map(([heading, status, text]) => html("tr", {}, html("th", {}, heading), html("td", {}, html("b", {}, status && `${status} `), text)));
+  const rows = report.map(([heading, status, text]) => html("tr", {}, html("th", {}, heading), html("td", {}, html("b", {}, status && `${status} `), status === "failed" ? withDrawing(text) : text)));
   return [html("table", {}, rows)];
 }
 

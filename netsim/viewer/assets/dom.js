@@ -39,6 +39,13 @@ const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : 
  * @param {string} text @param {() => void} action */
 const link = (text, action) => html("a", { href: "", click: (event) => (event.preventDefault(), action()) }, text);
 
+/** A sentence may go on with a drawing, whose lines must keep their columns.
+ * @param {string} text @returns {Child[]} */
+function withDrawing(text) {
+  const end = text.indexOf("\n") + 1;
+  return end ? [text.slice(0, end), html("span", { class: "drawing", tabindex: 0 }, text.slice(end))] : [text];
+}
+
 /** Replaces what is in `element`, and gives the keyboard's focus to the control in the same place.
  * @param {Element} element @param {() => void} replace */
 function keepingFocus(element, replace) {

@@ -51,7 +51,7 @@ class Flights {
   }
 
   /** @param {number} from @param {number} to @param {Transfer} transfer @param {number[]} origin @param {number} number */
-  add(from, to, { text, bits }, origin, number) {
+  add(from, to, { text, channel, bits }, origin, number) {
     const [round] = origin;
     const faults = this.run
       .faultsOf(from, round)
@@ -59,7 +59,7 @@ class Flights {
       .filter((fault) => fault.count === number || fault.kind === "unsent");
     const name = `${this.run.vertices[from].name}>${this.run.vertices[to].name}#${number}`;
     /** @type {Message} */
-    const message = { from, to, text, bits, round, faults, number, name, lost: false, arrivals: [], until: round + 1 };
+    const message = { from, to, text, channel, bits, round, faults, number, name, lost: false, arrivals: [], until: round + 1 };
     this.byOrigin.set(`${from},${origin}`, message);
     return message;
   }

@@ -20,13 +20,14 @@ class Viewer {
     this.run = new Run(payload);
     /** @type {ViewState} */
     this.state = {
-      round: this.run.firstRound,
+      round: this.run.openingRound,
       vertex: payload.selected,
       message: null,
       edge: null,
       paint: new Paint(this.run, ""),
       clocks: "",
       page: 0,
+      isWide: this.run.spans.conflict !== null,
       marked: new Map(),
       cone: new Map(),
     };
@@ -72,7 +73,9 @@ class Viewer {
   load(payload) {
     const { selection, state } = this;
     const label = this.run.vertices[state.vertex ?? -1]?.label;
+    const hadConflict = this.run.spans.conflict !== null;
     const run = (this.run = new Run(payload));
+    state.isWide = run.spans.lanes > 0 && (state.isWide || (run.spans.conflict !== null && !hadConflict));
     this.panel = new Panel(run, this.choose);
     state.round = clamp(state.round, run.firstRound, run.lastRound);
     state.vertex = run.places.get(label) ?? null;
@@ -239,7 +242,7 @@ class Viewer {
     document.querySelector("main")?.classList.toggle("asynchronous", links !== null);
     byId("subtitle").textContent = subtitle + (links ? `, ${links === "fifo" ? "FIFO" : links} links` : "");
     Object.assign(byId("verdict"), { className: verdict, textContent: verdict.toUpperCase() });
-    byId("notices").replaceChildren(...notices.map((notice) => html("p", {}, notice)));
+    byId("notices").replaceChildren(...notices.map((notice) => html("p", {}, withDrawing(notice))));
     byId("variable").replaceChildren(
       html("option", { value: "" }, new Paint(run, "").name),
       html("optgroup", { label: "Variables" }, run.variableNames.map((name) => html("option", { value: name }, name))),

@@ -9,14 +9,17 @@ A vertex's name is under it, and its state inside it. A thick outline means that
 ↑ ↓ select a vertex, M a message and E an edge.
 Drag or W A S D to pan; scroll or + − to zoom.`;
 
+// The ids and titles of a step's `notes`, in the order of viewer/inside.py.
+const NOTES = [["chosen", "Chose"], ["own-mail", "Sent to SELF"], ["timers", "Timers"], ["unread", "Unread mail"], ["operations", "Operations"]];
+
 class Panel {
   /** @param {Run} run @param {Choose} choose */
   constructor(run, choose) {
     this.run = run;
     this.choose = choose;
     this.element = byId("panel");
-    /** @type {number | null} */
-    this.depth = null;
+    /** @type {{path: string, depth: number} | null} the frame that was clicked, if it is not the one that ran */
+    this.picked = null;
     this.shownFile = "";
     this.source = html("div", { id: "source", tabindex: 0 });
   }
@@ -52,11 +55,12 @@ class Panel {
     // In rounds, a fault may move the arrival, and its own words say where to.
     const fate = message.lost ? [row("lost")]
       : !this.run.flights ? (faults.length ? [] : [row(`due at ${vertices[to].label} in round ${round + 1}`)])
-      : arrivals.length ? arrivals.map((when) => event("read by", to, when)) : [row(unknown)];
+      : arrivals.length ? arrivals.map((when) => event(this.run.latest(to, when)?.[11]?.[1] ? "arrived, with nobody reading its channel, at" : "read by", to, when)) : [row(unknown)];
     this.card(
       `Message ${message.name ?? `${vertices[from].label} → ${vertices[to].label}`}`,
       `${message.bits} bits`,
       this.section("content", "Content", [row(clip(message.text, 2000))]),
+      message.channel !== "" && this.section("channel", "Channel", [row(clip(message.channel, 300))]),
       this.section("journey", "Journey", [event("sent by", from, round), ...fate]),
       faults.length > 0 && this.section("faults", "Faults", faults.map(({ effect }) => row(effect))),
     );
@@ -68,7 +72,7 @@ class Panel {
     const messages = this.run.inFlight(round).filter(({ from, to }) => edge.includes(from) && edge.includes(to));
     const rows = messages.slice(0, 200).map((message) => {
       const name = message.name ?? `${vertices[message.from].label} → ${vertices[message.to].label}`;
-      return html("div", { class: "row" }, link(name, () => this.choose({ message })), `: ${clip(message.text, 300)}`);
+      return html("div", { class: "row" }, link(name, () => this.choose({ message })), `: ${clip(withChannel(message), 300)}`);
     });
     const title = `Edge ${edge.map((end) => vertices[end].label).join(" – ")}`;
     this.card(title, counted(messages.length, "message"), this.section("flying", "In flight", rows));
@@ -87,20 +91,27 @@ class Panel {
     if (!step) return this.element.replaceChildren(heading(condition ?? (traced ? "has no record yet" : "was not traced")));
 
     const ran = step.round === round;
-    const frame = step.frames[this.depth ?? -1] ?? step.frames.at(-1);
-    /** @param {Frame} other @param {number} depth */
-    const call = (other, depth) => {
+    // The vertex's own program, and then those that it runs side by side.
+    const chains = [{ path: "", title: "", hasRun: false, frames: step.frames }, ...step.programs];
+    const running = (step.woken ?? chains[0]).frames.at(-1);
+    const frame = chains.find(({ path }) => path === this.picked?.path)?.frames[this.picked?.depth ?? -1] ?? running;
+    /** @param {InnerProgram} chain @param {Frame} other @param {number} depth */
+    const call = ({ path, title, hasRun }, other, depth) => {
       const click = () => {
-        this.depth = depth === step.frames.length - 1 ? null : depth;
+        this.picked = other === running ? null : { path, depth };
         this.draw(state);
       };
-      return html("button", { class: other === frame ? "chosen" : "", title: other.file, click }, `${other.name}:${other.line}`);
+      const name = depth === 0 && title ? `${clip(title, 60)}, line ${other.line}` : `${other.name}:${other.line}`;
+      return html("button", { class: classes(other === frame && "chosen", path !== "" && !(ran && hasRun) && "idle"), title: other.file, click }, name);
     };
+    /** @param {string} text */
+    const row = (text) => html("div", { class: "row" }, clip(text, 300));
+    const notes = step.notes.map((lines, i) => lines.length > 0 && this.section(NOTES[i][0], NOTES[i][1], lines.slice(0, 200).map(row)));
     const previous = ran ? this.run.step(vertex, position - 1) : step;
     const scrolled = [this.source.scrollTop, byId("facts")?.scrollTop ?? 0];
     this.element.replaceChildren(
       heading((condition ? `${condition}; ` : "") + clip(step.summary, 400) + (ran ? "" : ` (since ${unit} ${step.round})`)),
-      html("div", { class: "calls" }, step.frames.map(call)),
+      html("div", { class: "calls" }, chains.flatMap((chain) => chain.frames.map((other, depth) => call(chain, other, depth)))),
       frame ? this.source : "",
       html(
         "div",
@@ -110,17 +121,19 @@ class Panel {
           {},
           step.shown !== null && this.section("shown", "Shows", [this.valueRow("", step.shown, previous !== null && previous.shown !== step.shown, previous?.shown)]),
           step.storage.size > 0 && this.section("storage", "Storage", this.storageRows(step, previous)),
-          html("div", { id: "variables" }, frame ? this.variables(step, previous) : []),
+          html("div", { id: "variables" }, chains.flatMap((chain) => this.variables(step, previous, chain))),
         ),
         html(
           "div",
           {},
-          ran && step.timing !== null && this.section("event", `Its event ${step.timing[1]}`, [html("div", { class: "row" }, step.timing[0] || "start")]),
+          ran && step.timing !== null && this.section("event", `Its event ${step.timing[1]}`, [row(step.timing[0] || "start"), ...(step.timer ? [row(`${step.timer} ran out`)] : [])]),
           flights !== null && state.clocks !== "" && this.section("clock", "Clock", [html("div", { class: "row" }, flights.clock(state.clocks, vertex, position))]),
           this.faults(vertex, round),
           this.transfers("inbox", `Inbox of ${unit} ${round}`, ran ? step.received : [], "from"),
           ran && step.draws.length > 0 && this.section("draws", "Random draws", step.draws.map((draw) => this.drawRow(draw))),
+          ran && (notes[0] ?? null),
           this.transfers("outbox", "Outbox", ran ? step.sent : [], "to", step.sent.length === this.run.vertices[vertex].ports.length && new Set(step.sent.map(({ port }) => port)).size === step.sent.length),
+          ran && notes.slice(1),
         ),
       ),
     );
@@ -150,26 +163,31 @@ class Panel {
   }
 
   /** By the rules of stepper/changes.py: a variable is compared only with itself, in the same call.
-   * @param {Step} step @param {Step | null} previous */
-  variables(step, previous) {
-    /** @param {Frame[]} frames @param {number} depth */
-    const scope = (frames, depth) =>
-      JSON.stringify([frames.slice(0, depth).map(({ file, line }) => [file, line]), frames[depth].file, frames[depth].name]);
-    const before = new Map(previous?.frames.map(({ variables }, depth, frames) => [scope(frames, depth), variables]));
-    const visible = new Map(step.frames.flatMap(({ variables }) => [...variables]));
+   * @param {Step} step @param {Step | null} previous @param {InnerProgram} chain */
+  variables(step, previous, { path, title, hasRun, frames: own }) {
+    /** @param {Step} one @returns {[string, Frame][]} */
+    const scopes = (one) => {
+      const callers = path ? one.frames : [];
+      const frames = path ? (one.programs.find((program) => program.path === path)?.frames ?? []) : one.frames;
+      const calls = [...callers, ...frames].map(({ file, line }) => [file, line]);
+      return frames.map((frame, depth) => [JSON.stringify([calls.slice(0, callers.length + depth), frame.file, frame.name]), frame]);
+    };
+    const before = new Map(previous ? scopes(previous) : []);
+    const visible = new Map(own.flatMap(({ variables }) => [...variables]));
     /** @type {Map<string, {name: string, value: string, changed: boolean, old?: string}>} */
     const found = new Map();
-    step.frames.forEach((frame, depth) => {
-      const earlier = before.get(scope(step.frames, depth));
+    for (const [scope, frame] of scopes(step)) {
+      const earlier = before.get(scope)?.variables;
       for (const [key, value] of frame.variables) {
         const [old, twin] = [earlier?.get(key), found.get(`${key}=${value}`)];
         const changed = previous !== null && old !== value;
         const name = value === visible.get(key) ? key : `${frame.name}.${key}`;
         if (!twin || (!twin.changed && changed && old !== undefined)) found.set(`${key}=${value}`, { name, value, changed, old });
       }
-    });
+    }
     const rows = [...found.values()].map(({ name, value, changed, old }) => this.valueRow(`${name} = `, value, changed, old));
-    return [html("h3", {}, "Variables"), ...rows];
+    if (path) return [html("h3", {}, clip(title, 60), hasRun && previous !== step ? " (ran)" : ""), ...rows];
+    return own.length && (rows.length || !step.programs.length) ? [html("h3", {}, "Variables"), ...rows] : [];
   }
 
   /** @param {Step} step @param {Step | null} previous */
@@ -212,8 +230,8 @@ class Panel {
   /** @param {string} id @param {string} title @param {Transfer[]} transfers @param {string} direction */
   transfers(id, title, transfers, direction, onEveryPort = false) {
     /** @param {Transfer} transfer @param {string} start @param {Child[]} note */
-    const row = ({ text, bytes }, start, ...note) =>
-      html("div", { class: "row", title: `bytes: ${bytes}` }, `${start}: ${clip(text, 300)} `, html("small", {}, ...note));
+    const row = ({ text, channel, bytes }, start, ...note) =>
+      html("div", { class: "row", title: `bytes: ${bytes}` }, `${start}${channel && `, channel ${clip(channel, 60)}`}: ${clip(text, 300)} `, html("small", {}, ...note));
     const [first] = transfers;
     if (onEveryPort && transfers.length > 1 && transfers.every(({ bytes }) => bytes === first.bytes)) {
       return this.section(id, title, [row(first, "all ports", `${first.bits} bits`)]);

@@ -2,6 +2,8 @@
 
 const MOST_ARROWS = 2000;
 const MOST_SINGLE_ARROWS = 60;
+const MOST_WIDE_COLUMNS = 400;
+const MOST_ROOMY_LANES = 3; // of operations; more than these are squeezed
 
 class Spacetime {
   /** @param {Run} run @param {ViewState} state @param {Choose} choose */
@@ -15,24 +17,42 @@ class Spacetime {
     this.width = width;
     this.height = height;
     this.top = (state.clocks ? 1.7 : 1.3) * unit;
-    this.rows = this.chooseRows(Math.max(3, Math.floor((height - this.top) / ((state.clocks ? 1.9 : 1.15) * unit))));
+    const barRoom = Math.min(run.spans.lanes, MOST_ROOMY_LANES) * unit;
+    this.rows = this.chooseRows(Math.max(3, Math.floor((height - this.top) / ((state.clocks ? 1.9 : 1.15) * unit + barRoom))));
     this.labels = this.rows.map((row) => clip(run.vertices[row].label, 10));
     this.left = (Math.max(...this.labels.map((label) => label.length)) * 0.55 + 1.2) * unit;
     const room = state.clocks === "vector" ? Math.min(run.n, 9) * 0.95 + 1 : run.flights ? 2 : 3.1;
-    const columns = Math.min(run.lastRound - run.firstRound + 1, Math.max(2, Math.floor((width - this.left) / (room * unit))));
-    this.first = clamp(state.round - (columns >> 1), run.firstRound, run.lastRound - columns + 1);
+    const [wanted, middle] = this.chooseColumns(Math.max(2, Math.floor((width - this.left) / (room * unit))));
+    const columns = Math.min(run.lastRound - run.firstRound + 1, wanted);
+    this.first = clamp(middle - (columns >> 1), run.firstRound, run.lastRound - columns + 1);
     this.rounds = Array.from({ length: columns }, (_, i) => this.first + i);
     this.pitchX = (width - this.left) / columns;
     this.pitchY = (height - this.top - 0.1 * unit) / this.rows.length;
-    this.radius = Math.min(this.pitchY * (state.clocks ? 0.27 : 0.47), (run.flights ? 0.6 : 0.85) * unit);
+    this.barRoom = Math.min(barRoom, 0.7 * this.pitchY);
+    this.barHeight = this.barRoom / (run.spans.lanes || 1);
+    this.radius = Math.min((this.pitchY - this.barRoom) * (state.clocks ? 0.27 : 0.47), (run.flights ? 0.6 : 0.85) * unit);
+    if (state.isWide) this.radius = Math.min(this.radius, Math.max(2, 0.48 * this.pitchX));
+  }
+
+  /** How many to draw, and around which. Zoomed out, they hold the conflict or else the run, and the step on show.
+   * @param {number} roomy */
+  chooseColumns(roomy) {
+    const { run, state } = this;
+    if (!state.isWide) return [roomy, state.round];
+    const [from, to] = run.spans.conflict ?? [run.firstRound, run.lastRound];
+    const [first, last] = [Math.min(from, state.round), Math.max(to, state.round)];
+    const columns = Math.max(roomy, Math.ceil((last - first) * 1.15) + 3); // with room for the last label
+    return columns > MOST_WIDE_COLUMNS ? [MOST_WIDE_COLUMNS, state.round] : [columns, (first + last + 1) >> 1];
   }
 
   /** All vertices if none is selected or an asynchronous run has room for them, or else one amid its neighbours.
    * @param {number} most */
   chooseRows(most) {
     const { run, state } = this;
-    const centre = run.flights && run.vertices.length <= most ? null : state.vertex;
+    const isBlaming = state.isWide && run.spans.conflict !== null;
+    const centre = run.flights && (run.vertices.length <= most || isBlaming) ? null : state.vertex;
     const all = centre === null ? [...run.vertices.keys()] : run.vertices[centre].ports.filter((other) => other >= 0);
+    if (isBlaming && all.length > most) all.sort((a, b) => Number(run.spans.hasConflict(b)) - Number(run.spans.hasConflict(a)));
     const perPage = centre === null ? most : most - 1;
     const pages = Math.ceil(all.length / perPage) || 1;
     const start = (state.page % pages) * perPage;
@@ -41,6 +61,9 @@ class Spacetime {
     const words = centre === null ? ["Space and time", ...(pages > 1 ? [": vertices ", ...part] : [`, by ${run.unit}`])]
       : [`Vertex ${clip(run.vertices[centre].label, 20)} and `, ...(pages > 1 ? ["neighbours ", ...part] : [`its neighbours, by ${run.unit}`])];
     const title = byId("spacetime-title");
+    const zoom = link(state.isWide ? "zoom in" : "zoom out", () => this.choose({ isWide: !state.isWide }));
+    if (run.spans.lanes) words.push(" · ", zoom);
+    if (run.spans.conflict) words.push(" · ", html("span", { class: "blamed" }, "red bars conflict"));
     keepingFocus(title, () => title.replaceChildren(...words, run.flights ? " · ✕ lost, ○ never read" : ""));
     if (centre !== null) rows.splice(Math.ceil(rows.length / 2), 0, centre);
     return rows;
@@ -53,7 +76,7 @@ class Spacetime {
 
   /** @param {number} who */
   y(who) {
-    return this.top + (this.rows.indexOf(who) + 0.5) * this.pitchY;
+    return this.top + (this.rows.indexOf(who) + 0.5) * this.pitchY + this.barRoom / 2;
   }
 
   draw() {
@@ -64,13 +87,14 @@ class Spacetime {
       ({ from, to }) => rows.includes(from) && rows.includes(to) && (run.flights || vertex === null || from === vertex || to === vertex),
     );
     if (messages.length > MOST_ARROWS) byId("spacetime-title").prepend(`${grouped(MOST_ARROWS)} of ${counted(messages.length, "message")} · `);
-    const every = Math.ceil((String(rounds.at(-1)).length * 0.6 * this.unit) / pitchX);
+    const every = Math.ceil(((String(rounds.at(-1)).length + (this.state.isWide ? 1 : 0)) * 0.6 * this.unit) / pitchX);
     this.element.replaceChildren(
       svg("rect", { class: "now", x: this.x(round) - pitchX / 2, width: pitchX, height }),
       ...rounds.filter((when) => when % every === 0).map((when) => svg("text", { class: "soft", x: this.x(when), y: 0.7 * this.unit }, String(when))),
       ...rows.map((who) => svg("path", { class: "rule", d: `M${left} ${this.y(who)}H${width}`, "stroke-width": who === vertex ? 4 : 1 })),
       ...this.allArrows(messages.slice(0, MOST_ARROWS)),
       ...rows.flatMap((who) => this.naps(who)),
+      ...rows.flatMap((who) => run.spans.draw(this, who)),
       svg("rect", { class: "margin", width: left, height }),
       ...rows.map((who, i) => svg("text", { class: "end", x: left - 6, y: this.y(who), "font-weight": who === vertex ? 700 : 400 }, this.labels[i])),
       ...rows.flatMap((who) => rounds.flatMap((when) => this.cell(who, when) ?? [])),
@@ -121,7 +145,7 @@ class Spacetime {
       const [x, y] = [x2 - dx * short, y2 - dy * short];
       const d = `M${x1} ${y1}L${x} ${y}`;
       const isLive = (round <= now && now <= Math.max(arrival, message.until)) || sameMessage(message, this.state.message);
-      const opacity = isLive ? 1 : this.run.flights && round < now ? 0.6 : 0.3;
+      const opacity = isLive ? 1 : this.run.flights && round < now && !this.state.isWide ? 0.6 : 0.3;
       return svg(
         "g",
         {
@@ -130,7 +154,7 @@ class Spacetime {
           "stroke-opacity": opacity,
           click: () => this.choose({ message, round: clamp(now, round, message.until - 1) }),
         },
-        svg("title", {}, message.name ? `${message.name}: ${message.text}` : message.text),
+        svg("title", {}, message.name ? `${message.name}: ${withChannel(message)}` : message.text),
         svg("path", { class: "reach", d }),
         svg("path", { class: "shaft", d }),
         unread ? svg("circle", { cx: x, cy: y, r: 3.5 })
@@ -175,12 +199,14 @@ class Spacetime {
     if (!own && !ran && !inCone) return null;
     const { text, fill } = own?.kind === "pause" ? { text: "‖", fill: BLANK } : state.paint.look(who, when);
     const event = ran ? step[10]?.[0] : undefined;
-    const caption = event?.startsWith("timeout@") && step?.[1].length === 0 && !own ? "T" : clip(text, 3);
+    const [timer, onlyFiled] = (ran && step[11]) || [-1, 0];
+    const isTimed = (timer >= 0 || event?.startsWith("timeout@")) && step?.[1].length === 0 && !own;
+    const caption = state.isWide && radius < 0.35 * this.unit ? "" : isTimed ? "T" : clip(text, 3);
     const clock = ran && state.clocks ? run.flights?.clock(state.clocks, who, run.position(who, when)) : undefined;
     return svg(
       "g",
       {
-        class: classes("cell", run.hasReturned(who, when) && "returned"),
+        class: classes("cell", run.hasReturned(who, when) && "returned", onlyFiled > 0 && "filed"),
         transform: `translate(${this.x(when)},${this.y(who)})`,
         click: () => this.choose({ vertex: who, round: when }),
       },
@@ -191,7 +217,7 @@ class Spacetime {
         svg("circle", { r: radius, fill }),
         svg("text", { style: `font-size:${radius * (caption.length > 2 ? 0.95 : 1.2)}px` }, caption),
       ],
-      clock !== undefined && svg("text", { class: "clock halo", y: -radius - 0.42 * this.unit }, clip(clock, 21)),
+      clock !== undefined && svg("text", { class: "clock halo", y: this.barRoom ? radius + 0.42 * this.unit : -radius - 0.42 * this.unit }, clip(clock, 21)),
     );
   }
 }

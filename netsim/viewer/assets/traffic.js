@@ -1,6 +1,7 @@
 // The messages on the graph's edges: where each one has room, and how it moves.
 
 const MOST_WRITTEN_MESSAGES = 80;
+const CHANNEL_TONES = 4; // as many as page.css has
 const MARKS = { delay: " late", duplicate: " again", corrupt: " garbled", lie: " (lie)", unsent: " unsent" };
 
 /** @param {Box} a @param {Box} b */
@@ -10,6 +11,7 @@ const overlap = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Mat
 const messageClass = (message, state) =>
   classes(
     "message",
+    message.channel && `channel-${state.paint.run.channels.indexOf(message.channel) % CHANNEL_TONES}`,
     message.to === state.vertex && "incoming",
     message.faults.length > 0 && "struck",
     message.lost && "lost",
@@ -39,7 +41,7 @@ class Traffic {
     const queues = new Map();
     let tries = 4 * MOST_WRITTEN_MESSAGES;
     this.placed = visible.sort((a, b) => priority(b) - priority(a)).map((message) => {
-      const text = clip(message.text.replaceAll(", ", ","), 14) + faultMark(message);
+      const text = (message.channel && `${clip(message.channel, 8)}: `) + clip(message.text.replaceAll(", ", ","), 14) + faultMark(message);
       const size = { width: (text.length * 0.49 + 0.6) * graph.unit, height: 1.15 * graph.unit };
       const wanted = (visible.length <= MOST_WRITTEN_MESSAGES || priority(message) > 0) && tries-- > 0;
       // Making room must not show an overtaking that a FIFO link does not allow.
