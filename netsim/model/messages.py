@@ -13,8 +13,9 @@ from typing import Any, NamedTuple, assert_never, get_args
 
 import msgpack
 
+from netsim.core.addresses import TAG_BYTE, untagged
 from netsim.core.codec import REFUSALS, decode
-from netsim.core.errors import InputError, plural, quote
+from netsim.core.errors import InputError, inline, plural, quote
 from netsim.core.events import Kind
 from netsim.core.randomness import Stream, first_below
 from netsim.model.fault import as_list
@@ -126,7 +127,9 @@ class Corrupt(MessageKind):
         return Harm(garbled, garbled=True)
 
     def words(self, hit: Hit, place: Place, unit: str) -> str:
-        return "was garbled and discarded" if hit.harm.data is None else f"became {text_of(hit.harm.data)}"
+        return (
+            "was garbled and discarded" if hit.harm.data is None else f"became {text_of(hit.harm.data, unit)}"
+        )
 
     def amounts(self, fault: BoundFault, data: bytes) -> Iterable[Amount]:
         size = 8 * len(data)
@@ -257,7 +260,11 @@ def _delay_words(by: int, unit: str) -> str:
     return f"was delayed by {plural(by, unit)}"
 
 
-def text_of(data: bytes) -> str:
+def text_of(data: bytes, unit: str) -> str:
+    """Only a run without rounds, whose `unit` is the tick, has channels."""
+    if unit == "tick" and TAG_BYTE in data:
+        channel, message = untagged(decode(data))
+        return quote(message) + (f" on channel {inline(channel)}" if channel else "")
     return _short_text(data) if len(data) < 64 else quote(decode(data))
 
 

@@ -20,7 +20,7 @@ class Records:
     def hit(self, hit: Hit, place: Place) -> FaultEvent:
         fault, harm, labels = hit.fault, hit.harm, self._labels
         round, sender, receiver = place
-        effect = f"{text_of(hit.data)} {MESSAGE_KINDS[fault.kind].words(hit, place, self._unit)}"
+        effect = f"{text_of(hit.data, self._unit)} {MESSAGE_KINDS[fault.kind].words(hit, place, self._unit)}"
         event = FaultEvent(
             round, fault.kind, labels[sender], labels[receiver], effect, fault.number, hit.amount
         )
@@ -29,15 +29,19 @@ class Records:
         return event
 
     def lie(self, fault: BoundFault, place: Place, data: bytes) -> FaultEvent:
-        return self._on_message(fault, "lie", place, f"the liar said {text_of(data)}", tuple(data))
+        return self._on_message(
+            fault, "lie", place, f"the liar said {text_of(data, self._unit)}", tuple(data)
+        )
 
     def unsent(self, fault: BoundFault, place: Place, data: bytes) -> FaultEvent:
-        event = self._on_message(fault, "unsent", place, f"{text_of(data)} did not get out before the crash")
+        event = self._on_message(
+            fault, "unsent", place, f"{text_of(data, self._unit)} did not get out before the crash"
+        )
         event.lost = True
         return event
 
     def found_nobody(self, fault: BoundFault, place: Place, data: bytes, sent_in: int) -> FaultEvent:
-        effect = f"{text_of(data)} was lost, since its receiver was down"
+        effect = f"{text_of(data, self._unit)} was lost, since its receiver was down"
         event = self._on_message(fault, "lost", place, effect)
         event.lost, event.origin = True, sent_in
         return event
