@@ -19,10 +19,9 @@ class Variable(NamedTuple):
 
 def _scopes(step: Step, path: tuple[int, ...]) -> Iterator[tuple[Scope, dict[str, str]]]:
     """Those of the program of `together` with this path. The empty path is the vertex's own program."""
-    callers = step.own_frames if path else []
     own = next((one.frames for one in step.programs if one.path == path), []) if path else step.own_frames
-    calls = tuple((frame.file, frame.line) for frame in callers + own)
-    for depth, frame in enumerate(own, len(callers)):
+    calls = tuple((frame.file, frame.line) for frame in own)
+    for depth, frame in enumerate(own):
         yield (calls[:depth], frame.file, frame.function), frame.variables
 
 

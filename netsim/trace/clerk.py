@@ -30,7 +30,7 @@ class Clerk:
             sent_to_self=[(channel, data) for channel, data in mailroom.sent_to_self],
             unread=list(self._counted.values()),
             marks=marks,
-            under_way=[self._calls[slot] for slot in node._open_slots] if goes_on else [],
+            under_way=[call for slot, call in self._calls.items() if goes_on and slot in node._open_slots],
             strands=strands,
         )
 

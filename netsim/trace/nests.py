@@ -22,56 +22,73 @@ class LiveStrand(NamedTuple):
 
 
 class _Sighting(NamedTuple):
+    """One of the programs of `together`, while it waited."""
+
+    nest: _Strands
+    path: tuple[int, ...]
+    channel: str | None
+    pause: Pause  # each wait has a new one, so the same one means that it has not run
     outermost: list[
         FrameType
     ]  # holding the frame keeps its variables readable after the program has returned
-    pause: Pause | None = None  # each wait has a new one, so the same one means that it has not run
-    path: tuple[int, ...] = ()  # none for a phase
-    channel: str | None = None
 
 
 class Nests:
     """A program that has returned is shown once more, in the step in which it did."""
 
     def __init__(self) -> None:
+        self._phases: dict[Program, list[FrameType]] = {}  # the outermost frame of each, held likewise
         self._seen: dict[Program, _Sighting] = {}
 
-    def waiting(self, coroutine: Program) -> tuple[Stack, list[LiveStrand]]:
+    def look(self, coroutine: Program) -> tuple[Stack, list[LiveStrand]]:
         """The vertex's chain of awaits, which goes on into any phase, and the programs that it runs side by side."""
         frames, nest = chain_of(coroutine)
         if nest is None and not self._seen:
             return with_lines(frames), []
-        before, self._seen = self._seen, {}
-        while nest is not None and not isinstance(nest, _Strands):
-            (program,) = nest.programs
-            inner, nest = chain_of(program)
-            if inner:
-                self._seen[program] = _Sighting(inner[:1])
-            elif program in before:
-                inner = before[program].outermost
-            frames += inner
-        return with_lines(frames), list(self._strands(nest, (), before))
+        if nest is None or isinstance(nest, _Strands):
+            return with_lines(frames), self._strands(nest)
+        return with_lines(frames + self._phase_frames(nest)), []
 
-    def _strands(
+    def _phase_frames(self, nest: Nest | None) -> list[FrameType]:
+        before, self._phases, frames = self._phases, {}, []
+        while nest is not None:
+            (program,) = nest.programs
+            own, nest = chain_of(program)
+            if own:
+                self._phases[program] = own[:1]
+            frames += own or before.get(program, [])
+        return frames
+
+    def _strands(self, nest: Nest | None) -> list[LiveStrand]:
+        before, self._seen = self._seen, {}
+        by_path = {
+            last.path: LiveStrand(last.path, last.channel, "returned", with_lines(last.outermost))
+            for last in before.values()
+            if last.path[-1] not in last.nest._pauses
+        }
+        # If the next `together` has begun in the same step, its programs take the places.
+        by_path |= {strand.path: strand for strand in self._waiting(nest, (), before)}
+        return [by_path[path] for path in sorted(by_path)]
+
+    def _waiting(
         self, nest: Nest | None, within: tuple[int, ...], before: dict[Program, _Sighting]
     ) -> Iterator[LiveStrand]:
         if not isinstance(nest, _Strands):
             return
-        for place, program in enumerate(nest.programs):
-            path, last = (*within, place), before.get(program)
-            if (pause := nest._pauses.get(place)) is not None:
-                frames, inner = chain_of(program)
-                channel = pause.channels[0] if inner is None else None
-                self._seen[program] = _Sighting(frames[:1], pause, path, channel)
-                has_run = inner is None and (last is None or last.pause is not pause)
-                yield LiveStrand(path, channel, "ran" if has_run else "idle", with_lines(frames))
-                yield from self._strands(inner, path, before)
-            elif last is not None:
-                yield LiveStrand(path, last.channel, "returned", with_lines(last.outermost))
+        for place, pause in nest._pauses.items():
+            if pause is None:
+                continue
+            program, path = nest.programs[place], (*within, place)
+            frames, inner = chain_of(program)
+            channel = pause.channels[0] if inner is None else None
+            self._seen[program] = _Sighting(nest, path, channel, pause, frames[:1])
+            has_run = inner is None and (program not in before or before[program].pause is not pause)
+            yield LiveStrand(path, channel, "ran" if has_run else "idle", with_lines(frames))
+            yield from self._waiting(inner, path, before)
 
     def stopped(self, stack: Stack) -> tuple[Stack, list[LiveStrand]]:
         """A traceback, taken apart where it enters a program of `together`."""
-        entries = {frame: seen for seen in self._seen.values() if seen.path for frame in seen.outermost}
+        entries = {frame: seen for seen in self._seen.values() for frame in seen.outermost}
         own: Stack = []
         strands: list[LiveStrand] = []
         for frame, line in stack:

@@ -142,12 +142,12 @@ class Probe:
     def skip(self) -> None:
         """Forget a round that is not recorded."""
         if self._node._mailroom is not None:  # what the next record is compared with
-            self._nests.waiting(self._coroutine)
+            self._nests.look(self._coroutine)
             self._desk([], "receiving")
         self._rng.draws, self._brief = [], None
 
     def waiting(self, received: list[tuple[int, bytes]], sent: Outbox | None, alarm: int | None) -> Record:
-        stack, strands = self._nests.waiting(self._coroutine)
+        stack, strands = self._nests.look(self._coroutine)
         if isinstance(self._node, AsyncNode):
             timeout = "" if alarm == NEVER else str(alarm)
             return self._record(received, sent, stack, "receiving", timeout, strands)
@@ -156,8 +156,8 @@ class Probe:
         return self._record(received, sent, stack, "sleeping", "" if alarm == NEVER else str(alarm))
 
     def returned(self, received: list[tuple[int, bytes]], sent: Outbox | None, output: object) -> Record:
-        stack = with_lines(self._outermost)
-        return self._record(received, sent, stack, "returned", to_text(output))
+        _, strands = self._nests.look(self._coroutine)
+        return self._record(received, sent, with_lines(self._outermost), "returned", to_text(output), strands)
 
     def raised(self, received: list[tuple[int, bytes]], sent: Outbox | None, error: BaseException) -> Record:
         stack = program_frames(traceback.walk_tb((error.__cause__ or error).__traceback__))

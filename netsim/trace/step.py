@@ -227,8 +227,13 @@ class Step:
 
     @property
     def woken(self) -> InnerProgram | None:
-        """Of the `programs` that ran, the one that the event was for, or else the first."""
-        ran = [program for program in self.programs if program.has_run]
+        """Of the `programs` that ran, the one that the event was for, or else the first.
+
+        Once all programs of a `together` have returned, it is their caller that has gone on.
+        """
+        programs = self.programs
+        unfinished = {program.path[:-1] for program in programs if program.turn != "returned"}
+        ran = [program for program in programs if program.has_run and program.path[:-1] in unfinished]
         return min(ran, key=lambda program: program.channel != self.channel, default=None)
 
     @property
@@ -246,12 +251,13 @@ class Step:
 
     @property
     def all_frames(self) -> list[Frame]:
-        """Those of all `programs` too. Those that ran come after the others, and the woken one last."""
+        """Those of all `programs` too. Those that ran come after the idle ones, and the end of `frames` last."""
         if self.record.desk is None:
             return self.own_frames
         woken = self.woken
         programs = sorted(self.programs, key=lambda program: (program.has_run, program == woken))
-        return self.own_frames + [frame for program in programs for frame in program.frames]
+        inner = [frame for program in programs for frame in program.frames]
+        return inner + self.own_frames if woken is None else self.own_frames + inner
 
     @property
     def state(self) -> State:

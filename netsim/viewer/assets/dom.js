@@ -39,11 +39,11 @@ const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : 
  * @param {string} text @param {() => void} action */
 const link = (text, action) => html("a", { href: "", click: (event) => (event.preventDefault(), action()) }, text);
 
-/** A sentence may go on with a drawing, whose lines must keep their columns.
+/** A sentence may go on with a drawing, whose lines must keep their columns. Gaps and rules tell it from prose.
  * @param {string} text @returns {Child[]} */
 function withDrawing(text) {
   const end = text.indexOf("\n") + 1;
-  return end ? [text.slice(0, end), html("span", { class: "drawing", tabindex: 0 }, text.slice(end))] : [text];
+  return end && /\S {2}|[-=_|]{3}|[\u2500-\u257f]/.test(text.slice(end)) ? [text.slice(0, end), html("span", { class: "drawing", tabindex: 0 }, text.slice(end))] : [text];
 }
 
 /** Replaces what is in `element`, and gives the keyboard's focus to the control in the same place.

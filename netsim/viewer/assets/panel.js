@@ -102,7 +102,7 @@ class Panel {
         this.draw(state);
       };
       const name = depth === 0 && title ? `${clip(title, 60)}, line ${other.line}` : `${other.name}:${other.line}`;
-      return html("button", { class: classes(other === frame && "chosen", path !== "" && !(ran && hasRun) && "idle"), title: other.file, click }, name);
+      return html("button", { class: classes(other === frame && "chosen", path !== "" && !hasRun && "idle"), title: other.file, click }, name);
     };
     /** @param {string} text */
     const row = (text) => html("div", { class: "row" }, clip(text, 300));
@@ -167,10 +167,9 @@ class Panel {
   variables(step, previous, { path, title, hasRun, frames: own }) {
     /** @param {Step} one @returns {[string, Frame][]} */
     const scopes = (one) => {
-      const callers = path ? one.frames : [];
       const frames = path ? (one.programs.find((program) => program.path === path)?.frames ?? []) : one.frames;
-      const calls = [...callers, ...frames].map(({ file, line }) => [file, line]);
-      return frames.map((frame, depth) => [JSON.stringify([calls.slice(0, callers.length + depth), frame.file, frame.name]), frame]);
+      const calls = frames.map(({ file, line }) => [file, line]);
+      return frames.map((frame, depth) => [JSON.stringify([calls.slice(0, depth), frame.file, frame.name]), frame]);
     };
     const before = new Map(previous ? scopes(previous) : []);
     const visible = new Map(own.flatMap(({ variables }) => [...variables]));
@@ -186,7 +185,7 @@ class Panel {
       }
     }
     const rows = [...found.values()].map(({ name, value, changed, old }) => this.valueRow(`${name} = `, value, changed, old));
-    if (path) return [html("h3", {}, clip(title, 60), hasRun && previous !== step ? " (ran)" : ""), ...rows];
+    if (path) return rows.length ? [html("h3", {}, clip(title, 60), hasRun && previous !== step ? " (ran)" : ""), ...rows] : [];
     return own.length && (rows.length || !step.programs.length) ? [html("h3", {}, "Variables"), ...rows] : [];
   }
 

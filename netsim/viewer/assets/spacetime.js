@@ -2,7 +2,7 @@
 
 const MOST_ARROWS = 2000;
 const MOST_SINGLE_ARROWS = 60;
-const MOST_WIDE_COLUMNS = 400;
+const [LEAST_WIDE_COLUMNS, MOST_WIDE_COLUMNS] = [8, 400];
 const MOST_ROOMY_LANES = 3; // of operations; more than these are squeezed
 
 class Spacetime {
@@ -34,14 +34,14 @@ class Spacetime {
     if (state.isWide) this.radius = Math.min(this.radius, Math.max(2, 0.48 * this.pitchX));
   }
 
-  /** How many to draw, and around which. Zoomed out, they hold the conflict or else the run, and the step on show.
+  /** How many to draw, and around which. When wide, they hold the conflict or else the run, and the step on show.
    * @param {number} roomy */
   chooseColumns(roomy) {
     const { run, state } = this;
     if (!state.isWide) return [roomy, state.round];
     const [from, to] = run.spans.conflict ?? [run.firstRound, run.lastRound];
     const [first, last] = [Math.min(from, state.round), Math.max(to, state.round)];
-    const columns = Math.max(roomy, Math.ceil((last - first) * 1.15) + 3); // with room for the last label
+    const columns = Math.max(LEAST_WIDE_COLUMNS, Math.ceil((last - first) * 1.15) + 3); // with room for the last label
     return columns > MOST_WIDE_COLUMNS ? [MOST_WIDE_COLUMNS, state.round] : [columns, (first + last + 1) >> 1];
   }
 
@@ -61,9 +61,9 @@ class Spacetime {
     const words = centre === null ? ["Space and time", ...(pages > 1 ? [": vertices ", ...part] : [`, by ${run.unit}`])]
       : [`Vertex ${clip(run.vertices[centre].label, 20)} and `, ...(pages > 1 ? ["neighbours ", ...part] : [`its neighbours, by ${run.unit}`])];
     const title = byId("spacetime-title");
-    const zoom = link(state.isWide ? "zoom in" : "zoom out", () => this.choose({ isWide: !state.isWide }));
+    const zoom = link(state.isWide ? "follow" : run.spans.conflict ? "fit the conflict" : "fit the run", () => this.choose({ isWide: !state.isWide }));
     if (run.spans.lanes) words.push(" · ", zoom);
-    if (run.spans.conflict) words.push(" · ", html("span", { class: "blamed" }, "red bars conflict"));
+    if (run.spans.conflict) words.push(" · ", html("span", { class: "blamed" }, "red: the conflict"));
     keepingFocus(title, () => title.replaceChildren(...words, run.flights ? " · ✕ lost, ○ never read" : ""));
     if (centre !== null) rows.splice(Math.ceil(rows.length / 2), 0, centre);
     return rows;

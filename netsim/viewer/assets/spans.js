@@ -104,7 +104,7 @@ class Spans {
       svg("title", {}, `${clip(text, 300)}: its operation ${number} ${start} and ${end}${conflict ? ". It is part of the conflict." : ""}`),
       svg("path", { class: "body", d: shape }),
       svg("path", { class: "outline", d: outline }),
-      letters > 1 && svg("text", { x: left + 3, y: top + height / 2, style: `font-size:${size}px` }, clip(ended === null ? `${text} …` : text, letters)),
+      letters > 1 && svg("text", { class: "halo", x: left + 3, y: top + height / 2, style: `font-size:${size}px` }, clip(ended === null ? `${text} pending` : text, letters)),
     );
   }
 }
