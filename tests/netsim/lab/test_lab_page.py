@@ -8,6 +8,7 @@ import netsim
 from netsim.scenario.scenario import bundled
 from tests.browser import CHROMIUM, chromium
 from tests.netsim.lab.running import running_lab
+from tests.support import SAMPLES
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
 expect.set_options(timeout=30_000)
@@ -259,3 +260,22 @@ def test_the_gallery_opens_a_scenario_and_a_lost_lab_is_noticed(tab):
         expect(tab.locator(".vertex")).to_have_count(25)
     expect(tab.locator("#verdict")).to_have_text("OFFLINE")
     expect(tab.locator("#warning")).to_contain_text("connection")
+
+
+def test_a_timer_can_be_picked_and_a_message_on_a_channel_dropped(tab):
+    with running_lab("desk.py:desk", "path:2", "--choices", "0=1", cwd=SAMPLES) as own:
+        tab.goto(own.address)
+        click(tab, "Arrivals")
+        expect(tab.locator("#choices")).to_contain_text("the message 'blue' on channel store from 0 to 1")
+        click(tab, "the timer wake at 1")
+        expect(tab.locator(".timer.rung title")).to_have_text(
+            "the timer wake: set in step 0, ran out in step 1"
+        )
+        click(tab, "Run")
+        click(tab, "Undo")
+        expect(tab.locator(".cell.filed")).to_have_count(1)
+        tab.click("#back")
+        tab.locator("#graph .message", has_text="store: 'blue'").click(force=True)
+        click(tab, "Drop")
+        expect(tab.locator("#faults .row")).to_have_text("'blue' on channel store was lost")
+        tab.goto("about:blank")
