@@ -9,7 +9,8 @@ RELIABLE_LINK = Problem(
     "Two vertices share an edge, on which messages are lost and duplicated. The one whose id is `sender` has "
     "a tuple of items as its input, or (7, 7, 8) if that is None. They are whole numbers below 2^32, and some "
     "are equal. The other must deliver them all, once each and in order. To deliver an item, it shows the tuple "
-    "of all items so far. The sender must return, but only after the last delivery. The receiver need not.",
+    "of all items so far. The sender must return, but only after the last delivery. The receiver need not. "
+    "A timer may run out any number of times, so put a limit on one that grows.",
     resolve=links.with_sender,
     requires=links.one_link,
     inputs=links.secret_items,
@@ -26,7 +27,7 @@ FAILURE_DETECTION = Problem(
     "neighbours that you suspect of having crashed. From some point on, every vertex must suspect all that have. "
     "With `accurate`, it must from some point on suspect no other, given that messages come to take 1 to 10 ticks. "
     "The grader sets `accurate` where it keeps to the ticks, and not where it explores. A run lasts about 50 "
-    "messages a link, so notice a crash within the time that you take to send 10.",
+    "messages a link, so notice a crash within the time that you take to send 10. Put a limit on a timeout that grows.",
     resolve=detectors.with_accuracy,
     params=detectors.claim_accuracy,
     requires=detectors.watchers,
