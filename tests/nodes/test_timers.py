@@ -3,7 +3,6 @@
 import dataclasses
 import re
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
@@ -20,11 +19,11 @@ CRASH = ["crash:at_most=1"]
 ACCURATE = {"accurate": True}
 
 
-def spoilt(module, right, wrong):
+def spoilt(folder, module, right, wrong):
     source = (ROOT / "nodes" / f"{module}.py").read_text("utf-8")
     assert source.count(right) == 1
-    Path("spoilt.py").write_text(source.replace(right, wrong), "utf-8")
-    return f"spoilt.py:{module}"
+    (folder / "spoilt.py").write_text(source.replace(right, wrong), "utf-8")
+    return f"{folder / 'spoilt.py'}:{module}"
 
 
 def submissions(module, wanted):
@@ -67,8 +66,10 @@ def test_the_alternating_bit_is_right_on_fifo_links_only():
     ],
     ids=["repeats are not acknowledged", "it retries only once"],
 )
-def test_a_backlog_does_not_hide_items_that_never_come(right, wrong, is_loop):
-    found = netsim.explore(spoilt("alternating_bit", right, wrong), "path:2", faults=LOSS, backlog=2)
+def test_a_backlog_does_not_hide_items_that_never_come(tmp_path, right, wrong, is_loop):
+    found = netsim.explore(
+        spoilt(tmp_path, "alternating_bit", right, wrong), "path:2", faults=LOSS, backlog=2
+    )
     assert found.verdict == "fails" and "does not hold in the end" in found.reason
     assert bool(found.loop) == is_loop
 
@@ -156,10 +157,12 @@ def test_the_detector_is_complete(graph, backlog):
     assert netsim.explore(failure_detector, graph, faults=CRASH, backlog=backlog).verdict == "holds"
 
 
-def test_a_backlog_does_not_hide_a_crash_that_is_never_noticed():
+def test_a_backlog_does_not_hide_a_crash_that_is_never_noticed(tmp_path):
     sets_again = 'case port, "alive":\n                node.set_timer(("silence", port), timeout)'
     cancels = 'case port, "alive":\n                node.cancel_timer(("silence", port))'
-    found = netsim.explore(spoilt("failure_detector", sets_again, cancels), "path:2", faults=CRASH, backlog=1)
+    found = netsim.explore(
+        spoilt(tmp_path, "failure_detector", sets_again, cancels), "path:2", faults=CRASH, backlog=1
+    )
     assert found.verdict == "fails" and found.loop and "which has crashed" in found.reason
 
 
