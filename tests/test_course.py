@@ -88,6 +88,11 @@ RIGHT_AND_WRONG = {
         spoilt("paxos", "forgetful: bool = False", "forgetful: bool = True"),
     ),
     "majority-consensus": (answer("persistent_paxos"), answer("dictator")),
+    "reliable-link": (bundled("alternating-bit"), submitted("reliable_link", "ignores_repeats")),
+    "failure-detection": (
+        bundled("failure-detector"),
+        submitted("failure_detection", "trusts_whoever_it_has_once_heard"),
+    ),
 }
 
 
@@ -101,7 +106,7 @@ def test_every_problem_has_a_command_with_the_faults_that_it_is_about():
 @pytest.mark.parametrize("exercise", RIGHT_AND_WRONG)
 def test_the_right_program_passes(cli, exercise):
     # It would pass a longer search too, which takes up to a minute.
-    is_slow_to_explore = exercise.endswith("-consensus")
+    is_slow_to_explore = exercise.endswith("-consensus") or exercise in ("reliable-link", "failure-detection")
     brief = ["--hunt", "0.02", "--time-limit", "3" if is_slow_to_explore else "20"]
     code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][0](), *COMMANDS[exercise], *brief)
     assert code == 0 and "and the locality audit" in out and "means little" not in out, out

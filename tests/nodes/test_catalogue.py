@@ -23,7 +23,15 @@ namings = st.fixed_dictionaries(
 rings = st.integers(3, 40).map(nx.cycle_graph)
 connected = graphs(connected=True)
 CLASSICS = sorted(set(installed()) - {"color-thief", "slack-greedy", "sampler-balance"})
-ON_COMPLETE_GRAPHS = ["flood-set", "phase-king", "two-phase-commit", "ricart-agrawala", "ben-or", "paxos"]
+ON_COMPLETE_GRAPHS = [
+    "failure-detector",
+    "flood-set",
+    "phase-king",
+    "two-phase-commit",
+    "ricart-agrawala",
+    "ben-or",
+    "paxos",
+]
 HOMES = {
     **dict.fromkeys(["lcr", "chang-roberts", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),
     **dict.fromkeys(ON_COMPLETE_GRAPHS, "complete:5"),
