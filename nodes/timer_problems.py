@@ -10,7 +10,7 @@ RELIABLE_LINK = Problem(
     "a tuple of items as its input, or (7, 7, 8) if that is None. They are whole numbers below 2^32, and some "
     "are equal. The other must deliver them all, once each and in order. To deliver an item, it shows the tuple "
     "of all items so far. The sender must return, but only after the last delivery. The receiver need not. "
-    "A timer may run out any number of times, so put a limit on one that grows.",
+    "A timer may run out any number of times, and a search ends only if one that grows has a limit.",
     resolve=links.with_sender,
     requires=links.one_link,
     inputs=links.secret_items,

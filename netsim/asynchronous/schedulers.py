@@ -265,6 +265,15 @@ class Ordered:
     def pending(self) -> Iterator[Event]:
         return (self.known[name] for *_, name in self._pending)
 
+    def held_back(self) -> list[str]:
+        """The rules "A before B" under which B is still waiting for A."""
+        waiting = {entry.name for entry in self._pending}
+        return [
+            f"{a}{BEFORE}{b}"
+            for a, b in self.pairs
+            if b in waiting and b in self._overtakers and a not in self.taken
+        ]
+
     def exact_pairs(self) -> list[str]:
         """An order that repeats this run step for step, up to the end of a loop's first pass."""
         return [f"{earlier}{BEFORE}{later}" for later, earlier in self._overtakers.items()]

@@ -221,6 +221,7 @@ def _no_rounds(call: str, remedy: str) -> NoReturn:
 
 
 def _ticks(given: Any, what: str) -> int:
-    if hasattr(given, "__index__") and not isinstance(given, bool) and 1 <= given <= _LONGEST_TIMEOUT:
-        return operator.index(given)
-    raise ModelError(f"{what} is a whole number of ticks from 1 to 2^40, not {quote(given)}.")
+    if hasattr(given, "__index__") and not isinstance(given, bool) and given >= 1:
+        # To refuse a longer one would fail a program that doubles its timeout, as soon as a search fires it often.
+        return min(operator.index(given), _LONGEST_TIMEOUT)
+    raise ModelError(f"{what} is a whole number of ticks from 1, not {quote(given)}.")

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping, Set
 from fractions import Fraction
 from typing import Any
 
-from netsim.core.errors import InputError
+from netsim.core.errors import InputError, plural
 from netsim.engine.watch import describe
 from netsim.explorer import wording
 from netsim.explorer.confirming import confirm_cut_off, confirm_failure, confirm_worst
@@ -119,10 +119,13 @@ class Conclusion:
             return self._search.shortfall
         if coverage.cut_off is not None:
             return wording.limit_reached(coverage.cut_off.setup)
-        if Finish.PASSED not in coverage.finishes and not is_excused(self._scope.setup.program):
-            return (
-                f"every execution comes to have more than {self._job.aims.backlog} messages waiting on a link"
-            )
+        if is_excused(self._scope.setup.program):
+            return None
+        overflows = f"comes to have more than {self._job.aims.backlog} messages waiting on a link"
+        if Finish.PASSED not in coverage.finishes:
+            return f"every execution {overflows}"
+        if unjudged := coverage.hits_with[Finish.LEFT_OUT] - coverage.hits_with[Finish.PASSED]:
+            return f"every execution with {plural(min(unjudged), 'hit')} {overflows}"
         return None
 
     def _incomplete(self, found: Exploration, reason: str) -> Exploration:

@@ -1,5 +1,6 @@
 """What a search has found so far. It stays true if the search is cut short."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -56,6 +57,9 @@ class Coverage:
     has_chosen: bool = False  # by `node.choose`
     unreadable: str | None = None  # something that kept states from being merged
     finishes: set[Finish] = field(default_factory=set)
+    hits_with: defaultdict[Finish, set[int]] = field(
+        default_factory=lambda: defaultdict(set)
+    )  # of such executions
     counterexample: Example | None = None
     cut_off: Example | None = None  # the first execution that reached the limit
     worst: Worst = field(default_factory=Worst)
@@ -64,6 +68,7 @@ class Coverage:
     def add(self, ending: Ending, written_down: Callable[[], Example]) -> None:
         self.most_hits = self.hits
         self.finishes.add(ending.finish)
+        self.hits_with[ending.finish].add(self.hits)
         self.is_counted &= ending.executions is not None
         if ending.finish is not Finish.LEFT_OUT:
             self.executions += ending.executions or 0

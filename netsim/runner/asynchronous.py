@@ -55,11 +55,11 @@ class AsyncExecution(AttachedExecution):
         if self.setup.program.eventually and (loop := stalls.endless_loop(self.network)):
             tally.remarks["order"] = f"at its limit, {loop}"
         if isinstance(scheduler := self.network.links.scheduler, Ordered):
-            _warn_of_unused(scheduler)
+            _warn_of_unused(scheduler, has_hit_limit=self.network.ending == "round limit")
         return tally
 
 
-def _warn_of_unused(scheduler: Ordered) -> None:
+def _warn_of_unused(scheduler: Ordered, *, has_hit_limit: bool) -> None:
     sentences = []
     named = (name for pair in scheduler.pairs for name in pair)
     if unused := [*scheduler.skipped, *dict.fromkeys(name for name in named if name not in scheduler.known)]:
@@ -73,6 +73,11 @@ def _warn_of_unused(scheduler: Ordered) -> None:
         sentences.append(
             f"{subject} was over after {plural(scheduler.loop_steps, 'step')}, since no event like "
             f"{inline(scheduler.loop_broke_at)} could come next. The run went on as sent."
+        )
+    if has_hit_limit and (held := scheduler.held_back()):
+        sentences.append(
+            f"{'The' if sentences else 'the'} order held an event back until the run's limit, since the one that it "
+            f"waits for never came: {some(map(inline, held), len(held), most=3)}. Such a run is not fair."
         )
     if sentences:
         warnings.warn(" ".join(sentences), Notice, stacklevel=2)

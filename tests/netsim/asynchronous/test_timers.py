@@ -188,3 +188,33 @@ def test_a_wrong_call_says_what_to_write(is_asynchronous, call, words):
     with pytest.raises(netsim.ModelError, match=words) as raised:
         netsim.run(netsim.program(calls, asynchronous=is_asynchronous), "path:2")
     assert raised.value.location.file == __file__
+
+
+def test_a_timeout_may_double_for_ever():
+    async def backs_off(node):
+        for doublings in range(70):
+            await node.receive(timeout=2**doublings)
+
+    assert run(backs_off).ok
+
+
+def test_a_backlog_that_leaves_out_every_hit_proves_nothing():
+    async def tells(node):
+        node.send(0, "once")
+        await node.receive()
+
+    program, faults = netsim.program(tells, asynchronous=True), ["duplicate:at_most=1"]
+    found = quietly_explored(program, faults=faults, backlog=1)
+    assert found.verdict == "incomplete" and "every execution with 1 hit" in found.reason
+    assert quietly_explored(program, faults=faults, backlog=2).verdict == "holds"
+
+
+def test_an_order_that_starves_a_message_says_so():
+    async def waits(node):
+        node.send(0, "late")
+        node.set_timer("tick", 1)
+        while (await node.receive())[0] is TIMER:
+            node.set_timer("tick", 1)
+
+    with pytest.warns(netsim.Notice, match="held an event back until the run's limit.*0>1#2 before 0>1#1"):
+        assert not run(waits, "path:2", order=["0>1#2 before 0>1#1"], max_rounds=50).ok
