@@ -55,6 +55,7 @@ class Verdict:
     is_asynchronous: bool = False
     messages: int = 0
     rounds: int = 0
+    watched_steps: int = 0  # of an asynchronous run with an `eventually`, which is asked after each
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,7 @@ def note_result(result: Result, case: Case, verdict: Verdict) -> None:
     verdict.is_over_budget = statuses.get("halted" if case.has_own_budget else "round budget") == "failed"
     verdict.saw_sometimes = statuses.get("sometimes") == "passed"
     verdict.messages, verdict.rounds = result.messages, result.rounds
+    verdict.watched_steps = (result.steps or 0) if "eventually" in statuses else 0
 
 
 def tolerated_hits(program: Program[Any], case: Case) -> dict[str, int]:

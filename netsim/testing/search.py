@@ -36,6 +36,7 @@ _HUNT_FACTOR_WITH_LUCK = 5  # coins, faults and schedules make far more executio
 _UNFAIR_PART = 0.5  # so much effort again goes to the unfair schedulers
 _HUNT_TIME_LIMITS = 3  # which only a very slow program or machine uses up
 _EFFORT_OF_RUN, _EFFORT_OF_VERTEX, _EFFORT_OF_ROUND = 800, 25, 20
+_EFFORT_OF_WATCHED_STEP, _LONG_RUN = 25, 1000  # in a shorter run, the other figures cover the steps
 
 
 @dataclass(frozen=True)
@@ -287,6 +288,8 @@ def _share(graph: Graph, has_choices: bool) -> float:
 def _effort(graph: Graph, verdicts: list[Verdict]) -> int:
     setting_up = _EFFORT_OF_RUN + _EFFORT_OF_VERTEX * graph.n
     running = sum(verdict.messages + _EFFORT_OF_ROUND * verdict.rounds for verdict in verdicts)
+    long_runs = (verdict.watched_steps for verdict in verdicts if verdict.watched_steps >= _LONG_RUN)
+    running += _EFFORT_OF_WATCHED_STEP * sum(long_runs)
     return setting_up * max(1, len(verdicts)) + running  # a skipped case took its time too
 
 
