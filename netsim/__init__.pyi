@@ -44,6 +44,10 @@ from .explorer.exploration import Exploration as Exploration
 from .explorer.exploration import explore as explore
 from .faults.synchronizer import reliable as reliable
 from .graphs.load import load_graph as load_graph
+from .linearizability.model import ANY_RESULT as ANY_RESULT
+from .linearizability.register import Register as Register
+from .linearizability.verdict import Linearizability as Linearizability
+from .linearizability.verdict import linearizable as linearizable
 from .model.fault import Fault as Fault
 from .result.result import Result as Result
 from .runner.simulation import Simulation as Simulation

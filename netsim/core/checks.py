@@ -4,11 +4,12 @@ import dis
 import sys
 from collections.abc import Collection, Hashable, Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from inspect import isawaitable
+from itertools import islice
 from types import CodeType, FrameType
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from netsim.core.frames import is_machinery
 Status = Literal["passed", "failed", "vacuous", "not applicable"]
 Kind = Literal["safety", "liveness", "bound"]
 MOST_CULPRITS = 100
+HONEST_TYPES = {type(None), bool, int, float, str, bytes}
+_MOST_DEPTH, _MOST_ITEMS = 4, 100
 checking = ContextVar("checking", default=False)  # a checker is running
 
 
@@ -46,8 +49,7 @@ class Check:
 
     def __post_init__(self) -> None:
         _require_name(self.name)
-        if checking.get() and is_thrown_away(sys._getframe(2)):
-            raise Slip(f"the check {self.name!r} is made and then thrown away. Put `yield` before it.")
+        require_kept(self.name, sys._getframe(2))
         if not isinstance(self.status, str) or self.status not in get_args(Status):
             raise Slip(
                 f"a Check's status is one of {', '.join(map(repr, get_args(Status)))}, not "
@@ -63,7 +65,30 @@ class Check:
     def that(cls, name: str, holds: object, detail: str = "", kind: Kind = "safety") -> "Check":
         """Passed if the condition `holds`, and otherwise failed."""
         _require_name(name)
-        return cls(name, "passed" if truth(holds) else "failed", detail, kind)
+        check = cls(name, "passed" if truth(holds) else "failed", detail, kind)
+        if isinstance(holds, Ruling) and not holds:  # its own explanation is too good to lose
+            return replace(holds, name=name, detail=f"{check.detail}\n{holds.detail}".lstrip(), kind=kind)
+        return check
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling(Check):
+    """A check of what has happened so far, which nothing that happens later can put right.
+
+    So it is also a condition, for a property to return, and its failure is one of safety even in a run that did
+    not finish. Its detail is a sentence, and may go on with a drawing that needs letters of equal width.
+    """
+
+    def __bool__(self) -> bool:
+        return self.status != "failed"
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.status}: {self.detail}"
+
+
+def require_kept(name: str, caller: FrameType) -> None:
+    if checking.get() and is_thrown_away(caller):
+        raise Slip(f"the check {name!r} is made and then thrown away. Put `yield` before it.")
 
 
 def is_thrown_away(frame: FrameType) -> bool:
@@ -88,7 +113,7 @@ def _require_name(name: object) -> None:
 
 def truth(condition: object) -> bool:
     """`bool(condition)`, unless it is something that Python would call true whatever it says."""
-    if isinstance(condition, bool | np.bool_):
+    if isinstance(condition, bool | np.bool_ | Ruling):
         return bool(condition)
     if isinstance(condition, Check):
         problem = "a Check. Yield that itself"
@@ -108,4 +133,17 @@ def truth(condition: object) -> bool:
 
 def _has_bool(items: Collection[object]) -> bool:
     values = items.values() if isinstance(items, dict) else items
-    return any(isinstance(item, bool | np.bool_) for item in values)
+    return any(isinstance(item, bool | np.bool_ | Ruling) for item in values)
+
+
+def equals_everything(value: Any, depth: int = _MOST_DEPTH) -> bool:
+    """Whether it would pass any comparison that a checker makes, or has a part that would."""
+    if type(value) in HONEST_TYPES:
+        return False
+    if type(value) in (tuple, list, set, frozenset, dict):
+        items = islice(value.values() if type(value) is dict else value, _MOST_ITEMS if depth else 0)
+        return any(equals_everything(item, depth - 1) for item in items)
+    try:
+        return (value == object()) is True or (value != object()) is False
+    except Exception:
+        return False

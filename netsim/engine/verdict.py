@@ -2,21 +2,17 @@
 
 import dataclasses
 from collections.abc import Generator, Iterable, Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from netsim.core.checks import Check, Slip, checking
+from netsim.core.checks import HONEST_TYPES, Check, Ruling, Slip, checking, equals_everything
 from netsim.core.errors import InputError, plural, quote
 from netsim.core.frames import locate
 from netsim.core.outcome import Outcome
 from netsim.core.program import underlying
 from netsim.engine.blame import blaming
 from netsim.engine.setup import Setup
-
-_HONEST_TYPES = {type(None), bool, int, float, str, bytes}
-_MOST_DEPTH, _MOST_ITEMS = 4, 100
 
 
 def run_checks(setup: Setup, outcome: Outcome, is_finished: bool) -> list[Check]:
@@ -71,28 +67,16 @@ def _require_check(item: object, checker: Any, generator: Any = None) -> Check:
 
 def _wildcards(outcome: Outcome) -> list[Check]:
     """An output that equals everything would pass any comparison that a checker makes."""
-    if set(map(type, outcome.values)) <= _HONEST_TYPES:
+    if set(map(type, outcome.values)) <= HONEST_TYPES:
         return []
-    wild = [vertex for vertex, value in enumerate(outcome.values) if _equals_everything(value, _MOST_DEPTH)]
+    wild = [vertex for vertex, value in enumerate(outcome.values) if equals_everything(value)]
     check = outcome.no_vertex("comparable", wild, "with an output that equals everything")
     return [check] if check.status == "failed" else []
 
 
-def _equals_everything(value: Any, depth: int) -> bool:
-    if type(value) in _HONEST_TYPES:
-        return False
-    if type(value) in (tuple, list, set, frozenset, dict):
-        items = islice(value.values() if type(value) is dict else value, _MOST_ITEMS if depth else 0)
-        return any(_equals_everything(item, depth - 1) for item in items)
-    try:
-        return (value == object()) is True or (value != object()) is False
-    except Exception:
-        return False
-
-
 def _in_unfinished_run(check: Check, outcome: Outcome) -> Check:
     """Missing outputs can fail any check. It is one of safety only if it names culprits that did finish."""
-    if check.status != "failed" or check.kind != "safety":
+    if check.status != "failed" or check.kind != "safety" or isinstance(check, Ruling):
         return check
     unfinished = outcome.fates.unfinished
     for culprits in (*((label,) for label in check.vertices), *check.edges):

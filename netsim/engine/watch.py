@@ -7,10 +7,10 @@ quote.
 
 import dataclasses
 import inspect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from netsim.core.checks import Check, truth
+from netsim.core.checks import Check, Ruling, truth
 from netsim.core.errors import inline, quote, some
 from netsim.core.program import underlying
 from netsim.core.properties import Moment, Property, Scene
@@ -26,11 +26,13 @@ class Standing(NamedTuple):
     longest_before: int = 0  # its longest earlier stretch of rounds
     seen: bool = False  # `sometimes` has been true
     lapse: str = ""  # the cause that `eventually` gave when it was last false
+    ruling: Ruling | None = None  # what `always` returned, if it failed with one
 
 
 class _Answer(NamedTuple):
     holds: bool
     cause: str = ""
+    ruling: Ruling | None = None
 
 
 _TRUE = _Answer(True)
@@ -58,7 +60,8 @@ class Watch:
         if program.always and not (answer := self._ask("always", program.always, round, scene)).holds:
             sight = _sight(self._moment(round, scene))
             when = f"is false after {self._setup.unit} {round:,}{sight}"
-            standing = standing._replace(broken=_failure(program.always, "is violated", answer.cause, when))
+            broken = _failure(program.always, "is violated", answer.cause, when, _drawing(answer.ruling))
+            standing = standing._replace(broken=broken, ruling=answer.ruling)
         standing = self.settling(standing, round, scene)
         if program.sometimes and not standing.seen:
             standing = standing._replace(seen=self._ask("sometimes", program.sometimes, round, scene).holds)
@@ -86,12 +89,18 @@ class Watch:
             answer = claim(moment)
             if answer is None:
                 raise TypeError("it returned None. Return True or False")
-            return _TRUE if truth(answer) else _Answer(False, moment._cause)
+            if truth(answer):
+                return _TRUE
+            if isinstance(answer, Ruling):
+                return _Answer(False, answer.detail.partition("\n")[0], answer)
+            return _Answer(False, moment._cause)
 
     def checks(self, standing: Standing, horizon: int | None, disturbed: bool) -> Iterator[Check]:
         """`horizon` is the last round of a run that was cut off, and None if nothing more could happen."""
         program, unit = self._program, self._setup.unit
-        if program.always:
+        if standing.ruling is not None:
+            yield dataclasses.replace(standing.ruling, name="always", detail=standing.broken or "")
+        elif program.always:
             detail = standing.broken or f"{describe(program.always)} is true after every {unit}"
             yield Check.that("always", standing.broken is None, detail)
         if program.eventually and standing.broken is None:
@@ -121,10 +130,14 @@ def _eventually(
     return Check("eventually", "passed", f"{describe(claim)} {when}", "liveness")
 
 
-def _failure(claim: Property, verdict: str, cause: str, when: str) -> str:
+def _drawing(ruling: Ruling | None) -> list[str]:
+    return [] if ruling is None else ruling.detail.split("\n")[1:]
+
+
+def _failure(claim: Property, verdict: str, cause: str, when: str, drawing: Sequence[str] = ()) -> str:
     by_name = f"{_name(claim)} {when}"
     if cause:
-        return f"{describe(claim)} {verdict}: {inline(cause)}\n{by_name}"
+        return "\n".join([f"{describe(claim)} {verdict}: {inline(cause)}", *drawing, by_name])
     return f"{describe(claim)} {verdict}\n{by_name}" if _words(claim) else by_name
 
 

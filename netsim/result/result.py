@@ -21,7 +21,7 @@ def _html(result: Findings) -> str:
     if result.trace is not None:
         rows.insert(1, summary.Row("trace", f"{result.trace}; netsim.view(result) shows it here"))
     table = "".join(
-        f"<tr><th {_CELL}>{escape(row.heading)}</th><td {_CELL}>{_status(row)}{escape(row.text)}</td></tr>"
+        f"<tr><th {_CELL}>{escape(row.heading)}</th><td {_CELL}>{_status(row)}{_text(row)}</td></tr>"
         for row in rows
     )
     picture = escape("\n".join(summary.picture(result)))
@@ -29,6 +29,13 @@ def _html(result: Findings) -> str:
         f"<div><b>{escape(summary.headline(result))}</b><table>{table}</table>"
         f'<pre style="line-height:1;color:#3b6fd4">{picture}</pre></div>'
     )
+
+
+def _text(row: summary.Row) -> str:
+    if not row.has_drawing:
+        return escape(row.text)
+    sentence, _, drawing = row.text.partition("\n")
+    return f'{escape(sentence)}<pre style="text-align:left;white-space:pre">{escape(drawing)}</pre>'
 
 
 def _status(row: summary.Row) -> str:

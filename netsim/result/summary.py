@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
+from netsim.core.checks import Ruling
 from netsim.core.errors import inline, plural, printable, quote, some, some_vertices
 from netsim.core.events import FaultCount
 from netsim.core.graph import Graph
@@ -25,6 +26,7 @@ class Row:
     heading: str
     text: str
     status: str = ""  # a check's, shown before the text
+    has_drawing: bool = False  # so it needs letters of equal width
 
 
 def headline(result: Findings) -> str:
@@ -67,7 +69,7 @@ def parameters(params: Mapping[str, Any]) -> str:
 def rows(result: Findings) -> list[Row]:
     found = [verdict(result)]
     found += [
-        Row(name, check.detail, check.status)
+        Row(name, check.detail, check.status, has_drawing=isinstance(check, Ruling))
         for name, check in result.checks.items()
         if check.status == "failed" and check.kind != "bound"
     ]
@@ -93,7 +95,7 @@ def rows(result: Findings) -> list[Row]:
         found.append(Row("last shown", _by_label(shown)))
     if result.outputs or not shown:
         found.append(_outputs(result))
-    return [Row(inline(row.heading), _escaped(row.text, result), row.status) for row in found]
+    return [replace(row, heading=inline(row.heading), text=_escaped(row.text, result)) for row in found]
 
 
 def _time(result: Findings) -> Row:
