@@ -40,7 +40,7 @@ class Conflict:
 
 
 def conflict_in(searcher: Searcher) -> Conflict:
-    """If the searcher runs out of steps, the conflict is as true, but may be larger than it need be."""
+    """Where a question takes too many steps, the conflict is as true, but may be larger than it need be."""
     culprit, prefix = _shortest_failing_prefix(searcher)
     misfits = _misfits(searcher, prefix, culprit)
     alternatives = _alternatives(searcher, prefix, culprit, misfits)
@@ -104,9 +104,13 @@ def _alternatives(
         if effect.refusal or any(earlier.gives(effect.result) for earlier in tried):
             continue
         tried.append(effect)
-        if not _fails(searcher, replace(prefix, results={**prefix.results, culprit: effect.result})):
-            fitting.append(effect.result)
-        if len(fitting) > _MOST_ALTERNATIVES or searcher.steps < 0:
+        corrected = replace(prefix, results={**prefix.results, culprit: effect.result})
+        try:
+            if searcher.ask(corrected).order is not None:
+                fitting.append(effect.result)
+        except OutOfSteps:
+            return None
+        if len(fitting) > _MOST_ALTERNATIVES:
             return None
     return sorted(fitting, key=quote) or None
 
@@ -120,8 +124,9 @@ def _needed(searcher: Searcher, prefix: Question, others: list[int], alternative
     suspects.update(_sources(searcher, prefix, [*values, *alternatives]))
     # Each suspect gets its result back, since with that it may do the work of two.
     question = _ignoring_results(prefix, [place for place in others if place not in suspects])
-    question = _relaxed(searcher, question, [place for place in others if place in suspects], _left_pending)
-    return set(question.results)
+    # The first to be tried are the likeliest to be cleared. A write explains more than a read that saw it.
+    in_turn = sorted((place for place in others if place in suspects), key=searcher.changers.__contains__)
+    return set(_relaxed(searcher, question, in_turn, _left_pending).results)
 
 
 def _context(searcher: Searcher, prefix: Question, culprit: int, values: list[object]) -> list[int]:
@@ -141,7 +146,7 @@ def _relaxed(
     relax: Callable[[Question, Sequence[int]], Question],
 ) -> Question:
     """Relax as many as leave it failing. Most can be, so try them all at once, and then each half."""
-    if not places or searcher.steps < 0:
+    if not places or searcher.is_spent:
         return question
     if _fails(searcher, easier := relax(question, places)):
         return easier

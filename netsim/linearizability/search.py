@@ -18,6 +18,7 @@ from netsim.linearizability.model import ANY_RESULT, Effect, Model, State
 
 # What takes about as much memory as one step, and so counts as one.
 _BYTES_PER_STEP, _CANDIDATES_PER_STEP = 200, 16
+_HARDER, _LEAST_QUESTIONS = 4, 50
 
 
 class OutOfSteps(Exception):
@@ -45,20 +46,32 @@ class _Position(NamedTuple):
 
 
 class Searcher:
-    """Answers questions about one history, with `steps` to spend on them all."""
+    """Answers questions about one history, within a `limit` on the steps."""
 
-    def __init__(self, operations: Sequence[Operation], model: Model, steps: int) -> None:
-        self.operations, self.steps = operations, steps
+    def __init__(self, operations: Sequence[Operation], model: Model, limit: int) -> None:
+        self.operations = operations
+        self._limit = self._most_for_one = self._stop_at = limit
+        self._steps = 0
         self.changers: set[int] = set()  # the operations that were seen to change the model's state
         self.unjudged: set[int] = set()  # those for which the model gave ANY_RESULT
         self._model = model
         self._effects: dict[tuple[State, int], Effect] = {}
+
+    @property
+    def is_spent(self) -> bool:
+        return self._steps > self._limit
+
+    def allow_more_questions(self) -> None:
+        """They get the limit once more between them. One that is far harder than the first must not use it all."""
+        self._most_for_one = max(_HARDER * self._steps, self._limit // _LEAST_QUESTIONS)
+        self._steps = 0
 
     def whole(self) -> Question:
         results = {place: each.result for place, each in enumerate(self.operations) if not each.is_pending}
         return Question(len(self.operations), set(results), results)
 
     def ask(self, question: Question) -> Answer:
+        self._stop_at = min(self._limit, self._steps + self._most_for_one)
         ends = [math.inf] * question.count
         for place in question.ended:
             ends[place] = self.end_of(place)
@@ -119,6 +132,6 @@ class Searcher:
         return effect
 
     def _spend(self, steps: int) -> None:
-        self.steps -= steps
-        if self.steps < 0:
+        self._steps += steps
+        if self._steps > self._stop_at:
             raise OutOfSteps

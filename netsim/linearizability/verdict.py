@@ -61,7 +61,7 @@ def linearizable(history: Iterable[Operation], model: object, *, limit: int = 1_
         witness = tuple(operations[place] for place in order)
         detail = f"an order explains {plural(len(operations), 'operation')}"
         return Linearizability(_NAME, "passed", detail, witness=witness)
-    searcher.steps = limit
+    searcher.allow_more_questions()
     conflict = conflict_in(searcher)
     return _failure(explanation(conflict), [*reversed(conflict.accomplices), conflict.culprit])
 
