@@ -85,6 +85,8 @@ def shared_state(kind: type) -> dict[str, Hashable]:
 
 
 def _fingerprint(value: object) -> Hashable:
+    if value is None:  # the commonest, since it also stands for a built-in name
+        return None
     try:
         return Copier().freeze(value)
     except Exception:  # a logger, a file or the like, which holds no state of the model's
@@ -92,18 +94,25 @@ def _fingerprint(value: object) -> Hashable:
 
 
 def _shared_values(kind: type) -> Iterator[tuple[str, object]]:
+    seen: set[FunctionType] = set()
     for base in kind.__mro__[:-1]:
         for name, member in vars(base).items():
-            if isinstance(member, FunctionType):
-                yield from _values_around(member)
+            function = member.__func__ if isinstance(member, staticmethod | classmethod) else member
+            if isinstance(function, FunctionType):
+                yield from _values_around(function, seen)
             elif not name.startswith("__"):
                 yield f"{base.__name__}.{name}", member
 
 
-def _values_around(method: FunctionType) -> Iterator[tuple[str, object]]:
+def _values_around(method: FunctionType, seen: set[FunctionType]) -> Iterator[tuple[str, object]]:
+    """What it uses besides its arguments, also through the other functions of its module."""
+    seen.add(method)
     for name in _names_in(method.__code__):
-        if name in method.__globals__:
-            yield name, method.__globals__[name]
+        value = method.__globals__.get(name)
+        if not isinstance(value, FunctionType):
+            yield name, value
+        elif value.__globals__ is method.__globals__ and value not in seen:
+            yield from _values_around(value, seen)
     for name, cell in zip(method.__code__.co_freevars, method.__closure__ or (), strict=True):
         yield name, cell.cell_contents
     if method.__defaults__ and method.__name__ != "__init__":

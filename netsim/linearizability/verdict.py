@@ -8,7 +8,7 @@ from netsim.core.checks import Ruling, Slip, equals_everything, require_kept
 from netsim.core.errors import InputError, plural, quote
 from netsim.core.operations import Operation
 from netsim.linearizability.conflict import conflict_in
-from netsim.linearizability.model import Model, call_text
+from netsim.linearizability.model import ANY_RESULT, Model, call_text
 from netsim.linearizability.search import OutOfSteps, Searcher
 from netsim.linearizability.timeline import vertex_names
 from netsim.linearizability.wording import explanation
@@ -46,7 +46,7 @@ def linearizable(history: Iterable[Operation], model: object, *, limit: int = 1_
     if all(each.is_pending for each in operations):
         return Linearizability(_NAME, "vacuous", "no operation has ended")
     for each in operations:
-        if equals_everything(each.result) or any(map(equals_everything, each.args)):
+        if any(value is ANY_RESULT or equals_everything(value) for value in (each.result, *each.args)):
             where = vertex_names([each.vertex])[each.vertex]
             return _failure(f"{call_text(each)} at {where} has a value that equals everything", [each])
     try:
