@@ -1,10 +1,10 @@
 """Raft: Figure 2 of Ongaro and Ousterhout, "In Search of an Understandable Consensus Algorithm" (2014).
 
-The parts below have the headings of that figure. It differs from them in four ways, to keep messages small and to
-have something to replicate:
+The parts below have the headings of that figure. The program differs from it in four ways, to keep messages small
+and to have something to replicate:
 
 - A server knows the others by their ports, so no message carries `candidateId` or `leaderId`.
-- AppendEntries carries at most one entry.
+- AppendEntries carries one entry, or `NO_ENTRY`.
 - The result of an RPC is a message of its own. That of AppendEntries says which index it is about.
 - A new leader gets all its clients' commands at once. If there is no room for any, it appends an entry without a
   command (section 8 of the paper), since it could not otherwise commit the entries of earlier terms.
@@ -95,7 +95,7 @@ def save(node: netsim.Node, server: Server) -> None:
     requires=replicated_log.servers,
     check=raft_rules.check,
     always=raft_rules.is_safe,
-    eventually=replicated_log.applied_commands_agree,  # in place of halting
+    eventually=replicated_log.decided_logs_agree,  # in place of halting
     sometimes=replicated_log.a_command_is_applied,
     picture=netsim.Picture("value", "badge"),
 )
@@ -104,8 +104,8 @@ async def raft(node: netsim.Node, **params: Any) -> None:
 
     It needs a complete graph. A vertex's input lists the commands that its clients send if it leads; by default the
     least id has 11, 12, ..., the next 21, 22, ..., and so on. Each vertex decides on the first `commands` that it
-    applies. It keeps trying for ever, and succeeds once a majority is up and their messages come in time. An
-    election costs at most 2(n − 1) messages a candidate, and so does each entry and each heartbeat.
+    applies. It keeps trying for ever, and succeeds once a majority is up and their messages come in time.
+    Without faults, each candidate, each entry and each heartbeat costs at most 2(n − 1) messages.
 
     Three parameters keep a search small, and with any of them only safety is promised: no election begins past
     term `terms`, only the `candidates` least ids begin one, and without `heartbeats` a leader never repeats itself.
@@ -198,7 +198,7 @@ async def serve(node: netsim.Node, server: Server) -> Any:
             int(prev_index),
             int(prev_term),
             int(entry_term),
-            command,
+            int() | None as command,
             int(commit),
         ):
             update_term(node, server, term)

@@ -57,8 +57,9 @@ def _second_leader(moment: netsim.Moment) -> str | None:
 
 
 def _lost_entry(moment: netsim.Moment) -> str | None:
-    """A committed entry is in a majority of the logs for ever. One that is down is counted when it restarts."""
-    logs = {label: [command for _, command in entries] for label, (_, _, entries, _) in moment.shown.items()}
+    """A committed entry is in a majority of the logs for ever. A server that is down is taken to have it."""
+    shown = {label: status for label, status in moment.shown.items() if status is not None}
+    logs = {label: [command for _, command in entries] for label, (_, _, entries, _) in shown.items()}
     for vertex, slot, command in replicated_log.applied_in(moment.history):
         lacking = [str(label) for label, log in logs.items() if log[slot - 1 : slot] != [command]]
         if len(lacking) >= moment.graph.n / 2:

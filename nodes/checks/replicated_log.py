@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import netsim
 from nodes.checks import preconditions
+from nodes.checks.agreement import agree_so_far
 from nodes.checks.outputs import check_answered
 from nodes.checks.reading import read
 
@@ -118,6 +119,15 @@ def applied_commands_agree(moment: netsim.Moment) -> bool:
     return True
 
 
+def decided_logs_agree(moment: netsim.Moment) -> bool:
+    """No two vertices have decided on different commands."""
+    return agree_so_far(moment, _read_log)
+
+
+def _read_log(output: object) -> Any:
+    return read(output, 2 * MOST_COMMANDS)
+
+
 def a_command_is_applied(moment: netsim.Moment) -> bool:
     """Some vertex has applied a command."""
     return any(operation.name == "apply" for operation in moment.history)
@@ -161,7 +171,7 @@ def _unfounded_decision(outcome: netsim.Outcome) -> str | None:
         for decision in () if vertex.byzantine else vertex.decisions:
             if len(log) < count:
                 return f"vertex {label} decided, but it has applied only {len(log)} of {count} commands"
-            if (decided := read(decision, 2 * MOST_COMMANDS)) != log:
+            if (decided := _read_log(decision)) != log:
                 return f"vertex {label} decided {decided!r:.60}, but it applied {log!r:.60}"
     return None
 
