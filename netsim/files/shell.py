@@ -23,7 +23,9 @@ _ESCAPES |= {ord(sign): f"\\u{ord(sign):04x}" for sign in "“”„"}
 def quoted(word: str) -> str:
     """One argument of a command, in quotes if it needs them."""
     if not IS_WINDOWS:
-        return shlex.quote(word)
+        is_safe_in_double_quotes = not set(word) & set('"$`\\!\n')
+        # shlex would write each single quote as five characters.
+        return f'"{word}"' if "'" in word and is_safe_in_double_quotes else shlex.quote(word)
     if _NEEDS_NO_QUOTES.fullmatch(word):
         return word
     # Backslashes count double before a quote, the closing one included.
