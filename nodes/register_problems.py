@@ -12,7 +12,7 @@ ATOMIC_REGISTER = Problem(
     "Begin the first at your start, and each other as soon as the one before has ended. After the last, "
     "decide on anything, and go on answering the others. The operations must be linearizable, and every "
     "surviving vertex must finish its script if fewer than half of the vertices crash. Messages "
-    "may overtake each other, so grade it with --links unordered.",
+    "may overtake each other.",
     requires=register.all_scripted,
     inputs=register.scripts,
     graphs=("complete:5",),
@@ -20,4 +20,5 @@ ATOMIC_REGISTER = Problem(
     tolerates=lambda graph, params: {"crash": (graph.n - 1) // 2},
     knows_neighbors=True,
     asynchronous=True,
+    links="unordered",
 )

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Coroutine, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, Literal, TypeVar, overload
 
 from netsim.core.batch import Kernel
 from netsim.core.errors import InputError, Notice, quote
@@ -64,6 +64,7 @@ class Problem:
     faults: those that the problem is about, as `--fault` takes them. The grader says so if it is given none.
     tolerates: `tolerates(graph, params)` is the most hits that a solution must survive, by kind of fault, such
         as {"crash": 1}. The grader skips cases with more.
+    links: "unordered" has the grader let messages overtake each other, whatever its own `links` option says.
     """
 
     name: str
@@ -85,6 +86,7 @@ class Problem:
     asynchronous: bool = False
     faults: Sequence[str] = ()
     tolerates: Callable[[Graph, Params], Mapping[str, int]] | None = None
+    links: Literal["fifo", "unordered"] = "fifo"
 
 
 @dataclass(frozen=True, eq=False)

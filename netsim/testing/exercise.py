@@ -87,6 +87,8 @@ def set_exercise(
         raise InputError(
             f"hunt is a number from 0, such as 10 for a hunt ten times as long; not {quote(hunt)}."
         )
+    if posed.links != "fifo":
+        given = msgspec.structs.replace(given, links=posed.links)
     usual = (*DEFAULT_GRAPHS, *_own_graphs(posed, problem), *sized_for(given.faults))
     return Exercise(
         problem=problem,

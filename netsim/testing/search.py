@@ -74,6 +74,7 @@ class Search:
     widened: dict[Widening, dict[str, bool]] = field(default_factory=dict)  # whether it held, by graph
     skipped: dict[str, str] = field(default_factory=dict)  # why, by graph, where the faults were too many
     was_hunt_cut_short: bool = False
+    _passed_searches: dict[str, Exploration] = field(default_factory=dict, init=False)
 
     @property
     def is_asynchronous(self) -> bool:
@@ -182,7 +183,7 @@ class Search:
             found = None
             if is_explorable(case, self.is_asynchronous):
                 self.progress(f"exploring {source}")
-                found = explored_case(self.trial, case, self.variation)
+                found = self._explored(case)
             if isinstance(found, Case):
                 return self._confirm(found)
             if found is not None:
@@ -191,6 +192,17 @@ class Search:
                 return failure
         return None
 
+    def _explored(self, case: Case, widening: Widening | None = None) -> Case | Exploration | None:
+        """One graph may come under two names, as ring:3 and complete:3 do."""
+        graph = case.graph
+        key = repr((list(graph.labels), graph.edge_pairs(), graph.edge_weights, case.run_options(), widening))
+        if key not in self._passed_searches:
+            found = explored_case(self.trial, case, self.variation, widening)
+            if not isinstance(found, Exploration):
+                return found
+            self._passed_searches[key] = found
+        return self._passed_searches[key]
+
     def _widen(self, case: Case, first: Exploration | None, *, hunts: bool) -> Failure | None:
         """A user who wants no hunt wants no coins but those of the seeds."""
         has_coins = hunts and self._may_have_coins
@@ -198,7 +210,7 @@ class Search:
             case, self.variation, first, is_asynchronous=self.is_asynchronous, has_coins=has_coins
         ):
             self.progress(f"exploring {case.source} further")
-            found = explored_case(self.trial, case, self.variation, widening)
+            found = self._explored(case, widening)
             if isinstance(found, Case):
                 return self._confirm(found)
             graphs = self.widened.setdefault(widening, {})
