@@ -105,7 +105,13 @@ def copies_of(values: Mapping[Any, Any], *, own: bool = False) -> dict[Any, Any]
 
 
 def copy_of_history(history: Iterable[Operation]) -> tuple[Operation, ...]:
-    return tuple(replace(each, args=copy_of(each.args), result=copy_of(each.result)) for each in history)
+    return tuple(map(_copy_of_operation, history))
+
+
+def _copy_of_operation(operation: Operation) -> Operation:
+    if are_plain((*operation.args, operation.result)):  # then nothing in it can be changed
+        return operation
+    return replace(operation, args=copy_of(operation.args), result=copy_of(operation.result))
 
 
 def are_plain(values: Iterable[object]) -> bool:

@@ -22,6 +22,8 @@ class AsyncExecution(AttachedExecution):
 
     def __init__(self, setup: Setup, options: RunOptions, scheduler: MakeScheduler = usual_scheduler) -> None:
         self._scheduler = scheduler
+        self._operations: tuple[Operation, ...] = ()
+        self._marks_read = 0
         super().__init__(setup, options)
         self._is_limit_given = options.max_rounds is not None
         if isinstance(self._adversary, AsyncAdversary):
@@ -37,9 +39,15 @@ class AsyncExecution(AttachedExecution):
         return self.network.showed()
 
     def _history(self) -> tuple[Operation, ...]:
-        byzantine = {vertex for vertex, life in self._lives.items() if life.was_byzantine}
-        honest = ((vertex, mark) for vertex, mark in self.network.marks if vertex not in byzantine)
-        return history_of(honest, self.network.labels)
+        """A property may ask for it after every step, and most steps make no mark."""
+        if self._marks_read < len(self.network.marks):
+            byzantine = {vertex for vertex, life in self._lives.items() if life.was_byzantine}
+            honest = ((vertex, mark) for vertex, mark in self.network.marks if vertex not in byzantine)
+            self._operations, self._marks_read = (
+                history_of(honest, self.network.labels),
+                len(self.network.marks),
+            )
+        return self._operations
 
     def _why_unfinished(self, places: list[str]) -> list[str]:
         return [stalls.headline(self.network), *places, *stalls.queues(self.network)]
