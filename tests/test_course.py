@@ -93,7 +93,10 @@ RIGHT_AND_WRONG = {
         bundled("failure-detector"),
         submitted("failure_detection", "trusts_whoever_it_has_once_heard"),
     ),
+    "atomic-register": (bundled("abd"), spoilt("abd", "write_back: bool = True", "write_back: bool = False")),
+    "replicated-log": (bundled("raft"), submitted("replicated_log", "never_fails_over")),
 }
+KEEP_RUNNING = ["reliable-link", "failure-detection", "atomic-register", "replicated-log"]
 
 
 def test_every_problem_has_a_command_with_the_faults_that_it_is_about():
@@ -106,7 +109,7 @@ def test_every_problem_has_a_command_with_the_faults_that_it_is_about():
 @pytest.mark.parametrize("exercise", RIGHT_AND_WRONG)
 def test_the_right_program_passes(cli, exercise):
     # It would pass a longer search too, which takes up to a minute.
-    is_slow_to_explore = exercise.endswith("-consensus") or exercise in ("reliable-link", "failure-detection")
+    is_slow_to_explore = exercise.endswith("-consensus") or exercise in KEEP_RUNNING
     brief = ["--hunt", "0.02", "--time-limit", "3" if is_slow_to_explore else "20"]
     code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][0](), *COMMANDS[exercise], *brief)
     assert code == 0 and "and the locality audit" in out and "means little" not in out, out

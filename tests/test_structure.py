@@ -10,6 +10,7 @@ from tests.support import ROOT
 # A folder may import only from those before it.
 LAYERS = [
     "core",
+    "linearizability",
     "states",
     "model",
     "files",
@@ -48,6 +49,7 @@ Vertex Moment Exploration explore
 alpha
 Cone Difference diff why
 SELF TIMER Port together Operation
+linearizable Linearizability Register ANY_RESULT
 """
 
 

@@ -31,6 +31,8 @@ ON_COMPLETE_GRAPHS = [
     "ricart-agrawala",
     "ben-or",
     "paxos",
+    "abd",
+    "raft",
 ]
 HOMES = {
     **dict.fromkeys(["lcr", "chang-roberts", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),

@@ -55,7 +55,7 @@ def test_the_catalogue_has_each_program_under_its_topic(topic):
 def test_the_course_names_only_what_exists_and_sets_every_problem():
     weeks = rows((DOCS / "course.md").read_text("utf-8").partition("\n## ")[0])[1:]
     _, _, programs, scenarios, lessons, exercises = map(" ".join, zip(*weeks, strict=True))
-    assert len(weeks) == 12
+    assert len(weeks) == 14
     assert names(programs) <= set(installed())
     assert names(scenarios) <= set(bundled())
     assert names(exercises) == set(installed(PROBLEMS))
