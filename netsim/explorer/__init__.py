@@ -49,5 +49,11 @@ verdict because it takes its choices from the model, and because each of its sho
     for one that begins or ends an operation, and for one whose timing decides whether any fault hits at all. It is
     off altogether with a backlog, a free liar or a cycle.
 
+12. **A lie that changes nothing is skipped while another event is pending** (`Turn.is_idle`). It leads from a state
+    to itself, so no state is lost. It serves no duty, so it makes no loop fair, and is no fair loop by itself. And
+    the properties have seen that very state on the way in. The short cut is off if steps, chances or costs are
+    counted, and if a message can be hit or a vertex crash: a property is asked before those faults strike, so
+    the lie's step might be its only look at what they leave.
+
 A failure is then pinned and confirmed by a real run. What the search does not vary, `wording.py` names.
 """

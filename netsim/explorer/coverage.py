@@ -135,6 +135,7 @@ class Space:
                     aims, needs = self._terms.aims, self._terms.needs
                     world = Schedules(judge, table, network, left, self._limits, needs, aims)
                     self._cover_world(world, coverage, write_down)
+                    coverage.has_cycles |= world.has_skipped_loops
                 coverage.saw_sometimes |= judge.saw_sometimes
                 coverage.reached_horizon |= judge.reached_horizon
                 coverage.judged_someone |= judge.judged_someone

@@ -78,6 +78,9 @@ class Schedules:
         self._one_may_go_first = not (
             self._looks_at_all or self._from_liars or self._backlog or needs.kept.every_order
         )
+        has_other_faults = self._choices.on_messages or self._choices.crashes
+        self._skips_idle_lies = not (has_other_faults or self._detail.steps or self._has_figures)
+        self.has_skipped_loops = False
         self._has_skipped_orders = self._has_cut_corners = False
         self._verdicts: dict[Hashable, bool] = {}
 
@@ -88,6 +91,8 @@ class Schedules:
         if self._is_over(network) or self._is_left_out(network) or depth > self._setup.max_rounds:
             return []
         turns, lies = self._turns(state), self._lies(state)
+        if lies and turns and self._skips_idle_lies:
+            lies = self._without_idle(lies)
         steps = self._take(turns + lies if lies else turns, state, depth)
         if lies and not turns:
             steps.append(Step(state._replace(clock=Stage.SILENT), ()))
@@ -173,6 +178,11 @@ class Schedules:
         for vertex, port, liar in self._from_liars:
             found += self._spots.lies(state.network[vertex], state.left, port, liar)
         return found
+
+    def _without_idle(self, lies: list[Turn]) -> list[Turn]:
+        kept = [lie for lie in lies if not lie.is_idle]
+        self.has_skipped_loops |= len(kept) < len(lies)
+        return kept
 
     def _turns(self, state: State) -> list[Turn]:
         """What to try next."""

@@ -82,6 +82,7 @@ class Turn:
     has_run: bool = True  # it has not if the vertex is down
     toss: Toss = NO_TOSS
     liar: BoundFault | None = None  # that has just made up the event's message
+    is_idle: bool = False  # a lie that changes nothing, and does not put off a timeout
     sent: Sequence[Sent] = ()
     marks: tuple[Kept, ...] = ()  # for the ledger
     changed_timers: tuple[bytes, ...] = ()
@@ -217,6 +218,9 @@ class Spots:
                     turns.append(_without_a_step(event, spot, liar))
                 else:
                     turns += self._steps(event, spot.local, spot.inbox, ((port, data),), left, liar)
+            for turn in turns:
+                has_effect = turn.spot is not spot or turn.sent or turn.marks or turn.changed_timers
+                turn.is_idle = not (has_effect or spot.has_timer)
         return turns
 
     def _steps(

@@ -305,3 +305,91 @@ def test_the_search_stops_at_the_first_failure_unless_told_to_count():
 def test_what_cannot_be_covered_without_rounds(fault, message):
     with pytest.raises(netsim.InputError, match=message):
         explore(greets_without_rounds, "path:2", "drop:at_most=1", fault, asynchronous=True)
+
+
+# Lies that change nothing
+
+LIAR_0 = "byzantine:vertices=0,values=7"
+
+
+async def waits_for_its_timer(node):
+    """Vertex 1 ignores the liar. Until it returns, its timer is always pending."""
+    if node.id == 1:
+        node.set_timer("wake", 5)
+        while (
+            True
+        ):  # Python may compile a loop's condition twice, and the first lie would move it between the two
+            if (await node.receive())[0] is netsim.TIMER:
+                return
+
+
+def can_be_kept_waiting(function):
+    def has_finished(outcome):
+        return outcome.vertices[1].finished
+
+    traits = {"asynchronous": True, "eventually": lambda moment: True}
+    return "False" in outcomes(function, "path:2", LIAR_0, read=has_finished, **traits)
+
+
+def test_idle_lies_cannot_put_off_a_named_timer():
+    assert not can_be_kept_waiting(waits_for_its_timer)
+
+
+def test_idle_lies_are_still_a_loop_that_has_no_count():
+    found = explore(waits_for_its_timer, "path:2", LIAR_0, asynchronous=True, options=EVERYTHING)
+    assert found and found.executions is None and "it has loops" in " ".join(found.verified)
+
+
+def test_an_idle_lie_can_put_off_a_timeout_for_ever():
+    async def waits_for_quiet(node):
+        while await node.receive(timeout=5) is not None:
+            pass
+
+    assert can_be_kept_waiting(waits_for_quiet)
+
+
+def test_a_lie_that_only_sets_a_timer_again_is_not_idle():
+    async def waits_for_quiet(node):
+        while True:
+            node.set_timer("quiet", 5)
+            if (await node.receive())[0] is netsim.TIMER:
+                return
+
+    assert can_be_kept_waiting(waits_for_quiet)
+
+
+def test_a_lie_that_is_only_passed_on_is_not_idle():
+    async def relays(node):
+        node.set_timer("end", 5)
+        while True:
+            if (await node.receive())[0] is netsim.TIMER:
+                return "nothing"
+            if node.id == 2:
+                return "heard"
+            node.send(1, "relayed")
+
+    options = {"backlog": 1}
+    seen = outcomes(relays, "path:3", LIAR_0, options=options, read=output_of(2), asynchronous=True)
+    assert seen == {"'heard'", "'nothing'"}
+
+
+def test_an_idle_lie_can_be_the_only_look_at_what_a_loss_leaves():
+    async def writes_to_1(node):
+        if node.id == 2:
+            node.send(0, "hello")
+        await waits_for_its_timer(node)
+
+    def never_waits_in_vain(moment):
+        return 1 in moment.outputs or bool(moment.in_flight)
+
+    found = explore(
+        writes_to_1, "path:3", LIAR_0, "drop:sender=2", asynchronous=True, always=never_waits_in_vain
+    )
+    assert found.verdict == "fails" and "after step 1" in found.reason
+
+
+def test_an_idle_lie_takes_up_a_step():
+    def is_over_at_once(moment):
+        return moment.round < 2
+
+    assert not explore(waits_for_its_timer, "path:2", LIAR_0, asynchronous=True, always=is_over_at_once)
