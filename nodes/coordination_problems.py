@@ -3,7 +3,7 @@
 import dataclasses
 
 from netsim import Problem
-from nodes.checks import agreement, cases, coordination, majority, preconditions
+from nodes.checks import agreement, byzantine, cases, coordination, majority, preconditions
 
 MUTUAL_EXCLUSION = Problem(
     "mutual-exclusion",
@@ -61,4 +61,23 @@ MAJORITY_CONSENSUS = dataclasses.replace(
     "vertices are up at the end, each of those must have decided. Any vertex may crash at any moment, so you "
     "need timeouts, and must try again for as long as you have no decision.",
     faults=("crash:at_most=1",),
+)
+BYZANTINE_BROADCAST = Problem(
+    "byzantine-broadcast",
+    byzantine.check_reliable_broadcast,
+    "On an asynchronous complete graph, the vertex whose id is `source` broadcasts its input, 0 or 1. To "
+    "deliver a value, output it. Up to `liars` vertices are Byzantine, perhaps the source too; by default that "
+    "is the most with n > 3 `liars`. No two honest vertices may deliver different values, and none may deliver "
+    "two. If one of them delivers, all must. If the source is honest, all must deliver its input. If it is "
+    "not, they may all wait for ever. `node.neighbor_ids` tells you which port leads to the source.",
+    resolve=byzantine.with_liars,
+    params=cases.any_source,
+    requires=preconditions.binary_voters,
+    inputs=byzantine.rival_bits,
+    input_values=(0, 1),  # so a mimic knows both, and can tell different vertices different things
+    faults=("byzantine:at_most=1",),
+    tolerates=lambda graph, params: {"byzantine": params["liars"]},
+    eventually=byzantine.all_or_none_deliver,  # in place of halting
+    knows_neighbors=True,
+    asynchronous=True,
 )
