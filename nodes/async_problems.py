@@ -1,7 +1,7 @@
 """Problems about time and order in a network without rounds."""
 
 from netsim import Picture, Problem
-from nodes.checks import cases, clocks, preconditions, snapshots, spreading, termination
+from nodes.checks import cases, clocks, jobs, preconditions, snapshots, spreading, termination
 
 WAVE = Problem(
     "wave",
@@ -28,6 +28,23 @@ TERMINATION_DETECTION = Problem(
     requires=termination.connected_lengths,
     always=termination.quiet_once_announced,
     picture=Picture("value", "distance", "parent"),
+    asynchronous=True,
+)
+RING_TERMINATION = Problem(
+    "ring-termination",
+    jobs.check_jobs,
+    "On a ring, run a computation and detect its end. Each vertex begins with one job, and is active while it "
+    "has any. An active vertex again and again waits for a timer, and then follows the next letter of its input, "
+    "a string. 's' and 'p' send a new job to its successor or its predecessor. 'f' finishes one of its own jobs, "
+    "and stands for all letters after the last. Always show ('active' or 'passive', the number of jobs that you "
+    "have finished). Every vertex must output 'done', but none before all jobs everywhere are finished. The "
+    "vertex whose id is `source` may take the lead.",
+    params=cases.any_source,
+    resolve=spreading.from_source,
+    requires=jobs.planned_ring,
+    inputs=jobs.any_plans,
+    input_values=jobs.SMALL_PLANS,
+    always=jobs.idle_once_announced,
     asynchronous=True,
 )
 LOGICAL_CLOCKS = Problem(
