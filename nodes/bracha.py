@@ -43,9 +43,8 @@ async def bracha(node: netsim.Node, *, source: int, liars: int, amplify: bool = 
     By default f, which is `liars`, is the most that n tolerates. More are accepted, to show what goes wrong. With
     `amplify=False`, totality fails.
 
-    A mimic can contradict itself only if it has heard two values. A source with no input chooses 0 or 1, so under
-    `explore --fault byzantine:at_most=1` it has, and that is far quicker than `--inputs 0+1`. In a run or a hunt, or
-    if the fault names the source, give it both with `--input 0=0 --input 1=1`.
+    A mimic can contradict itself only if it has heard two values. A source with no input chooses 0 or 1, so then
+    it has. For `explore`, that is far quicker than `--inputs 0+1`.
 
     >>> netsim.run(bracha, "complete:4", inputs={0: 7}, faults=["byzantine:vertices=3"]).outputs
     {0: 7, 1: 7, 2: 7}

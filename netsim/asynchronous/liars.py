@@ -47,10 +47,12 @@ def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) ->
 
 def scout(setup: Setup, lies: Lies) -> Traffic:
     """Make the pilot runs that the liars of this run need."""
-    if lies.has_mimic:
-        others = [inputs for inputs in overhearing.other_inputs(setup) if inputs is not setup.inputs]
-        overhear(setup, others, lies)
-    return _listen(setup, lies)
+    if not lies.has_mimic:
+        return _listen(setup, lies)
+    others = [inputs for inputs in overhearing.other_inputs(setup) if inputs is not setup.inputs]
+    overhear(setup, others, lies)
+    own, *_ = [_listen(each, lies) for each in overhearing.with_choices(setup)]
+    return own
 
 
 def _listen(setup: Setup, lies: Lies) -> Traffic:

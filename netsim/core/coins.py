@@ -9,6 +9,7 @@ import numbers
 import operator
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NoReturn
 
 from netsim.core.errors import CoinError, InputError, inline, quote
@@ -75,6 +76,27 @@ class ChosenStream(Stream):
             f"entry {self._drawn:,} of its coins is {quote(self._coins[self._drawn - 1])}, but this draw takes "
             f"{needed}. Change that entry, or end the list before it."
         )
+
+
+@dataclass
+class Habit:
+    """How all vertices choose in a pilot run: always the option at this `place`, or else as they would."""
+
+    place: int | None = None
+    most_options: int = 0  # that any call of `node.choose` has had
+
+
+class HabitStream(ChosenStream):
+    __slots__ = ("_habit",)
+
+    def __init__(self, stream: Stream, habit: Habit) -> None:
+        super().__init__(stream._key, coins_of(stream), choices_of(stream))
+        self._habit = habit
+
+    def _place_among(self, count: int) -> int:
+        habit = self._habit
+        habit.most_options = max(habit.most_options, count)
+        return super()._place_among(count) if habit.place is None else habit.place % count
 
 
 def stream_for(key: int, coins: tuple[Coin, ...], choices: tuple[int, ...] = ()) -> Stream:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from netsim.core.async_node import AsyncNode
 from netsim.core.checks import Slip
 from netsim.core.codec import Codec, default_bandwidth
-from netsim.core.coins import ALL_COINS, Coin, checked_choices, checked_coins, stream_for
+from netsim.core.coins import ALL_COINS, Coin, Habit, HabitStream, checked_choices, checked_coins, stream_for
 from netsim.core.errors import InputError, inline, quote
 from netsim.core.graph import Graph
 from netsim.core.node import Brief, Node
@@ -65,6 +65,7 @@ class Setup:
     input_values: tuple[Any, ...] = ()  # those that the inputs were drawn from, if they were given as "0+1"
     coins: Mapping[int, tuple[Coin, ...]] = field(default_factory=dict)  # by vertex number
     choices: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # likewise
+    habit: Habit | None = None  # only in a pilot run
 
     @property
     def unit(self) -> str:
@@ -109,6 +110,8 @@ class Setup:
         rng = stream_for(
             word(self.stream_key, vertex), self.coins.get(vertex, ()), self.choices.get(vertex, ())
         )
+        if self.habit is not None:
+            rng = HabitStream(rng, self.habit)
         return kind(self.brief(vertex), rng, self._codec, new_wait)
 
     def start(self, node: Node) -> Coroutine[Any, Any, Any]:

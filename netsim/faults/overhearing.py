@@ -1,10 +1,11 @@
-"""Teaching a mimic what the program can send, from runs without faults and with other inputs."""
+"""Teaching a mimic what the program can send, from runs without faults and with other inputs and choices."""
 
 import dataclasses
 from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
+from netsim.core.coins import Habit
 from netsim.core.errors import quote
 from netsim.core.links import Sent
 from netsim.core.node import messages_in
@@ -19,6 +20,7 @@ from netsim.model.fault import Fault
 from netsim.model.lies import Lies
 
 _MOST_OTHER_INPUTS = 8
+_MOST_HABITS = 8
 
 
 def input_pool(setup: Setup) -> list[Any]:
@@ -57,13 +59,23 @@ def other_inputs(setup: Setup) -> list[dict[int, Any]]:
 
 
 def with_inputs(setup: Setup, assignments: Iterable[dict[int, Any]]) -> Iterator[Setup]:
-    """The setup with each of these inputs, but for those that break a precondition."""
+    """The setup with each of these inputs, but for those that break a precondition, and then `with_choices`."""
     for inputs in assignments:
         try:
             require_precondition(setup.program, setup.graph, setup.params, inputs)
         except Unsuitable:
             continue
-        yield dataclasses.replace(setup, inputs=inputs)
+        yield from with_choices(dataclasses.replace(setup, inputs=inputs))
+
+
+def with_choices(setup: Setup) -> Iterator[Setup]:
+    """The setup itself, which must be run before the next is asked for.
+
+    If that run called `node.choose`, one follows in which all take the first option, one for the second, and so on.
+    """
+    yield dataclasses.replace(setup, habit=(own := Habit()))
+    for place in range(min(own.most_options, _MOST_HABITS)):
+        yield dataclasses.replace(setup, habit=Habit(place))
 
 
 def overhear(setup: Setup, assignments: Iterable[dict[int, Any]], lies: Lies) -> None:

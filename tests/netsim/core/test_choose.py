@@ -95,3 +95,21 @@ def test_wrong_options(options, words):
 def test_wrong_entries(choices, words):
     with pytest.raises(netsim.NetsimError, match=words):
         netsim.run(chooses, "path:1", choices=choices)
+
+
+@pytest.mark.parametrize("is_asynchronous", [False, True])
+def test_a_mimic_can_say_whatever_its_vertex_could_have_chosen(is_asynchronous):
+    async def tells(node):
+        if node.id == 0:
+            return node.broadcast(node.choose([5, 6, 7]))
+        return (
+            (await node.receive(timeout=50) or (0, None))[1]
+            if is_asynchronous
+            else (await node.next_round()).get(0)
+        )
+
+    liar, expected = "byzantine:vertices=0", {repr({1: said}) for said in (5, 6, 7, None)}
+    assert outcomes(tells, "path:2", liar, asynchronous=is_asynchronous) == expected
+    program = netsim.program(tells, asynchronous=is_asynchronous)
+    runs = (netsim.run(program, "path:2", faults=[liar], choices={0: [0]}, seed=seed) for seed in range(40))
+    assert {repr(result.outputs) for result in runs} == expected
