@@ -37,7 +37,10 @@ def retold(setup: Setup, path: Sequence[Moves], loop: Sequence[Moves]) -> Accoun
     # The order needs only one pass. Faults, coins and choices have no loops, so theirs are written out.
     story.follow([*loop] * passes_to_show(len(loop)) + [loop[0]])
     order = [*story.order[:start], FOR_EVER, *story.order[start : start + len(loop)]]
-    return Account(story.events, order, len(story.order), story.entries, Loop(start + 1, len(loop)))
+    length = len(story.order)
+    if any(move.turn.liar for moves in loop for move in moves):
+        story.follow([*loop[1:], loop[0]])  # or the lies could run out just as the run is stopped
+    return Account(story.events, order, length, story.entries, Loop(start + 1, len(loop)))
 
 
 class _Story:

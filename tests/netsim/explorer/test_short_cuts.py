@@ -316,9 +316,8 @@ async def waits_for_its_timer(node):
     """Vertex 1 ignores the liar. Until it returns, its timer is always pending."""
     if node.id == 1:
         node.set_timer("wake", 5)
-        while (
-            True
-        ):  # Python may compile a loop's condition twice, and the first lie would move it between the two
+        # Python may compile a loop's condition twice, and the first lie would move it between the two.
+        while True:
             if (await node.receive())[0] is netsim.TIMER:
                 return
 
@@ -393,3 +392,11 @@ def test_an_idle_lie_takes_up_a_step():
         return moment.round < 2
 
     assert not explore(waits_for_its_timer, "path:2", LIAR_0, asynchronous=True, always=is_over_at_once)
+
+
+def test_a_loop_of_nothing_but_lies_is_confirmed():
+    async def waits_for_quiet(node):
+        while await node.receive(timeout=5) is not None:
+            pass
+
+    assert explore(waits_for_quiet, "path:2", LIAR_0, asynchronous=True).loop
