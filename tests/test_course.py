@@ -93,6 +93,8 @@ RIGHT_AND_WRONG = {
         bundled("failure-detector"),
         submitted("failure_detection", "trusts_whoever_it_has_once_heard"),
     ),
+    "ring-termination": (bundled("safra"), spoilt("safra", "bool = True", "bool = False")),
+    "byzantine-broadcast": (bundled("bracha"), spoilt("bracha", "{READY: 2 * liars + 1}", "{READY: node.n}")),
     "atomic-register": (bundled("abd"), spoilt("abd", "write_back: bool = True", "write_back: bool = False")),
     "replicated-log": (bundled("raft"), submitted("replicated_log", "never_fails_over")),
 }

@@ -42,9 +42,8 @@ class InnerProgram:
     """One of the programs that `together` runs in a vertex."""
 
     path: tuple[int, ...]  # its place among the arguments of each `together` around it
-    channel: (
-        str | None
-    )  # the one that it waits on, or last did. None if it waits for a `together` of its own.
+    # The one that it waits on, or last did. None if it waits for a `together` of its own.
+    channel: str | None
     turn: Turn
     frames: list[Frame]  # its own, outermost first
 

@@ -28,9 +28,7 @@ class _Sighting(NamedTuple):
     path: tuple[int, ...]
     channel: str | None
     pause: Pause  # each wait has a new one, so the same one means that it has not run
-    outermost: list[
-        FrameType
-    ]  # holding the frame keeps its variables readable after the program has returned
+    outermost: list[FrameType]  # held, to keep its variables readable after the program has returned
 
 
 class Nests:

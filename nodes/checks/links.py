@@ -96,9 +96,8 @@ def all_delivered(moment: netsim.Moment) -> bool:
     """Every item is delivered, and the sender has finished."""
     sent = _items_sent(moment)
     for label, delivered in _deliveries(moment).items():
-        if isinstance(delivered, tuple) and len(delivered) < len(
-            sent
-        ):  # the rest is up to `delivered_in_order`
+        # The rest is up to `delivered_in_order`.
+        if isinstance(delivered, tuple) and len(delivered) < len(sent):
             return moment.false_because(f"vertex {label} has delivered {len(delivered)} of {len(sent)}")
     return _has_finished(moment) or moment.false_because("all is delivered, but the sender has not finished")
 

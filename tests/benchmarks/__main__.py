@@ -11,6 +11,7 @@ NAMES = [
     "release",
     "asynchronous",
     "explore",
+    "protocols",
     "spin",
     "scaling",
     "tracing",

@@ -24,18 +24,12 @@ rings = st.integers(3, 40).map(nx.cycle_graph)
 connected = graphs(connected=True)
 CLASSICS = sorted(set(installed()) - {"color-thief", "slack-greedy", "sampler-balance"})
 ON_COMPLETE_GRAPHS = [
-    "failure-detector",
-    "flood-set",
-    "phase-king",
-    "two-phase-commit",
-    "ricart-agrawala",
-    "ben-or",
-    "paxos",
-    "abd",
-    "raft",
+    *("flood-set", "phase-king", "two-phase-commit", "ricart-agrawala", "ben-or", "paxos"),
+    *("bracha", "failure-detector", "abd", "raft"),
 ]
+ON_RINGS = ["lcr", "chang-roberts", "hirschberg-sinclair", "cole-vishkin", "token-ring", "safra"]
 HOMES = {
-    **dict.fromkeys(["lcr", "chang-roberts", "hirschberg-sinclair", "cole-vishkin", "token-ring"], "ring:7"),
+    **dict.fromkeys(ON_RINGS, "ring:7"),
     **dict.fromkeys(ON_COMPLETE_GRAPHS, "complete:5"),
 }
 
