@@ -95,7 +95,7 @@ RIGHT_AND_WRONG = {
     ),
     "ring-termination": (bundled("safra"), spoilt("safra", "bool = True", "bool = False")),
     "byzantine-broadcast": (bundled("bracha"), spoilt("bracha", "{READY: 2 * liars + 1}", "{READY: node.n}")),
-    "atomic-register": (bundled("abd"), spoilt("abd", "write_back: bool = True", "write_back: bool = False")),
+    "atomic-register": (bundled("abd"), spoilt("abd", "<= self.node.n // 2", "< self.node.n")),
     "replicated-log": (bundled("raft"), submitted("replicated_log", "never_fails_over")),
 }
 KEEP_RUNNING = ["reliable-link", "failure-detection", "atomic-register", "replicated-log"]
