@@ -24,7 +24,7 @@ INITIAL = Copy(0, 0, 0)
     knows_neighbors=True,
     requires=scripted,
     check=check_register,
-    picture=netsim.Picture("value", "stored"),
+    picture=netsim.Picture("value"),
 )
 async def abd(node: netsim.Node, *, write_back: bool = True) -> None:
     """Keep a copy of one variable at each vertex, so that it acts as one although a minority may crash.
@@ -48,6 +48,7 @@ async def server(node: netsim.Node) -> None:
     """Keep the newest copy that was ever offered, and tell it to whoever asks."""
     stored = INITIAL
     while True:
+        node.show(stored.value)
         match await node.receive():
             case port, ("query", int(round)):
                 node.channel("ack").send(port, (round, *stored))

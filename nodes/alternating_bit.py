@@ -19,7 +19,7 @@ PATIENCE = 25  # in ticks. A message and its answer take at most 20, unless they
     check=links.check_deliveries,
     always=links.delivered_in_order,
     eventually=links.all_delivered,
-    picture=netsim.Picture("value", "delivered", "missing"),
+    picture=netsim.Picture("value", "bit", "missing"),
 )
 async def alternating_bit(node: netsim.Node, *, sender: int) -> str:
     """Bring a stream of items to each neighbour, once each and in order, over links that lose and duplicate.

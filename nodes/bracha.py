@@ -31,7 +31,7 @@ def resolve(
     requires=complete,
     check=check_reliable_broadcast,
     eventually=all_or_none_deliver,  # in place of halting, since a lying source may keep all waiting
-    picture=netsim.Picture("value", "latest"),
+    picture=netsim.Picture("value", "stage"),
 )
 async def bracha(node: netsim.Node, *, source: int, liars: int, amplify: bool = True) -> Any:
     """Broadcast the source's input despite f liars, on an asynchronous complete graph with n > 3f.
@@ -51,8 +51,8 @@ async def bracha(node: netsim.Node, *, source: int, liars: int, amplify: bool = 
     """
     lower, upper = node.channel("rb"), node.channel("app")
     layer = reliable_broadcast(lower, upper, source=source, liars=liars, amplify=amplify)
-    _, latest = await netsim.together(layer, application(upper, lower, source))
-    return latest  # the picture shows the layer's `latest` message, and then this
+    _, stage = await netsim.together(layer, application(upper, lower, source))
+    return stage  # the delivered value, which the picture shows after the layer's own `stage`
 
 
 async def application(node: netsim.Node, lower: netsim.Node, source: int) -> Any:
@@ -94,14 +94,14 @@ async def reliable_broadcast(
 
     # Step 1: repeat what the source said, or what enough others say that it said.
     value = await wait_for(node, votes, {INITIAL: 1, **convincing})
-    latest = ECHO, value
-    node.broadcast(latest, to_self=True)
+    node.broadcast((ECHO, value), to_self=True)
+    stage = f"E {value}"  # for the picture
     del votes[INITIAL]  # what is no longer needed would only give `explore` more states to tell apart
 
     # Step 2: vouch for the one value that can still be delivered.
     value = await wait_for(node, votes, convincing)
-    latest = READY, value
-    node.broadcast(latest, to_self=True)
+    node.broadcast((READY, value), to_self=True)
+    stage = f"R {value}"  # noqa: F841
     del votes[ECHO]
 
     # Step 3: f + 1 of these are honest, and their readies will bring every honest vertex through step 2.

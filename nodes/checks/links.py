@@ -41,8 +41,8 @@ def one_link(graph: netsim.Graph, params: netsim.Params, inputs: preconditions.I
 
 
 def secret_items(graph: netsim.Graph, rng: netsim.Stream) -> dict[Hashable, tuple[int, ...]]:
-    """Four to fourteen, too large to guess or to fit into one message. One comes twice running, and 0 may occur."""
-    items = [rng.randrange(LIMIT // 2, LIMIT) for _ in range(rng.choice((3, 3, 3, 11)))]
+    """Four to twenty-two, too large to guess or to fit into one message. One comes twice running, and 0 may occur."""
+    items = [rng.randrange(LIMIT // 2, LIMIT) for _ in range(rng.choice((3, 3, 11, 19)))]
     for extra in rng.sample([0, *items], rng.randrange(3)):
         items.insert(rng.randrange(len(items) + 1), extra)
     place = rng.randrange(len(items))
