@@ -9,6 +9,7 @@ import netsim
 from netsim import SELF, TIMER, together
 from nodes.bfs import bfs
 from nodes.echo import echo
+from tests.netsim.asynchronous import servers
 from tests.netsim.explorer.searching import outcomes, quietly_explored
 
 
@@ -222,21 +223,31 @@ async def waits(node):
     await node.receive()
 
 
+def test_a_program_with_an_endless_layer_only_serves():
+    found = quietly_explored(asynchronous(servers.with_a_server, always=lambda moment: True))
+    assert found.verdict == "holds" and "taken for a server" in " ".join(found.caveats)
+
+
+async def elects(node):
+    await node.receive()
+    node.decide(1)
+
+
 async def serves(node):
     while True:
         await node.receive()
 
 
-def test_a_program_with_an_endless_layer_only_serves():
-    async def with_a_server(node):
-        await together(waits(node.channel(1)), serves(node.channel(2)))
+async def decides_in_a_layer(node):
+    await together(elects(node.channel(1)), serves(node.channel(2)))
 
-    async def deadlocks(node):
-        await together(waits(node.channel(1)), waits(node.channel(2)))
 
-    found = quietly_explored(asynchronous(with_a_server, always=lambda moment: True))
-    assert found.verdict == "holds" and "taken for a server" in " ".join(found.caveats)
-    assert quietly_explored(asynchronous(deadlocks, always=lambda moment: True)).verdict == "fails"
+@pytest.mark.parametrize(
+    "function",
+    [servers.without_a_server, servers.only_one_serves, servers.stops_by_an_exception, decides_in_a_layer],
+)
+def test_a_deadlock_of_layers_is_not_taken_for_serving(function):
+    assert quietly_explored(asynchronous(function, always=lambda moment: True)).verdict == "fails"
 
 
 async def fails(node):
