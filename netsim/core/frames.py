@@ -3,9 +3,10 @@
 import inspect
 import linecache
 import traceback
+from collections import defaultdict
 from collections.abc import Coroutine, Iterable, Sequence
 from types import CodeType, FrameType
-from typing import Any
+from typing import Any, NoReturn
 
 from netsim.core.errors import Location
 
@@ -58,10 +59,45 @@ def awaiting_frames(coroutine: Any) -> list[FrameType]:
     return frames
 
 
+class Ambiguous:
+    """Stands for a variable that several programs of one `together` have. To pick one would hide the others."""
+
+    def __init__(self, keys: list[str]) -> None:
+        self.keys = keys
+
+    def __repr__(self) -> str:
+        return f"<one of {', '.join(self.keys)}>"
+
+    def _refuse(self, *arguments: object) -> NoReturn:
+        raise TypeError(
+            f"several programs of `together` have this variable. Read {' or '.join(map(repr, self.keys))}"
+        )
+
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _refuse
+    __bool__ = __len__ = __iter__ = __contains__ = __getitem__ = _refuse
+
+
 def variables_of(coroutine: Any) -> dict[str, Any]:
-    """The local variables of a suspended program, but for its node. The innermost of a name wins."""
-    found = {name: value for frame in awaiting_frames(coroutine) for name, value in frame.f_locals.items()}
-    return {name: value for name, value in found.items() if type(value).__module__ not in _NODES}
+    """The local variables of a suspended program, but for its node. The innermost of a name wins.
+
+    Those of a program of `together` also come under its place there, as in "0.count".
+    """
+    frames, nest = chain_of(coroutine)
+    own = {name: value for frame in frames for name, value in frame.f_locals.items()}
+    found = {name: value for name, value in own.items() if type(value).__module__ not in _NODES}
+    if nest is None:
+        return found
+    if len(nest.programs) == 1:
+        return found | variables_of(nest.programs[0])
+    keys: defaultdict[str, list[str]] = defaultdict(list)
+    for place, program in enumerate(nest.programs):
+        for name, value in variables_of(program).items():
+            found[f"{place}.{name}"] = value
+            keys[name].append(f"{place}.{name}")
+    for name, (first, *others) in keys.items():
+        if name.isidentifier():
+            found[name] = Ambiguous([first, *others]) if others else found[first]
+    return found
 
 
 def globals_of(coroutine: Any) -> dict[str, Any]:

@@ -198,7 +198,13 @@ def test_a_property_sees_the_variables_of_every_layer():
 
     with netsim.Simulation(asynchronous(layers), "path:1") as simulation:
         simulation.step()
-        assert simulation.variables(0).items() >= {"name": "upper", "below": 1, "above": 2}.items()
+        expected = {"0.name": "lower", "1.name": "upper", "below": 1, "1.above": 2}
+        assert {name: simulation.variables(0)[name] for name in expected} == expected
+    for attempt in (netsim.run, quietly_explored):
+        with pytest.raises(netsim.InputError, match=r"Read '0\.name' or '1\.name'"):
+            attempt(
+                asynchronous(layers, always=lambda moment: moment.variables(0)["name"] != "lower"), "path:1"
+            )
 
 
 def test_a_crash_ends_even_layers_that_catch_everything():
