@@ -133,6 +133,9 @@ class AsyncNode(Node):
     def _receive_on(self, channel: str, timeout: int | None) -> Awaitable[Any]:
         if self._is_retired:  # the wait ends the program, so there must be one even if mail is at hand
             return self._next_event(None)
+        if self._mailroom is not None and self._mailroom.dismissal is not None:
+            refusal: Awaitable[Any] = self._mailroom.dismissal()
+            return refusal
         if self._wait is not None:
             raise self._missing_await()
         return self._open_mailroom().receive(

@@ -50,7 +50,7 @@ def _catch_dropped_coroutines() -> None:
 
     def blame(message: Any, category: Any, filename: str, lineno: int, *rest: Any, **named: Any) -> None:
         vertex = current_vertex.get(None)
-        text = str(message).partition("\n")[0]
+        text = str(message).partition("\n")[0].replace("Mailroom.receive", "node.receive")
         if vertex is None or not text.endswith("was never awaited"):
             show(message, category, filename, lineno, *rest, **named)
             return

@@ -53,7 +53,18 @@ class Pause:
 class Mailroom:
     """`next_event(timeout)` is how the vertex really waits."""
 
-    __slots__ = ("_arrived", "_awaited", "_next_event", "_own", "changes", "depth", "sent_to_self", "timers")
+    __slots__ = (
+        "_arrived",
+        "_awaited",
+        "_next_event",
+        "_own",
+        "changes",
+        "depth",
+        "dismissal",
+        "latest",
+        "sent_to_self",
+        "timers",
+    )
 
     def __init__(self, next_event: Callable[[int | None], Awaitable[Any]]) -> None:
         self._next_event = next_event
@@ -63,7 +74,11 @@ class Mailroom:
         self._awaited: tuple[str, ...] = ()  # none if the vertex began its wait before it had a mailroom
         self.timers: dict[str, Timer] = {}  # those that are running, by address
         self.depth = 0  # how many calls of `together` the running code is inside
+        self.dismissal: Callable[[], Any] | None = (
+            None  # in place of waiting, while `together` ends its programs
+        )
         # In the latest step:
+        self.latest: Delivery = None  # the last that was read, for a hint after an error
         self.changes: dict[
             str, int | None
         ] = {}  # the ticks that a timer was set to, or None if it was cancelled
@@ -104,7 +119,7 @@ class Mailroom:
 
     def admit(self, event: tuple[int, Any] | None) -> Any:
         """Begin a step. The answer is what the vertex's wait gives, or `WAIT_ON`."""
-        self.changes, self.sent_to_self = {}, []
+        self.changes, self.sent_to_self, self.latest = {}, [], None
         if event is None:
             return None
         port, message = event
@@ -122,7 +137,7 @@ class Mailroom:
 
     def _take(self, channel: str) -> Delivery:
         queues = self._own if channel in self._own else self._arrived
-        delivery = queues[channel].popleft()
+        delivery = self.latest = queues[channel].popleft()
         if not queues[channel]:
             del queues[channel]
         return delivery

@@ -5,9 +5,10 @@ import re
 from collections.abc import Coroutine, Hashable, Mapping, Sequence
 from typing import Any
 
+from netsim.core.addresses import TIMER
 from netsim.core.async_node import AsyncNode
 from netsim.core.codec import REFUSALS, decode
-from netsim.core.errors import AwaitError, EncodingError, ProgramError, VertexError
+from netsim.core.errors import AwaitError, EncodingError, ProgramError, VertexError, quote
 from netsim.core.frames import locate, raised_at, waiting_at
 from netsim.core.node import Node, Outbox, packets_by_port
 from netsim.core.randomness import Stream
@@ -59,6 +60,9 @@ def _hint_about_receive(error: BaseException, node: Node) -> str:
         return ". receive(timeout=...) gives None when the time runs out, so test for that before you unpack."
     if isinstance(error, AttributeError) and re.search("'tuple' .* '(items|values|keys|get)'", str(error)):
         return ". receive() gives one (port, message), and not an inbox."
+    latest = node._mailroom.latest if node._mailroom else None
+    if isinstance(error, TypeError | ValueError | LookupError) and latest and latest[0] is TIMER:
+        return f". It had just received the timer {quote(latest[1])}. Does it test for netsim.TIMER first?"
     return ""
 
 

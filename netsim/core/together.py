@@ -12,6 +12,7 @@ from typing import Any
 from netsim.core import mistakes
 from netsim.core.async_node import AsyncNode
 from netsim.core.errors import AwaitError, ModelError, quote
+from netsim.core.eviction import evicting
 from netsim.core.frames import Nest, waiting_at
 from netsim.core.interpreter import current_node
 from netsim.core.mailroom import Mailroom, Pause
@@ -74,6 +75,7 @@ async def together(*programs: Coroutine[Any, Any, Any]) -> tuple[Any, ...]:
     Each must receive from a `node.channel` of its own. They take turns in the order given, and a turn lasts
     until that program waits for mail that has not come.
     """
+    mailroom = None
     try:
         mailroom = _mailroom_for(programs)
         strands = _Strands(programs, mailroom)
@@ -82,8 +84,18 @@ async def together(*programs: Coroutine[Any, Any, Any]) -> tuple[Any, ...]:
         return tuple(strands.outputs)
     finally:
         for program in filter(inspect.iscoroutine, programs):
-            with suppress(Exception):  # this is no time for a second error
-                program.close()
+            _close(program, mailroom)
+
+
+def _close(program: Coroutine[Any, Any, Any], mailroom: Mailroom | None) -> None:
+    """One that catches everything would go on to wait again, so that wait has to end it."""
+    if mailroom is None:
+        program.close()
+        return
+    outer, mailroom.dismissal = mailroom.dismissal, evicting(lambda: Pause(()))
+    with suppress(Exception):  # this is no time for a second error
+        program.close()
+    mailroom.dismissal = outer
 
 
 def _mailroom_for(programs: Sequence[object]) -> Mailroom:

@@ -225,6 +225,24 @@ def test_a_crash_ends_even_layers_that_catch_everything():
         assert result.faulty == [0] and "deadlock" in result.reason
 
 
+def test_an_error_in_one_layer_ends_another_that_catches_everything():
+    async def stubborn(node):
+        while True:
+            try:
+                await node.receive()
+            except:  # noqa: E722
+                continue
+
+    async def recovers(node):
+        try:
+            await together(stubborn(node.channel(1)), fails(node.channel(2)))
+        except KeyError:
+            return await node.receive(timeout=1) or "recovered"
+
+    assert run(recovers, "path:1").outputs == {0: "recovered"}
+    assert outcomes(recovers, "path:1", asynchronous=True) == {"{0: 'recovered'}"}
+
+
 async def waits(node):
     await node.receive()
 

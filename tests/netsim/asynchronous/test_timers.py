@@ -141,6 +141,12 @@ async def answers_a_timer(node):
     node.send(port, "ack")
 
 
+async def adds_a_timer(node):
+    node.set_timer("a", 1)
+    _, number = await node.receive()
+    return number + 1
+
+
 async def forgets_to_await(node):
     node.set_timer("a", 1)
     node.receive()
@@ -150,12 +156,13 @@ async def forgets_to_await(node):
     ("function", "words"),
     [
         (for_ever_to_itself, "over 100,000 messages in one step.*set_timer"),
+        (adds_a_timer, "just received the timer 'a'"),
         (answers_a_timer, "Put `case netsim.TIMER, name:` before"),
-        (forgets_to_await, "never awaited"),
+        (forgets_to_await, "node.receive' was never awaited"),
     ],
 )
 def test_mistakes_in_a_program(function, words):
-    with pytest.raises(netsim.ModelError, match=words):
+    with pytest.raises(netsim.VertexError, match=words):
         run(function)
 
 
