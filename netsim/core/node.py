@@ -10,7 +10,7 @@ import sys
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
 from types import CodeType
-from typing import Any, Final, NoReturn, TypeVar, cast
+from typing import Any, Final, Never, NoReturn, TypeVar, cast
 
 import numpy as np
 
@@ -201,7 +201,7 @@ class Node:
         """This vertex's own random numbers. The run's seed fixes them, so a run can be repeated."""
         return self._rng
 
-    def choose(self, options: Iterable[T]) -> T:
+    def choose(self, options: Iterable[T], *more: Never) -> T:
         """One of the `options`: a free choice, such as a user of the protocol makes, and not a random one.
 
         In a run the seed decides. `explore` tries each, and assumes nothing about how often each is taken.
@@ -210,7 +210,7 @@ class Node:
             raise ModelError(
                 "node.choose needs its options in a fixed order. Write sorted(...) around the set."
             )
-        if not isinstance(options, Iterable) or isinstance(options, str):
+        if more or not isinstance(options, Iterable) or isinstance(options, str):
             raise ModelError(
                 f'node.choose takes a list of options, as in node.choose(["stay", "go"]), not {quote(options)}.'
             )

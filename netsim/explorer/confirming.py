@@ -50,7 +50,8 @@ class _Rerun:
         if setup.input_values:
             self.scenario.inputs = {labels[vertex]: value for vertex, value in setup.inputs.items()}
         coins, choices = _coins_and_choices(account, labels)
-        self.scenario.coins, self.scenario.choices = coins or self.scenario.coins, choices
+        self.scenario.coins = coins or self.scenario.coins
+        self.scenario.choices = choices or self.scenario.choices
         if account.loop:
             self.scenario.max_rounds = account.length
         elif account.length > setup.max_rounds:

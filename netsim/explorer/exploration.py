@@ -52,7 +52,10 @@ def explore(
     """
     scenario = Scenario(program=program, graph=graph, **Options.of(options).arguments())
     scenario.faults, scenario.order = listed_faults(scenario.faults), []  # every order is tried
-    scenario.choices = {}  # and every choice
+    if (
+        scenario.choices and scenario.load_program().wraps is None
+    ):  # and every choice, except under a synchronizer
+        scenario.choices = {}
     if whole("seeds", seeds, least=1) > MOST_SEEDS:
         raise InputError(f"explore's limit is {MOST_SEEDS:,} seeds. Give fewer.")
     for name, limit in (("seconds", seconds), ("memory", memory)):

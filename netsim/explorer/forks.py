@@ -6,6 +6,7 @@ A fork has a few outcomes. The step is run once for each way through its forks, 
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import NamedTuple
 
 from netsim.core.coins import ChosenStream, Coin
@@ -52,6 +53,19 @@ NO_TOSS = Toss()
 def joint_chance(tosses: Iterable[Toss]) -> Fraction:
     """Most steps have no fork, and to multiply fractions is slow."""
     return math.prod((toss.chance for toss in tosses if toss.picks), start=CERTAIN)
+
+
+def joint_picks(tosses: Iterable[Toss]) -> tuple[Pick, ...]:
+    """Of vertices that step at once, in an order that favours none: the choices that each makes before any coin
+    of its own, then the coins up to each one's next choice, and so on."""
+    staged = []
+    for toss in tosses:
+        stage = 0  # even for choices, and odd for coins
+        for pick in toss.picks:
+            if pick.is_free != (stage % 2 == 0):
+                stage += 1
+            staged.append((stage, pick))
+    return tuple(pick for _, pick in sorted(staged, key=itemgetter(0)))
 
 
 class Forks(ChosenStream):

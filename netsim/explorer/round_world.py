@@ -19,7 +19,7 @@ from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import hits_in
 from netsim.explorer.cohorts import Cohort
 from netsim.explorer.endings import Account, Finish, Loop, passes_to_show
-from netsim.explorer.forks import Choice, joint_chance
+from netsim.explorer.forks import Choice, joint_chance, joint_picks
 from netsim.explorer.histories import Forest
 from netsim.explorer.judge import outputs_of
 from netsim.explorer.rounds import Close, Crashes, Looming, Rounds, State, has_spent, length_of
@@ -130,7 +130,7 @@ class RoundWorld:
         moves = deed.state.moves
         return Facts(
             choice=(tuple(deed.crashes.items()), tuple(move.arrival for move in moves)),
-            picks=tuple(pick for move in moves for pick in move.toss.picks),
+            picks=joint_picks(move.toss for move in moves),
             chance=joint_chance(move.toss for move in moves),
             ways=deed.state.ways,
         )

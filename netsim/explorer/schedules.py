@@ -12,7 +12,7 @@ from netsim.core.addresses import RANG
 from netsim.explorer.aims import Aims, Measure
 from netsim.explorer.budgets import cost_of, hits_in
 from netsim.explorer.endings import Account, Finish
-from netsim.explorer.forks import joint_chance
+from netsim.explorer.forks import joint_chance, joint_picks
 from netsim.explorer.glances import Glances, Network
 from netsim.explorer.judge import Judge, Record, outputs_of
 from netsim.explorer.ledgers import Ledger
@@ -273,7 +273,7 @@ class Schedules:
         serves += [_Duty(turn.spot.vertex, RANG, data) for turn in turns for data in turn.changed_timers]
         return Facts(
             choice=tuple(turn.event for turn in turns),
-            picks=tuple(pick for turn in turns for pick in turn.toss.picks),
+            picks=joint_picks(turn.toss for turn in turns),
             chance=joint_chance(turn.toss for turn in turns),
             serves=serves,
         )

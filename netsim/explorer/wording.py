@@ -94,7 +94,7 @@ def held_fixed(scope: Scope) -> tuple[str, ...]:
         source = f"--coins and {seed}" if setup.coins else seed
         fixed.append(f"the program's own coins, if it has any, as fixed by {source}")
     if scope.search.coverage.has_chosen and not scope.search.detail.choices:
-        fixed.append("what node.choose gives, which the seed decides under a synchronizer")
+        fixed.append("what node.choose gives, which --choices or the seed decides under a synchronizer")
     return tuple(fixed)
 
 

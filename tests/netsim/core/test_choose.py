@@ -113,3 +113,22 @@ def test_a_mimic_can_say_whatever_its_vertex_could_have_chosen(is_asynchronous):
     program = netsim.program(tells, asynchronous=is_asynchronous)
     runs = (netsim.run(program, "path:2", faults=[liar], choices={0: [0]}, seed=seed) for seed in range(40))
     assert {repr(result.outputs) for result in runs} == expected
+
+
+def test_under_a_synchronizer_the_given_choices_hold():
+    options = {"alpha": True, "choices": {0: [2, 1]}}
+    found = explore(
+        chooses, "path:1", options=options, check=lambda outcome: outcome.outputs[0][::2] != ("c", 1)
+    )
+    assert found.verdict == "fails" and found.scenario.choices == {0: [2, 1]}
+
+
+@pytest.mark.parametrize("chooser", [0, 1])
+def test_a_choice_does_not_see_another_vertexs_coin_of_the_same_round(chooser):
+    async def pennies(node):
+        while True:
+            node.broadcast(mine := node.choose([0, 1]) if node.id == chooser else node.rng.randrange(2))
+            if (await node.next_round())[0] == mine:
+                return
+
+    assert quietly_explored(netsim.program(pennies), coins="all").verdict == "holds"
