@@ -36,17 +36,31 @@ Mark = Begin | End
 class Call:
     """What `node.operation` gives. Use it in a `with`, and set its `result` there."""
 
-    __slots__ = ("_args", "_name", "_node", "_slot", "result")
+    __slots__ = ("_args", "_is_open", "_name", "_node", "_result", "_slot")
 
     def __init__(self, node: "AsyncNode", name: str, args: tuple[Any, ...]) -> None:
         self._node, self._name, self._args = node, name, args
         self._slot: int | None = None
-        self.result: Any = None
+        self._is_open = False
+        self._result: Any = None
+
+    @property
+    def result(self) -> Any:
+        return self._result
+
+    @result.setter
+    def result(self, value: object) -> None:
+        if not self._is_open:
+            raise ModelError(
+                "call.result is set outside its `with node.operation(...) as call:`, where nothing records it. "
+                "Put this line inside."
+            )
+        self._result = value
 
     def __enter__(self) -> Self:
         if self._slot is not None:
             raise ModelError("one call of node.operation is one operation. Call it again for each `with`.")
-        node = self._node
+        node, self._is_open = self._node, True
         self._slot = min(set(range(len(node._open_slots) + 1)).difference(node._open_slots))
         node._open_slots = tuple(sorted((*node._open_slots, self._slot)))
         node._mark(Begin(self._slot, self._name, copy.deepcopy(self._args)))
@@ -57,7 +71,7 @@ class Call:
     ) -> None:
         """An exception, like a crash, leaves the operation without an end."""
         assert self._slot is not None
-        node = self._node
+        node, self._is_open = self._node, False
         node._open_slots = tuple(slot for slot in node._open_slots if slot != self._slot)
         if kind is None:
             node._mark(End(self._slot, copy.deepcopy(self.result)))

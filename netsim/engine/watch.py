@@ -16,6 +16,7 @@ from netsim.core.program import underlying
 from netsim.core.properties import Moment, Property, Scene
 from netsim.engine.blame import blaming
 from netsim.engine.setup import Setup
+from netsim.engine.vacuity import Vacuity
 
 
 class Standing(NamedTuple):
@@ -41,7 +42,8 @@ _TRUE = _Answer(True)
 class Watch:
     """A search, which does not always know the round, has its own `kind` of moment."""
 
-    def __init__(self, setup: Setup, kind: type[Moment] = Moment) -> None:
+    def __init__(self, setup: Setup, kind: type[Moment] = Moment, vacuity: Vacuity | None = None) -> None:
+        self._vacuity = vacuity  # is told of each check that a property returns
         self._setup, self._program, self._kind = setup, setup.program, kind
         if setup.program.asynchronous and setup.program.wraps:
             # They speak of rounds that all vertices share, so they are asked of the plain run instead.
@@ -89,6 +91,8 @@ class Watch:
             answer = claim(moment)
             if answer is None:
                 raise TypeError("it returned None. Return True or False")
+            if self._vacuity is not None and isinstance(answer, Ruling):
+                self._vacuity.note([answer])
             if truth(answer):
                 return _TRUE
             if isinstance(answer, Ruling):

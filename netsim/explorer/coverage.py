@@ -125,7 +125,7 @@ class Space:
         for left, table, traitors in self._openings(self._budgets.allowing(coverage.hits)):
             self.lessons.struck.update(fault.number for fault in traitors.values())
             for setup, picks in self._assignments():
-                judge = Judge(setup)
+                judge = Judge(setup, coverage.vacuity)
                 starts = [self._start(setup, v, pick, traitors.get(v)) for v, pick in enumerate(picks)]
                 write_down = partial(self._write_down, setup, table.choices, traitors, coverage.hits)
                 if isinstance(table, Cohorts):

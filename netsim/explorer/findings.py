@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from netsim.engine.setup import Setup
+from netsim.engine.vacuity import Vacuity
 from netsim.explorer.endings import Account, Ending, Finish
 from netsim.explorer.graph_search import Chance
 from netsim.explorer.variants import Variant
@@ -62,6 +63,7 @@ class Coverage:
     )  # of such executions
     counterexample: Example | None = None
     cut_off: Example | None = None  # the first execution that reached the limit
+    vacuity: Vacuity = field(default_factory=Vacuity)
     worst: Worst = field(default_factory=Worst)
     chances: list[Chance] | None = None
 

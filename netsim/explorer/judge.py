@@ -9,6 +9,7 @@ from netsim.core.checks import Check
 from netsim.core.operations import Operation
 from netsim.engine.judging import Tally, judge
 from netsim.engine.setup import Setup
+from netsim.engine.vacuity import Vacuity
 from netsim.engine.watch import Watch
 from netsim.explorer.endings import Finish
 from netsim.explorer.spies import Alarm, Blanker, Blanks, moment_without_round
@@ -34,8 +35,8 @@ class Record(NamedTuple):
 class Judge:
     """For the executions with one seed and one choice of inputs."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup, self.watch = setup, Watch(setup)
+    def __init__(self, setup: Setup, vacuity: Vacuity) -> None:
+        self.setup, self.watch, self._vacuity = setup, Watch(setup, vacuity=vacuity), vacuity
         self.saw_sometimes = self.judged_someone = self.reached_horizon = False
         self._plain = plain_tally(setup) if setup.program.wraps else None
         if self._plain is not None and setup.program.asynchronous:  # under α, only the plain run is asked
@@ -44,10 +45,12 @@ class Judge:
             )
 
     def watch_without_clock(self, alarm: Alarm) -> Watch:
-        return Watch(self.setup, _moment_without_round(alarm))
+        return Watch(self.setup, _moment_without_round(alarm), self._vacuity)
 
     def passes(self, record: Record, checks: Iterable[Check] = ()) -> bool:
-        return self._result(self.setup, record, checks).ok
+        result = self._result(self.setup, record, checks)
+        self._vacuity.note(result.checks.values())
+        return result.ok
 
     def when_cut_off(self, record: Record) -> Finish:
         """It has failed only if going on could not have put things right."""

@@ -145,6 +145,7 @@ def _fixed_in(fault: Fault, is_asynchronous: bool) -> Iterator[str]:
 def caveats(scope: Scope) -> Iterator[str]:
     """For a search in which everything passed."""
     faults, setup, lessons, program = scope.faults, scope.setup, scope.search.lessons, scope.setup.program
+    yield from scope.search.coverage.vacuity.warnings()
     if Finish.LEFT_OUT in scope.search.coverage.finishes:
         yield (
             f"States with over {plural(scope.aims.backlog or 0, 'message')} waiting on one link were left out "

@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from netsim.asynchronous.unfair import Unfair
 from netsim.core.errors import InputError
 from netsim.engine.setup import prepare
+from netsim.engine.vacuity import Vacuity
 from netsim.faults.spec import listed_faults
 from netsim.hunt.blind_spots import blind_spots
 from netsim.hunt.orderings import Shrunk, told
@@ -41,6 +42,7 @@ class Hunt:
     is_minimal: bool = True
     doubt: str | None = None  # about a liar's values, if every run had it
     blind_spots: tuple[str, ...] = ()  # if nothing was found
+    vacuity: Vacuity = field(default_factory=Vacuity)
 
     def note(self, trial: Trial) -> None:
         """The last run of a seed."""
@@ -48,6 +50,8 @@ class Hunt:
         doubt = trial.ending.remarks.get(UNCONVINCING) if isinstance(trial.ending, Result) else None
         self.doubt = doubt if self.doubt or not self.seeds else None
         self.seeds += 1
+        if isinstance(trial.ending, Result):
+            self.vacuity.note(trial.ending.checks.values())
 
 
 def _size(found: Scenario) -> int:
@@ -136,5 +140,5 @@ def hunt(scenario: Scenario, *, tries: int, seconds: float | None, progress: Cal
             break
     if state.found is None:
         setup = prepare(program, graph, scenario)
-        state.blind_spots = tuple(blind_spots(listed_faults(scenario.faults), setup))
+        state.blind_spots = (*state.vacuity.warnings(), *blind_spots(listed_faults(scenario.faults), setup))
     return state

@@ -116,6 +116,12 @@ async def misspells(node):
         call.value = 1
 
 
+async def sets_it_too_late(node):
+    with node.operation("read") as call:
+        pass
+    call.result = 1
+
+
 async def nameless(node):
     with node.operation(3):
         pass
@@ -127,9 +133,41 @@ async def nameless(node):
         (without_with, "alone records nothing"),
         (with_async, "without `async`"),
         (misspells, "is its `result`"),
+        (sets_it_too_late, "Put this line inside"),
         (nameless, "begins with its name"),
     ],
 )
 def test_misuse(function, words):
     with pytest.raises(netsim.VertexError, match=words):
         run(function)
+
+
+@pytest.mark.parametrize("judge", ["check", "always"])
+def test_a_search_says_if_no_operation_ever_ended(judge):
+    async def ends_the_run(node):
+        node.decide(None)
+        await one_each(node)
+
+    class Worker:
+        def work(self, id):
+            return [id]
+
+    def warned(function):
+        judges = {judge: lambda seen: netsim.linearizable(seen.history, Worker)}
+        found = quietly_explored(netsim.program(function, asynchronous=True, **judges))
+        assert found.verdict == "holds"
+        return "linearizable was vacuous every time" in " ".join(found.caveats)
+
+    assert warned(ends_the_run) and not warned(one_each)
+
+
+def test_a_hunt_says_so_too(cli, tmp_path):
+    (tmp_path / "idle.py").write_text(
+        "import netsim\n"
+        "@netsim.program(asynchronous=True, check=lambda it: netsim.linearizable(it.history, netsim.Register))\n"
+        "async def idle(node):\n"
+        "    pass\n"
+    )
+    assert "vacuous every time" in " ".join(
+        cli("hunt", tmp_path / "idle.py", "path:2", "--tries", 2).out.split()
+    )
