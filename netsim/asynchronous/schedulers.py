@@ -159,6 +159,7 @@ class Ordered:
         self._serial = count()
         self._settings: dict[str, _Pending] = {}  # the latest of each timer
         self._last_due: dict[int, int] = {}
+        self.timers_ahead: defaultdict[str, list[str]] = defaultdict(list)  # that ran out while each was held
         self._overtakers: dict[str, str] = {}  # the last that went ahead of each
 
     def post(self, event: Event, late: int = 0) -> None:
@@ -255,6 +256,8 @@ class Ordered:
                     del self._pending[place]
                     self.tick, self.taken[name] = max(self.tick, due), None
                     self._overtakers |= dict.fromkeys(passed, name)
+                    for held in passed if event.port == RANG else ():
+                        self.timers_ahead[held].append(name)
                     return event
                 passed.append(name)
                 if self._is_fifo and event.port >= 0:

@@ -119,17 +119,23 @@ class Conclusion:
             return self._search.shortfall
         if coverage.cut_off is not None:
             return wording.limit_reached(coverage.cut_off.setup)
-        if is_excused(self._scope.setup.program):
+        if (hits := self._unjudged_hits()) is None:
             return None
-        overflows = f"comes to have more than {self._job.aims.backlog} messages waiting on a link"
-        if Finish.PASSED not in coverage.finishes:
-            return f"every execution {overflows}"
-        if unjudged := coverage.hits_with[Finish.LEFT_OUT] - coverage.hits_with[Finish.PASSED]:
-            return f"every execution with {plural(min(unjudged), 'hit')} {overflows}"
-        return None
+        which = f" with {plural(hits, 'hit')}" if Finish.PASSED in coverage.finishes else ""
+        return f"every execution{which} comes to have more than {self._job.aims.backlog} messages waiting on a link"
+
+    def _unjudged_hits(self) -> int | None:
+        """The least number of hits for which the backlog left out every execution, if there is one."""
+        hits_with = self._coverage.hits_with
+        if self._search.shortfall or self._coverage.cut_off or is_excused(self._scope.setup.program):
+            return None
+        return min(hits_with[Finish.LEFT_OUT] - hits_with[Finish.PASSED], default=None)
 
     def _incomplete(self, found: Exploration, reason: str) -> Exploration:
         cut_off = self._coverage.cut_off
+        if (hits := self._unjudged_hits()) is not None:
+            caveats = (*found.caveats, "Raise --backlog above the most messages that a vertex sends at once.")
+            found = dataclasses.replace(found, complete_up_to=hits - 1 if hits else None, caveats=caveats)
         # Without rounds the run may be no fair one, so that to call it a failure would mislead.
         is_telling = cut_off is not None and not self._program.asynchronous
         return dataclasses.replace(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from netsim.asynchronous.schedulers import AS_SENT, BEFORE
+from netsim.core.errors import some
 from netsim.hunt.shrink import shrink
 from netsim.hunt.trial import Trial
 from netsim.model.fault import Fault
@@ -100,5 +101,12 @@ def told(trial: Trial, labels: Sequence[Hashable]) -> tuple[str, ...] | None:
                 else f"{held} comes as late as it can"
             )
             words += ", whose copy is not held back" * (f"{later}.1" in ordered.taken)
+            timers = [
+                ordered.known[name].describe(labels)
+                for name in ordered.timers_ahead[later]
+                if name != earlier
+            ]
+            if timers and ordered.known[later].port >= 0:
+                words += f", which is so late that time runs out for {some(timers, len(timers), most=3)}"
             lines.append(f"{words} ({earlier}{BEFORE}{later})")
     return tuple(lines)

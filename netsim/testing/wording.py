@@ -12,6 +12,7 @@ from netsim.engine.watch import describe
 from netsim.files.shell import command_line
 from netsim.scenario.command import run_command
 from netsim.testing.cases import with_mimics
+from netsim.testing.exhaustive import Widening
 from netsim.testing.search import Failure, Search
 
 HOW_TO_SEE = "\nTo see it:"
@@ -110,6 +111,10 @@ def _explored(search: Search) -> list[str]:
     for widening, held in search.widened.items():
         if count := sum(held.values()):
             sentences.append(f"On {plural(count, 'tiny graph')}, it also passed {widening.value}.")
+        if widening is Widening.BACKLOG and (count := len(held) - sum(held.values())):
+            sentences.append(
+                f"On {plural(count, 'graph')}, a search with a limited backlog did not finish either."
+            )
     return sentences
 
 

@@ -5,6 +5,9 @@ import pytest
 import netsim
 from netsim import SELF, TIMER
 from netsim.core.addresses import address_of
+from netsim.hunt.orderings import told
+from netsim.hunt.trial import attempt
+from netsim.scenario.scenario import Scenario
 from tests.netsim.explorer.searching import outcomes, quietly_explored
 
 
@@ -213,6 +216,7 @@ def test_a_backlog_that_leaves_out_every_hit_proves_nothing():
     program, faults = netsim.program(tells, asynchronous=True), ["duplicate:at_most=1"]
     found = quietly_explored(program, faults=faults, backlog=1)
     assert found.verdict == "incomplete" and "every execution with 1 hit" in found.reason
+    assert found.complete_up_to == 0 and "Raise --backlog" in found.caveats[0]
     assert quietly_explored(program, faults=faults, backlog=2).verdict == "holds"
 
 
@@ -225,3 +229,19 @@ def test_an_order_that_starves_a_message_says_so():
 
     with pytest.warns(netsim.Notice, match="held an event back until the run's limit.*0>1#2 before 0>1#1"):
         assert not run(waits, "path:2", order=["0>1#2 before 0>1#1"], max_rounds=50).ok
+
+
+def test_an_ordering_names_the_timer_that_runs_out_meanwhile():
+    async def suspects(node):
+        if node.id == 0:
+            return node.send(0, "alive")
+        node.set_timer("suspect", 30)
+        port, _ = await node.receive()
+        if node.id == 2 and port is TIMER:
+            node.send(0, "take over")
+        return port
+
+    ordered = "2>1#1 before 0>1#1"
+    scenario = Scenario(program=netsim.program(suspects, asynchronous=True), graph="path:3", order=[ordered])
+    (line,) = told(attempt(scenario.load_program(), scenario.load_graph(), scenario, 0, []), range(3))
+    assert "which is so late that time runs out for the timer suspect at 1" in line
