@@ -29,7 +29,7 @@ Inbox = dict[int, Any]
 # A broadcast, messages by port, or an asynchronous vertex's in the order of sending.
 Outbox = bytes | dict[int, bytes] | list[tuple[int, bytes]]
 NEVER: Final = sys.maxsize
-NO_FALLBACK: Final = object()
+NOT_GIVEN: Final = object()
 _MOST_DECISIONS = 16
 _SLEEP = "wait for a round with `await node.sleep(until=ROUND)`"
 _KEEP_IT = "keep the value in a variable, and put it beside the inbox's"
@@ -343,7 +343,8 @@ class Node:
         *,
         rounds: int | None = None,
         ports: Iterable[int] | None = None,
-        otherwise: object = NO_FALLBACK,
+        input: object = NOT_GIVEN,
+        otherwise: object = NOT_GIVEN,
         **params: Any,
     ) -> Awaitable[Any]:
         """Run `program` for exactly that many rounds, so that all vertices leave it together.
@@ -352,12 +353,13 @@ class Node:
 
         rounds: by default, as many as the program says that it needs.
         ports: the only ones that it has, which it numbers from 0 in this order. A set is sorted first.
+        input: its `node.input`, if that is not to be the vertex's own.
         otherwise: what to give if it has no output by then. Without this, that is an error.
         params: the program's parameters.
         """
         from netsim.core.phase import phase  # which needs this module
 
-        return phase(self, program, rounds, ports, otherwise, params)
+        return phase(self, program, rounds, ports, input, otherwise, params)
 
     def decide(self, output: object) -> None:
         """Fix this vertex's output now, and keep running for the neighbours' sake.

@@ -7,12 +7,13 @@ goes out at once, so a crash can fall between its send and its next write to sto
 import dataclasses
 import operator
 from collections.abc import Iterable, Mapping
+from types import ModuleType
 from typing import Any
 
 from netsim.core.addresses import Port
 from netsim.core.errors import InputError, ModelError, PortError, plural, quote
 from netsim.core.frames import Nest, waiting_at
-from netsim.core.node import NO_FALLBACK, Brief, Inbox, Node
+from netsim.core.node import NOT_GIVEN, Brief, Inbox, Node
 from netsim.core.program import Program, Setting
 from netsim.core.program import program as described
 from netsim.core.solo import Solo, Suspension
@@ -73,11 +74,14 @@ async def phase(
     given: Any,
     rounds: int | None,
     ports: Iterable[int] | None,
+    input: object,
     otherwise: object,
     params: Mapping[str, Any],
 ) -> Any:
     program, params, rounds = _prepared(host, given, params, rounds)
     node = PhaseNode(host, _checked_ports(host, ports), is_anonymous=program.anonymous)
+    if input is not NOT_GIVEN:
+        node._brief.input = input
     solo = Solo(node, lambda node: program.start(node, params))
     nest = Nest([solo.coroutine])  # so that a look at the vertex finds the inner program too
     start, end = host.round, host.round + rounds
@@ -106,8 +110,10 @@ def _prepared(
     """The program, its resolved parameters and the length of the phase."""
     setting = Setting(host.n, host.max_degree, host.n, host.id_bound)
     try:
-        if isinstance(given, str):
-            raise InputError(f"import the program and pass the function, not its name {quote(given)}.")
+        if isinstance(given, str | ModuleType):
+            raise InputError(
+                f"import the program, as in `from nodes.bfs import bfs`, and pass that, not {quote(given)}."
+            )
         program = given if isinstance(given, Program) else described(given)
         resolved = program.resolved(setting, params)
     except InputError as error:
@@ -143,10 +149,12 @@ def _checked_ports(host: Node, given: Iterable[int] | None) -> tuple[int, ...]:
 def _output(solo: Solo, name: str, rounds: int, otherwise: object) -> Any:
     if solo.returned or solo.node._decision:
         return solo.output
-    if otherwise is not NO_FALLBACK:
+    if otherwise is not NOT_GIVEN:
         return otherwise
+    where = waiting_at(solo.coroutine)
     raise ModelError(
-        f"{name} has no output yet, and its phase of {plural(rounds, 'round')} is over. Give the phase more "
-        "rounds, or say what it gives in that case, as in node.phase(..., otherwise=None).",
-        waiting_at(solo.coroutine),
+        f"{name} has no output yet, and its phase of {plural(rounds, 'round')} is over"
+        f"{f' (it waits in {where.function}, line {where.line})' if where else ''}. Check its parameters, and that "
+        "all vertices begin the phase in the same round. Then give it more rounds, or say what it gives in this "
+        "case, as in node.phase(..., otherwise=None)."
     )

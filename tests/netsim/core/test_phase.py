@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 import netsim
 from nodes.bellman_ford import bellman_ford
+from nodes.convergecast import convergecast
 from nodes.echo import echo
 from nodes.luby_mis import luby_mis
 from tests.netsim.explorer.searching import explore
@@ -120,7 +121,10 @@ async def peeks(node):
     ("call", "words"),
     [
         (lambda node: node.phase(largest_id, hops=1), "does not say how many rounds.*rounds=2 \\* node.n"),
-        (lambda node: node.phase(largest_id, rounds=2, hops=3), "phase of 2 rounds is over.*otherwise=None"),
+        (
+            lambda node: node.phase(largest_id, rounds=2, hops=3),
+            "phase of 2 rounds is over .it waits in largest_id.*otherwise=None",
+        ),
         (lambda node: node.phase(largest_id, rounds=2), "node.phase: .*hops"),
         (lambda node: node.phase(luby_mis, rounds=-1), "a whole number of rounds"),
         (lambda node: node.phase(luby_mis, ports=[5]), "port 5 does not exist"),
@@ -146,3 +150,12 @@ def test_otherwise_stands_in_for_a_late_output():
         return await node.phase(largest_id, rounds=2, otherwise="late", hops=3), node.round
 
     assert netsim.run(host, "path:2").outputs[0] == ("late", 2)
+
+
+def test_one_phases_output_is_the_input_of_the_next():
+    async def counts(node):
+        is_member = await node.phase(luby_mis)
+        return is_member, await node.phase(convergecast, input=int(is_member)), node.input
+
+    outputs = netsim.run(counts, "petersen").outputs
+    assert outputs[0][1:] == (sum(is_member for is_member, *_ in outputs.values()), None)
