@@ -72,10 +72,13 @@ def test_the_spelling_on_windows(windows, word, spelling):
     assert shell.quoted(word) == spelling
 
 
-def test_elsewhere_it_is_that_of_shlex(monkeypatch):
+def test_elsewhere_a_posix_shell_reads_it_back(monkeypatch):
     monkeypatch.setattr(shell, "IS_WINDOWS", False)
     words = [*SPELLINGS, *CMD_ONLY]
-    assert shell.command_line(words) == shlex.join(words)
+    assert shlex.split(shell.command_line(words)) == words
+    assert shell.quoted("x='a'") == '"x=\'a\'"'
+    expanding = ["'$a'", "'`a`'", "'a!'", "'a\\'"]  # which shlex would read back even between double quotes
+    assert shell.command_line(expanding) == shlex.join(expanding)
     assert shell.respelled(repr(AWKWARD_TEXTS)) == repr(AWKWARD_TEXTS)
 
 

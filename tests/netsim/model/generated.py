@@ -189,7 +189,8 @@ def read_moment(moment, with_variables):
         [m.value for m in moment.in_flight],
     ]
     for label in moment.graph.labels if with_variables else ():
-        if mind := (variables := moment.variables(label)).get("mind"):
+        variables = moment.variables(label)
+        for mind in (value for value in variables.values() if isinstance(value, Mind)):
             facts += [mind.state, mind.log, mind.node.id, mind.node.storage, variables.get("progress", int)()]
             spoilable += [mind.log, mind.node.storage, variables.get("extra")]
     seen = repr(facts)
