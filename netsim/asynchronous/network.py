@@ -12,7 +12,7 @@ from netsim.asynchronous.events import RESTART, TIMEOUT, Event
 from netsim.asynchronous.links import AsyncLinks, MakeScheduler, usual_scheduler
 from netsim.asynchronous.timers import Timers
 from netsim.core import mistakes
-from netsim.core.addresses import RANG
+from netsim.core.addresses import RANG, TAG_BYTE
 from netsim.core.async_node import AsyncNode
 from netsim.core.codec import REFUSALS, Decoder
 from netsim.core.errors import ModelError, inline
@@ -124,7 +124,7 @@ class AsyncNetwork(Network):
                 observer.round_begins(
                     self, [vertex], {vertex: dict([delivery] if delivery and port >= 0 else [])}
                 )
-            if self.sorts_mail:
+            if self.sorts_mail and (node._mailroom or TAG_BYTE in event.data):
                 if port == RANG:
                     self.timers.note_rung(event)
                 if (delivery := node._admit(delivery)) is WAIT_ON:
@@ -163,9 +163,14 @@ class AsyncNetwork(Network):
         self._end_step([])
 
     def _end_step(self, running: list[int]) -> None:
+        with_mailrooms = []
         for vertex in running:
             self.counts[vertex] += 1
-        self._collect(running)
+            if self.nodes[vertex]._mailroom:
+                with_mailrooms.append((vertex, self.nodes[vertex]))
+        self._collect(running)  # which takes back what came after a cut
+        for vertex, node in with_mailrooms:
+            self._collect_from_mailroom(vertex, node)
         if self.history is not None and self.event is not None:
             self.history.append(self.event)
         if self.observer is not None:
@@ -182,12 +187,6 @@ class AsyncNetwork(Network):
             self.event, self.ending = None, "stopped" if is_stopped else "finished"
         else:
             self._go_on_to(self.links.scheduler.take(self._is_live))
-
-    def _collect(self, running: list[int]) -> None:
-        stepped = [(vertex, self.nodes[vertex]) for vertex in running if self.nodes[vertex]._mailroom]
-        super()._collect(running)  # which takes back what came after a cut
-        for vertex, node in stepped:
-            self._collect_from_mailroom(vertex, node)
 
     def _collect_from_mailroom(self, vertex: int, node: Node) -> None:
         assert node._mailroom is not None

@@ -55,8 +55,12 @@ class AsyncNode(Node):
             raise unsendable(message, error) from None
         if len(data) > codec.most_bytes or (TAG_BYTE in data and is_tagged(message)):
             self._send_on(MAIN, port, message)
-        elif self._outbox is None and self._after_send is None:
+        elif self._after_send is not None:
+            self._post(port, data)
+        elif (outbox := self._outbox) is None:
             self._outbox = [(port, data)]
+        elif len(outbox) < LONGEST_QUEUE:
+            outbox.append((port, data))
         else:
             self._post(port, data)
 

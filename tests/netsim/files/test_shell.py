@@ -76,7 +76,7 @@ def test_elsewhere_a_posix_shell_reads_it_back(monkeypatch):
     monkeypatch.setattr(shell, "IS_WINDOWS", False)
     words = [*SPELLINGS, *CMD_ONLY]
     assert shlex.split(shell.command_line(words)) == words
-    assert shell.quoted("x='a'") == '"x=\'a\'"'
+    assert shell.quoted("x='a'") == "\"x='a'\""
     expanding = ["'$a'", "'`a`'", "'a!'", "'a\\'"]  # which shlex would read back even between double quotes
     assert shell.command_line(expanding) == shlex.join(expanding)
     assert shell.respelled(repr(AWKWARD_TEXTS)) == repr(AWKWARD_TEXTS)
