@@ -74,9 +74,7 @@ class Mailroom:
         self._awaited: tuple[str, ...] = ()  # none if the vertex began its wait before it had a mailroom
         self.timers: dict[str, Timer] = {}  # those that are running, by address
         self.depth = 0  # how many calls of `together` the running code is inside
-        self.dismissal: Callable[[], Any] | None = (
-            None  # in place of waiting, while `together` ends its programs
-        )
+        self.dismissal: Callable[[], Any] | None = None  # what a wait does while `together` is closing
         # In the latest step:
         self.latest: Delivery = None  # the last that was read, for a hint after an error
         self.changes: dict[
