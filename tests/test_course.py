@@ -98,7 +98,14 @@ RIGHT_AND_WRONG = {
     "atomic-register": (bundled("abd"), spoilt("abd", "<= self.node.n // 2", "< self.node.n")),
     "replicated-log": (bundled("raft"), submitted("replicated_log", "never_fails_over")),
 }
-KEEP_RUNNING = ["reliable-link", "failure-detection", "atomic-register", "replicated-log"]
+# On smaller graphs these are explored for as long as is allowed. tests/nodes has such searches, cut to size.
+UNEXPLORED = dict.fromkeys(
+    ["failure-detection", "atomic-register", "replicated-log"], ("--graph", "complete:4")
+)
+
+
+def command_for(exercise):
+    return [*COMMANDS[exercise], *UNEXPLORED.get(exercise, ())]
 
 
 def test_every_problem_has_a_command_with_the_faults_that_it_is_about():
@@ -111,14 +118,14 @@ def test_every_problem_has_a_command_with_the_faults_that_it_is_about():
 @pytest.mark.parametrize("exercise", RIGHT_AND_WRONG)
 def test_the_right_program_passes(cli, exercise):
     # It would pass a longer search too, which takes up to a minute.
-    is_slow_to_explore = exercise.endswith("-consensus") or exercise in KEEP_RUNNING
+    is_slow_to_explore = exercise.endswith("-consensus") or exercise == "reliable-link"
     brief = ["--hunt", "0.02", "--time-limit", "3" if is_slow_to_explore else "20"]
-    code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][0](), *COMMANDS[exercise], *brief)
+    code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][0](), *command_for(exercise), *brief)
     assert code == 0 and "and the locality audit" in out and "means little" not in out, out
 
 
 @pytest.mark.parametrize("exercise", RIGHT_AND_WRONG)
 def test_the_wrong_program_fails(cli, exercise):
-    code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][1](), *COMMANDS[exercise], "--hunt", "0.02")
+    code, out, _ = cli("grade", RIGHT_AND_WRONG[exercise][1](), *command_for(exercise), "--hunt", "0.02")
     assert code == 1 and f"{exercise}: failed on" in out, out
     assert ("--fault" in out) == ("--fault" in COMMANDS[exercise])

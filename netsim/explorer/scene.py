@@ -27,9 +27,7 @@ class StateScene:
     ) -> None:
         self._ledger = ledger  # None with rounds, where there are no operations
         self._setup, self._needs, self._sound, self._inbound = setup, needs, sound, inbound
-        self.was_searched = (
-            False  # a property has looked at more than the outputs, what is shown and the ledger
-        )
+        self.was_searched = False  # a property has looked at variables or at the links
 
     def shown(self) -> dict[int, Any]:
         return {vertex: history.shown.value for vertex, history in self._sound.items()}

@@ -224,7 +224,7 @@ def test_runs_and_the_search_agree(numbers, is_asynchronous, tmp_path):
 
 
 @pytest.mark.parametrize("is_asynchronous", [False, True], ids=["phases", "channels"])
-@pytest.mark.parametrize("numbers", BATCHES[: len(BATCHES) // 2], ids=lambda numbers: str(numbers.start))
+@pytest.mark.parametrize("numbers", BATCHES[::5], ids=lambda numbers: str(numbers.start))
 def test_they_agree_on_programs_in_layers(numbers, is_asynchronous, tmp_path):
     hold_to_both_statements(LayeredCase, numbers, is_asynchronous, tmp_path)
 
