@@ -101,12 +101,10 @@ def told(trial: Trial, labels: Sequence[Hashable]) -> tuple[str, ...] | None:
                 else f"{held} comes as late as it can"
             )
             words += ", whose copy is not held back" * (f"{later}.1" in ordered.taken)
-            timers = [
-                ordered.known[name].describe(labels)
-                for name in ordered.timers_ahead[later]
-                if name != earlier
-            ]
+            ahead = (name for name in ordered.timers_ahead[later] if name != earlier)
+            timers = dict.fromkeys(ordered.known[name].describe(labels) for name in ahead)
             if timers and ordered.known[later].port >= 0:
-                words += f", which is so late that time runs out for {some(timers, len(timers), most=3)}"
+                verb = "runs" if len(timers) == 1 else "run"
+                words += f", and meanwhile {some(timers, len(timers), most=4)} {verb} out"
             lines.append(f"{words} ({earlier}{BEFORE}{later})")
     return tuple(lines)

@@ -244,4 +244,4 @@ def test_an_ordering_names_the_timer_that_runs_out_meanwhile():
     ordered = "2>1#1 before 0>1#1"
     scenario = Scenario(program=netsim.program(suspects, asynchronous=True), graph="path:3", order=[ordered])
     (line,) = told(attempt(scenario.load_program(), scenario.load_graph(), scenario, 0, []), range(3))
-    assert "which is so late that time runs out for the timer suspect at 1" in line
+    assert "and meanwhile the timer suspect at 1" in line
