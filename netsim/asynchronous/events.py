@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from netsim.core.addresses import RANG, timer_in_words, untagged
+from netsim.core.addresses import RANG, message_in_words, timer_in_words
 from netsim.core.codec import REFUSALS, decode
-from netsim.core.errors import inline, quote
+from netsim.core.errors import inline
 
 TIMEOUT, RESTART = -1, -2  # in place of a port, as is `RANG`
 
@@ -44,8 +44,7 @@ class Event(NamedTuple):
         if self.port < 0:
             return f"a timeout at {vertex}" if self.port == TIMEOUT else f"the restart of {vertex}"
         try:
-            channel, message = untagged(decode(self.data))
-            value = quote(message) + (f" on channel {inline(channel)}" if channel else "")
+            value = message_in_words(decode(self.data))
         except REFUSALS:
             value = "that cannot be decoded"
         return f"{'a copy of ' * bool(self.copy)}the message {value} from {inline(labels[self.sender])} to {vertex}"

@@ -10,7 +10,7 @@ from enum import Enum
 from typing import Any, Final, NamedTuple, TypeAlias
 from urllib.parse import quote as percent_encoded
 
-from netsim.core.errors import ModelError, quote
+from netsim.core.errors import ModelError, inline, quote
 
 Name: TypeAlias = str | int | tuple[str | int, ...]
 MAIN: Final = ""  # the address of a vertex's own node, which is no channel
@@ -111,3 +111,9 @@ def untagged(message: Any) -> Sorted:
     if is_tagged(message):
         return Sorted(message[0].removeprefix(_TAG), message[1])
     return Sorted(MAIN, message)
+
+
+def message_in_words(travelling: object) -> str:
+    """What the program sent, and on which channel if on any."""
+    channel, message = untagged(travelling)
+    return quote(message) + (f" on channel {inline(channel)}" if channel else "")

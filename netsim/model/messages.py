@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, assert_never, get_args
 
 import msgpack
 
-from netsim.core.addresses import TAG_BYTE, untagged
+from netsim.core.addresses import TAG_BYTE, message_in_words
 from netsim.core.codec import REFUSALS, decode
-from netsim.core.errors import InputError, inline, plural, quote
+from netsim.core.errors import InputError, plural, quote
 from netsim.core.events import Kind
 from netsim.core.randomness import Stream, first_below
 from netsim.model.fault import as_list
@@ -263,8 +263,7 @@ def _delay_words(by: int, unit: str) -> str:
 def text_of(data: bytes, unit: str) -> str:
     """Only a run without rounds, whose `unit` is the tick, has channels."""
     if unit == "tick" and TAG_BYTE in data:
-        channel, message = untagged(decode(data))
-        return quote(message) + (f" on channel {inline(channel)}" if channel else "")
+        return message_in_words(decode(data))
     return _short_text(data) if len(data) < 64 else quote(decode(data))
 
 
