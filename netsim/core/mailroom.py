@@ -83,12 +83,16 @@ class Mailroom:
         self.sent_to_self: list[OwnMessage] = []
 
     def set_timer(self, channel: str, name: Name, ticks: int) -> None:
-        self.cancel_timer(channel, name)
-        self._start(address_of(name, channel, "timer"), Timer(channel, name), ticks)
+        address = address_of(name, channel, "timer")
+        self._take_back(address, channel, name)
+        self._start(address, Timer(channel, name), ticks)
 
     def cancel_timer(self, channel: str, name: Name) -> None:
-        """One that has run out while nobody was reading its channel is taken back too."""
-        self._stop(address_of(name, channel, "timer"))
+        self._take_back(address_of(name, channel, "timer"), channel, name)
+
+    def _take_back(self, address: str, channel: str, name: Name) -> None:
+        """A timer that has run out while nobody was reading its channel is taken back too."""
+        self._stop(address)
         if (TIMER, name) in (queue := self._arrived.get(channel, deque())):
             queue.remove((TIMER, name))
             if not queue:
@@ -161,10 +165,9 @@ class Mailroom:
         self._awaited = channels
         return await self._next_event(timeout) is not None
 
-    def unread(self) -> dict[str, int]:
-        """How much waits on each channel that has any mail."""
-        channels = sorted({*self._own, *self._arrived})
-        return {name: len(self._own.get(name, ())) + len(self._arrived.get(name, ())) for name in channels}
+    def unread(self) -> list[str]:
+        """The channels on which any mail waits."""
+        return sorted({*self._own, *self._arrived})
 
     def state(self) -> tuple[object, ...]:
         """All that the future depends on. In a search a timer may run out at any moment, so its ticks are left out."""
