@@ -14,6 +14,15 @@ PUBLIC_GRAPHS = ROOT.parent / "shared" / "graphs"
 seeds = st.integers(0, 2**32)
 
 
+def spoilt(folder, module, right, wrong):
+    """Write a bundled program into `folder` with one mistake put in, and give its name."""
+    source = (ROOT / "nodes" / f"{module}.py").read_text("utf-8")
+    assert source.count(right) == 1
+    path = Path(folder) / "spoilt.py"
+    path.write_text(source.replace(right, wrong), "utf-8")
+    return f"{path}:{module}"
+
+
 async def greets(node):
     """Returns how many of its neighbours it heard."""
     node.broadcast(0)

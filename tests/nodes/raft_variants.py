@@ -2,10 +2,9 @@
 
 import dataclasses
 from collections import Counter
-from pathlib import Path
 
 from nodes.raft import raft
-from tests.support import ROOT
+from tests.support import spoilt
 
 MISTAKES = {
     "votes_twice": ("server.voted_for in (None, port) and ", ""),
@@ -35,11 +34,7 @@ MISTAKES = {
 
 def with_mistake(name, folder):
     right, wrong = MISTAKES[name]
-    source = (ROOT / "nodes" / "raft.py").read_text("utf-8")
-    assert source.count(right) == 1
-    path = Path(folder) / f"{name}.py"
-    path.write_text(source.replace(right, wrong), "utf-8")
-    return f"{path}:raft"
+    return spoilt(folder, "raft", right, wrong)
 
 
 def candidates_compete(moment):

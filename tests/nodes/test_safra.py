@@ -13,7 +13,7 @@ from netsim.testing import grade
 from nodes.checks.jobs import jobs_in_all
 from nodes.safra import safra
 from tests.submissions import ring_termination
-from tests.support import ROOT, seeds
+from tests.support import seeds, spoilt
 
 SUBMISSIONS = {name: it for name, it in vars(ring_termination).items() if hasattr(it, "verdict")}
 worlds = st.fixed_dictionaries(
@@ -24,13 +24,6 @@ worlds = st.fixed_dictionaries(
         "links": st.sampled_from(["fifo", "unordered"]),
     }
 )
-
-
-def spoilt(tmp_path, right, wrong):
-    source = (ROOT / "nodes" / "safra.py").read_text("utf-8")
-    assert source.count(right) == 1
-    (tmp_path / "mine.py").write_text(source.replace(right, wrong), "utf-8")
-    return f"{tmp_path / 'mine.py'}:safra"
 
 
 def test_it_announces_the_end_and_never_too_soon():
@@ -49,7 +42,7 @@ def test_the_colours_repair_the_scenario():
 
 
 def test_a_job_on_its_way_to_the_announcer_is_seen(tmp_path):
-    program = spoilt(tmp_path, "token == (0, WHITE)", "token[1] == WHITE")
+    program = spoilt(tmp_path, "safra", "token == (0, WHITE)", "token[1] == WHITE")
     # Vertex 1 sends a job to its predecessor, which arrives last of all.
     choices = {0: [2], 1: [1], 2: [2]}
     result = netsim.run(program, "ring:3", choices=choices, order=["2>0#1 before 1>0#1"])
@@ -106,7 +99,9 @@ def test_what_is_no_plan_is_refused(plan):
     ],
 )
 def test_the_grader_misses_no_rule(tmp_path, right, wrong):
-    found = grade(spoilt(tmp_path, right, wrong), "ring-termination", graphs=["ring:3"], hunt=0, audit=False)
+    found = grade(
+        spoilt(tmp_path, "safra", right, wrong), "ring-termination", graphs=["ring:3"], hunt=0, audit=False
+    )
     assert not found.ok and re.search("has an output, but|reached the limit", found.message), found.message
 
 

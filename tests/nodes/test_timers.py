@@ -11,19 +11,12 @@ from netsim.testing import grade
 from nodes.alternating_bit import alternating_bit
 from nodes.failure_detector import failure_detector
 from tests.submissions import failure_detection, reliable_link
-from tests.support import ROOT
+from tests.support import spoilt
 
 SHUFFLED = {"ids": "random", "ports": "shuffled"}
 LOSS = ["drop:at_most=2", "duplicate:at_most=1"]
 CRASH = ["crash:at_most=1"]
 ACCURATE = {"accurate": True}
-
-
-def spoilt(folder, module, right, wrong):
-    source = (ROOT / "nodes" / f"{module}.py").read_text("utf-8")
-    assert source.count(right) == 1
-    (folder / "spoilt.py").write_text(source.replace(right, wrong), "utf-8")
-    return f"{folder / 'spoilt.py'}:{module}"
 
 
 def submissions(module, wanted):
