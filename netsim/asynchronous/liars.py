@@ -51,8 +51,11 @@ def scout(setup: Setup, lies: Lies) -> Traffic:
         return _listen(setup, lies)
     others = [inputs for inputs in overhearing.other_inputs(setup) if inputs is not setup.inputs]
     overhear(setup, others, lies)
-    own, *_ = [_listen(each, lies) for each in overhearing.with_choices(setup)]
-    return own
+    pilots = overhearing.with_choices(setup)
+    traffic = _listen(next(pilots), lies)  # the run's own, which shows what else could be chosen
+    for other in pilots:
+        _listen(other, lies)  # for what the liars overhear in it
+    return traffic
 
 
 def _listen(setup: Setup, lies: Lies) -> Traffic:

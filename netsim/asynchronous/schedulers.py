@@ -256,8 +256,9 @@ class Ordered:
                     del self._pending[place]
                     self.tick, self.taken[name] = max(self.tick, due), None
                     self._overtakers |= dict.fromkeys(passed, name)
-                    for held in passed if event.port == RANG else ():
-                        self.timers_ahead[held].append(name)
+                    if event.port == RANG:
+                        for held in passed:
+                            self.timers_ahead[held].append(name)
                     return event
                 passed.append(name)
                 if self._is_fifo and event.port >= 0:

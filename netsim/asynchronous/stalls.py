@@ -45,8 +45,9 @@ def _unread_channels(network: AsyncNetwork) -> list[str]:
     """A name that the two ends spell differently shows up here."""
     receivers: defaultdict[str, list[Hashable]] = defaultdict(list)
     for vertex, node in sorted(network.nodes.items()):
-        for channel in node._mailroom.unread() if node._mailroom else ():
-            receivers[channel].append(network.labels[vertex])
+        if node._mailroom:
+            for channel in node._mailroom.unread():
+                receivers[channel].append(network.labels[vertex])
     lines = []
     for channel, labels in receivers.items():
         where = f"the channel {inline(channel)}" if channel else "the node itself, outside any channel"

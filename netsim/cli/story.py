@@ -68,8 +68,13 @@ def exploration_lines(found: Exploration, asked: Scenario, measure: str | None =
         needs = f"it takes {plural(found.faults, 'hit')}{', and no fewer will do' * is_least}."
     has_coins = asked.coins == ALL and bool(found.scenario.coins)
     if not found.events:
-        needed = ["coins"] * (has_coins and not found.loop) + ["choices"] * bool(found.scenario.choices)
-        needs = f"it needs no fault to do so{', only these ' * bool(needed)}{' and '.join(needed)}."
+        needed = []
+        if has_coins and not found.loop:
+            needed.append("coins")
+        if found.scenario.choices:
+            needed.append("choices")
+        only = f", only these {' and '.join(needed)}" if needed else ""
+        needs = f"it needs no fault to do so{only}."
     lines: list[Cell] = [
         heading + text(needs),
         *_choices(found.scenario, asked),

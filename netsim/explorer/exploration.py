@@ -52,9 +52,8 @@ def explore(
     """
     scenario = Scenario(program=program, graph=graph, **Options.of(options).arguments())
     scenario.faults, scenario.order = listed_faults(scenario.faults), []  # every order is tried
-    if (
-        scenario.choices and scenario.load_program().wraps is None
-    ):  # and every choice, except under a synchronizer
+    # So is every choice, except under a synchronizer.
+    if scenario.choices and scenario.load_program().wraps is None:
         scenario.choices = {}
     if whole("seeds", seeds, least=1) > MOST_SEEDS:
         raise InputError(f"explore's limit is {MOST_SEEDS:,} seeds. Give fewer.")

@@ -58,9 +58,8 @@ class Coverage:
     has_chosen: bool = False  # by `node.choose`
     unreadable: str | None = None  # something that kept states from being merged
     finishes: set[Finish] = field(default_factory=set)
-    hits_with: defaultdict[Finish, set[int]] = field(
-        default_factory=lambda: defaultdict(set)
-    )  # of such executions
+    # How many hits the executions had that finished in each way.
+    hits_with: defaultdict[Finish, set[int]] = field(default_factory=lambda: defaultdict(set))
     counterexample: Example | None = None
     cut_off: Example | None = None  # the first execution that reached the limit
     vacuity: Vacuity = field(default_factory=Vacuity)

@@ -120,8 +120,13 @@ def _safe_edges(
     # From the last forks back to the first: at a choice one good outcome is enough, but a coin needs them all.
     for length in range(max((len(path.picks) for path in paths), default=0), 0, -1):
         for path in [path for path in can_stay if len(path.picks) == length]:
-            fork, combine = path.first(length - 1), any if path.picks[-1].is_free else all
-            can_stay[fork] = combine([can_stay[path], can_stay.get(fork, can_stay[path])])
+            fork = path.first(length - 1)
+            if fork not in can_stay:
+                can_stay[fork] = can_stay[path]
+            elif path.picks[-1].is_free:
+                can_stay[fork] |= can_stay[path]
+            else:
+                can_stay[fork] &= can_stay[path]
     return [
         edge
         for edge, path in zip(edges, paths, strict=True)

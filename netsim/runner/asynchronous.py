@@ -43,10 +43,8 @@ class AsyncExecution(AttachedExecution):
         if self._marks_read < len(self.network.marks):
             byzantine = {vertex for vertex, life in self._lives.items() if life.was_byzantine}
             honest = ((vertex, mark) for vertex, mark in self.network.marks if vertex not in byzantine)
-            self._operations, self._marks_read = (
-                history_of(honest, self.network.labels),
-                len(self.network.marks),
-            )
+            self._operations = history_of(honest, self.network.labels)
+            self._marks_read = len(self.network.marks)
         return self._operations
 
     def _why_unfinished(self, places: list[str]) -> list[str]:
